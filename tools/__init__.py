@@ -1,0 +1,1 @@
+"""Benchmarks and generators for developers. Not shipped."""
