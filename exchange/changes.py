@@ -1,0 +1,53 @@
+"""Changing a running venue's reference data without stranding anything."""
+
+from typing import Any, NoReturn
+
+from exchange.refusal import Reason, Refusal
+from exchange.setup.edits import carry_over
+from exchange.setup.model import Setup
+from exchange.venue import Venue, checked_setup
+
+
+def reload(venue: Venue, filed: dict[str, Any]) -> None:
+    """Apply what changed in the venue file since it was last loaded."""
+    change(venue, carry_over(venue.filed, filed, venue.document))
+    venue.filed = filed
+
+
+def change(venue: Venue, document: dict[str, Any]) -> None:
+    setup = checked_setup(document)
+    _check_venue(venue, setup)
+    _check_orders(venue, setup)
+    _check_positions(venue, setup)
+    venue.adopt(document, setup)
+
+
+def _refuse(key: str, cause: str) -> NoReturn:
+    raise Refusal(Reason.NOT_PERMITTED, f"{key}: {cause}")
+
+
+def _check_venue(venue: Venue, setup: Setup) -> None:
+    for key in ("currency", "clock"):
+        if (kept := getattr(venue.setup.venue, key)) != getattr(setup.venue, key):
+            _refuse(f"venue.{key}", f"these records were made with {kept}; use a new data folder")
+
+
+def _check_orders(venue: Venue, setup: Setup) -> None:
+    for order in venue.floor.orders.values():
+        symbol, member = order.ticket.symbol, order.ticket.member
+        instrument = setup.instruments.get(symbol)
+        if instrument is None or instrument.market != venue.setup.instruments[symbol].market:
+            _refuse(f"instruments.{symbol}", "it cannot leave its market while it has open orders")
+        if member not in setup.members:
+            _refuse(f"members.{member}", "it cannot be removed while it has open orders")
+        if order.price is not None and order.price % instrument.rules.tick:
+            _refuse(f"instruments.{symbol}.tick", f"open order {order.id} would be off the tick")
+
+
+def _check_positions(venue: Venue, setup: Setup) -> None:
+    for key in venue.house.positions:
+        if key.symbol not in setup.instruments:
+            _refuse(f"instruments.{key.symbol}", "it cannot be removed until its trades settle")
+        for member in (key.member, key.trading_member):
+            if member not in setup.members:
+                _refuse(f"members.{member}", "it cannot be removed until its trades settle")

@@ -1,0 +1,1 @@
+"""The clearing house. It learns of the market only through drop-copy records."""

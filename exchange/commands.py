@@ -1,0 +1,52 @@
+"""Everything that can change the exchange. The journal is a list of these.
+
+They are stored as arrays. Add a field only at the end, with a default.
+"""
+
+from typing import Any, TypeAlias
+
+from msgspec import Struct
+
+from exchange.orders import Ticket
+from exchange.units import Time
+
+
+class _Command(Struct, frozen=True, tag=True, array_like=True, omit_defaults=True, gc=False):
+    time: Time
+
+
+class Configure(_Command, frozen=True):
+    """Load a venue file's reference data. The first command of every journal."""
+
+    document: dict[str, Any]
+    seed: int
+
+
+class Tick(_Command, frozen=True):
+    """Time has passed."""
+
+
+class Enter(_Command, frozen=True):
+    ticket: Ticket
+
+
+class Amend(_Command, frozen=True):
+    order_id: int
+    ticket: Ticket
+
+
+class Cancel(_Command, frozen=True):
+    order_id: int
+    session: str
+    member: str
+    client_id: str  # the request's own id
+
+
+class Operate(_Command, frozen=True):
+    """A line from the operator command table."""
+
+    user: str
+    words: tuple[str, ...]
+
+
+Command: TypeAlias = Configure | Tick | Enter | Amend | Cancel | Operate

@@ -1,0 +1,48 @@
+"""The only records that pass from the market to the clearing house."""
+
+from datetime import date
+from typing import Protocol
+
+from msgspec import Struct
+
+from exchange.units import Cents, Price, Time
+
+
+class _Record(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
+    pass
+
+
+class Party(_Record, frozen=True):
+    """One side of a trade (C15)."""
+
+    member: str
+    clearer: str
+    account: str
+    order_id: int
+    client_id: str
+    short: bool = False
+
+
+class TradeRecord(_Record, frozen=True):
+    id: int
+    time: Time
+    trade_date: date
+    symbol: str
+    currency: str
+    price: Price
+    quantity: int
+    value: Cents
+    buyer: Party
+    seller: Party
+
+
+class ClosingPrice(_Record, frozen=True):
+    day: date
+    symbol: str
+    price: Price
+
+
+class DropCopy(Protocol):
+    def capture(self, trade: TradeRecord) -> None: ...
+
+    def mark(self, close: ClosingPrice) -> None: ...

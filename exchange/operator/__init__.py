@@ -1,0 +1,1 @@
+"""Operator commands, declared once for FIX, the command line and scenarios."""

@@ -1,0 +1,36 @@
+"""Commands that set and show credit limits."""
+
+from exchange.changes import change
+from exchange.operator.table import CommandTable
+from exchange.risk.credit import show_risk
+from exchange.setup import values
+from exchange.setup.edits import with_settings
+from exchange.units import Cents, show_money
+from exchange.venue import Venue
+
+COMMANDS: CommandTable[Venue] = CommandTable()
+
+
+def _show_limit(limit: Cents | None) -> str:
+    return "unlimited" if limit is None else show_money(limit)
+
+
+@COMMANDS.command(
+    "limit MEMBER AMOUNT",
+    "Set a member's credit limit to an amount, or to unlimited",
+    amount=values.or_word("unlimited", values.money),
+)
+def limit(venue: Venue, member: str, amount: Cents | None) -> str:
+    venue.floor.credit_line(member).check_cut(amount)
+    shown = _show_limit(amount)
+    change(venue, with_settings(venue.document, "members", member, {"credit_limit": shown}))
+    return f"the limit of {member} is {shown}"
+
+
+@COMMANDS.command("credit MEMBER", "Show a member's limit and the risk that uses it", query=True)
+def credit(venue: Venue, member: str) -> str:
+    line = venue.floor.credit_line(member)
+    return (
+        f"limit {_show_limit(line.member.credit_limit)}, used {show_risk(line.risk)} "
+        f"(trades {show_risk(line.trade_risk)}, orders {show_risk(line.open_risk)})"
+    )

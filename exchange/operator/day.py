@@ -1,0 +1,82 @@
+"""Commands that move the clock and the phases, and halt trading."""
+
+from functools import partial
+
+from exchange.events import Phase
+from exchange.operator.table import CommandTable
+from exchange.refusal import Reason, Refusal
+from exchange.setup import values
+from exchange.setup.model import Clock
+from exchange.setup.schedule import STEPS
+from exchange.timeline import Alarm
+from exchange.trading import halts, matching, phases, timetable
+from exchange.units import Duration
+from exchange.venue import Venue
+
+COMMANDS: CommandTable[Venue] = CommandTable()
+
+_LAST_YEAR = 2200
+_STEP_HELP = {
+    "pre-open": "Take orders for the opening auction",
+    "open": "Run the opening auction, then trade continuously",
+    "closing-call": "Take orders for the closing auction",
+    "close": "Run any closing auction, expire day orders and set closing prices",
+}
+
+
+def move(venue: Venue, name: str, *, phase: Phase) -> str:
+    market = venue.floor.market(name)
+    phases.check_move(market, phase)
+    day_is_over = market.phase is Phase.CLOSED and market.closed_on == venue.timeline.today
+    if day_is_over and venue.setup.venue.clock is Clock.MANUAL:
+        venue.run_to(timetable.next_start(venue.floor, market))
+    if market.halted and phase is not Phase.CLOSED:
+        market.halted = False
+        venue.timeline.clear(Alarm.HALT_END, name)
+    elif phase is market.phase:
+        return f"{name} is {phase}"  # the next day's schedule got there first
+    phases.move(venue.floor, market, phase)
+    return f"{name} is {phase}"
+
+
+for _step, _phase in STEPS.items():
+    COMMANDS.command(f"{_step} MARKET", _STEP_HELP[_step])(partial(move, phase=_phase))
+
+
+@COMMANDS.command(
+    "halt NAME [DURATION]",
+    "Halt an instrument or a market until resumed, for a time, or until the close",
+    duration=values.duration,
+)
+def halt(venue: Venue, name: str, duration: Duration | None = None) -> str:
+    halts.halt(venue.floor, name, duration)
+    return f"{name} is halted"
+
+
+@COMMANDS.command("resume NAME", "End the halt of an instrument or a market")
+def resume(venue: Venue, name: str) -> str:
+    halts.resume(venue.floor, name)
+    return f"{name} has resumed"
+
+
+@COMMANDS.command("interrupt SYMBOL...", "Start a volatility auction by hand")
+def interrupt(venue: Venue, *symbols: str) -> str:
+    """D69"""
+    listings = [venue.floor.listing(symbol) for symbol in dict.fromkeys(symbols)]
+    for listing in listings:
+        if listing.phase is not Phase.CONTINUOUS:
+            raise Refusal(Reason.PHASE, f"{listing.symbol} is {listing.phase}, not continuous")
+    for listing in listings:
+        matching.interrupt(venue.floor, listing, "called by the operator")
+    return f"volatility auction in {', '.join(symbols)}"
+
+
+@COMMANDS.command("advance DURATION", "Move a manual clock forward", duration=values.duration)
+def advance(venue: Venue, duration: Duration) -> str:
+    if venue.setup.venue.clock is not Clock.MANUAL:
+        raise Refusal(Reason.NOT_PERMITTED, 'advance needs clock = "manual" in the venue file')
+    arrival = venue.setup.calendar.local(venue.timeline.now + duration)
+    if arrival.year > _LAST_YEAR:
+        raise Refusal(Reason.INVALID, f"the clock stops in the year {_LAST_YEAR}")
+    venue.run_to(venue.timeline.now + duration)
+    return f"it is {arrival:%Y-%m-%d %H:%M:%S %Z}"

@@ -1,0 +1,1 @@
+"""Checks that an order must pass before it reaches a book."""

@@ -1,0 +1,1 @@
+"""Reference data: the markets, instruments and members of a venue, and their rules."""

@@ -1,0 +1,1 @@
+"""Order books, matching, auctions and the phases of the day."""

@@ -1,0 +1,106 @@
+"""The parts of the exchange, wired together: one timeline, one floor and one clearing house."""
+
+from typing import Any
+
+from msgspec import Struct
+
+from exchange.clearing.house import ClearingHouse, HouseState
+from exchange.events import DayBegan, Event, Phase
+from exchange.refusal import Reason, Refusal
+from exchange.setup.model import Setup, read_setup
+from exchange.setup.reading import SettingError
+from exchange.timeline import Alarm, Timeline, TimelineState
+from exchange.trading import halts, phases, timetable
+from exchange.trading.floor import Floor, FloorState
+from exchange.units import Time
+
+
+class VenueState(Struct):
+    """A snapshot. It shares objects with the running venue, so encode it at once."""
+
+    filed: dict[str, Any]  # the venue file as last loaded
+    document: dict[str, Any]  # the same, with operators' changes
+    timeline: TimelineState
+    floor: FloorState
+    house: HouseState
+
+
+class Venue:
+    def __init__(self, state: VenueState) -> None:
+        self.events: list[Event] = []
+        self.filed = state.filed
+        self.document = state.document
+        self.setup = read_setup(state.document)
+        self.timeline = Timeline(state.timeline)
+        self.house = ClearingHouse(self.setup, state.house, self.events)
+        self.floor = Floor(self.setup, state.floor, self.timeline, self.events, self.house)
+
+    @classmethod
+    def found(cls, document: dict[str, Any], now: Time, seed: int) -> "Venue":
+        today = checked_setup(document).calendar.trade_date(now)
+        timeline = TimelineState(now, today, seed)
+        venue = cls(VenueState(document, document, timeline, FloorState(), HouseState()))
+        venue.events.append(DayBegan(today))
+        venue._start_markets(known=())
+        return venue
+
+    def state(self) -> VenueState:
+        parts = self.timeline.state(), self.floor.state(), self.house.state()
+        return VenueState(self.filed, self.document, *parts)
+
+    def run_to(self, moment: Time) -> None:
+        """Let time pass, and fire each timer at its own moment."""
+        for alarm, subject in self.timeline.run_to(moment):
+            floor = self.floor
+            match alarm:
+                case Alarm.NEW_DAY:
+                    self._next_day()
+                case Alarm.SCHEDULE:
+                    timetable.follow_schedule(floor, floor.markets[subject])
+                case Alarm.AUCTION_END:
+                    phases.end_auction(floor, floor.listings[subject])
+                case Alarm.HALT_END:
+                    halts.resume(floor, subject)
+
+    def adopt(self, document: dict[str, Any], setup: Setup) -> None:
+        """Switch to reference data that `exchange.changes` has checked."""
+        before = self.setup
+        state = self.floor.state()
+        for symbol, instrument in setup.instruments.items():
+            known = before.instruments.get(symbol)
+            if known and known.reference_price != instrument.reference_price:
+                state.listings[symbol].reference = instrument.reference_price
+        for name in (before.instruments.keys() | before.markets.keys()) - (
+            setup.instruments.keys() | setup.markets.keys()
+        ):
+            for alarm in Alarm:
+                self.timeline.clear(alarm, name)
+        self.document, self.setup, self.house.setup = document, setup, setup
+        self.floor = Floor(setup, state, self.timeline, self.events, self.house)
+        for symbol, listing in self.floor.listings.items():
+            if symbol not in before.instruments:
+                phases.follow_market(self.floor, listing)
+        self._start_markets(known=tuple(before.markets))
+
+    def _start_markets(self, known: tuple[str, ...]) -> None:
+        self.timeline.set(Alarm.NEW_DAY, "", self.setup.calendar.end_of(self.timeline.today))
+        for name, market in self.floor.markets.items():
+            if name not in known and self.setup.markets[name].schedule.starts_open:
+                phases.move(self.floor, market, Phase.CONTINUOUS)
+            timetable.follow_schedule(self.floor, market)
+
+    def _next_day(self) -> None:
+        timeline, calendar = self.timeline, self.setup.calendar
+        carry_on = timetable.end_day(self.floor)
+        self.house.end_day(timeline.today)
+        timeline.today = calendar.after(timeline.today)
+        timeline.set(Alarm.NEW_DAY, "", calendar.end_of(timeline.today))
+        self.events.append(DayBegan(timeline.today))
+        timetable.start_day(self.floor, carry_on)
+
+
+def checked_setup(document: dict[str, Any]) -> Setup:
+    try:
+        return read_setup(document)
+    except SettingError as error:
+        raise Refusal(Reason.INVALID, str(error)) from None
