@@ -1,0 +1,327 @@
+<!-- Written by tools/fix_specs.py from fix_specs/source/. Do not edit. -->
+<fix type="FIX" major="5" minor="0" servicepack="2">
+  <header />
+  <messages>
+    <message name="BusinessMessageReject" msgtype="j" msgcat="app">
+      <field name="RefSeqNum" required="N" />
+      <field name="RefMsgType" required="Y" />
+      <field name="BusinessRejectRefID" required="N" />
+      <field name="BusinessRejectReason" required="Y" />
+      <field name="Text" required="N" />
+    </message>
+    <message name="XMLnonFIX" msgtype="n" msgcat="app">
+      <field name="Text" required="N" />
+    </message>
+    <message name="NewOrderSingle" msgtype="D" msgcat="app">
+      <field name="ClOrdID" required="Y" />
+      <field name="Account" required="N" />
+      <field name="HandlInst" required="N" />
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="Side" required="Y" />
+      <field name="OrderQty" required="Y" />
+      <field name="OrdType" required="Y" />
+      <field name="Price" required="N" />
+      <field name="TimeInForce" required="N" />
+      <field name="StopPx" required="N" />
+      <field name="MinQty" required="N" />
+      <field name="MaxFloor" required="N" />
+      <field name="TransactTime" required="N" />
+      <group name="NoPartyIDs" required="N">
+        <field name="PartyID" required="N" />
+        <field name="PartyIDSource" required="N" />
+        <field name="PartyRole" required="N" />
+        <group name="NoPartySubIDs" required="N">
+          <field name="PartySubID" required="N" />
+          <field name="PartySubIDType" required="N" />
+        </group>
+      </group>
+    </message>
+    <message name="OrderCancelRequest" msgtype="F" msgcat="app">
+      <field name="ClOrdID" required="Y" />
+      <field name="OrigClOrdID" required="N" />
+      <field name="OrderID" required="N" />
+      <field name="Symbol" required="N" />
+      <field name="Side" required="N" />
+      <field name="OrderQty" required="N" />
+      <field name="TransactTime" required="N" />
+    </message>
+    <message name="OrderCancelReplaceRequest" msgtype="G" msgcat="app">
+      <field name="ClOrdID" required="Y" />
+      <field name="OrigClOrdID" required="N" />
+      <field name="OrderID" required="N" />
+      <field name="Account" required="N" />
+      <field name="HandlInst" required="N" />
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="Side" required="Y" />
+      <field name="OrderQty" required="Y" />
+      <field name="OrdType" required="Y" />
+      <field name="Price" required="N" />
+      <field name="TimeInForce" required="N" />
+      <field name="StopPx" required="N" />
+      <field name="MinQty" required="N" />
+      <field name="MaxFloor" required="N" />
+      <field name="TransactTime" required="N" />
+      <group name="NoPartyIDs" required="N">
+        <field name="PartyID" required="N" />
+        <field name="PartyIDSource" required="N" />
+        <field name="PartyRole" required="N" />
+        <group name="NoPartySubIDs" required="N">
+          <field name="PartySubID" required="N" />
+          <field name="PartySubIDType" required="N" />
+        </group>
+      </group>
+    </message>
+    <message name="OrderStatusRequest" msgtype="H" msgcat="app">
+      <field name="ClOrdID" required="N" />
+      <field name="OrderID" required="N" />
+      <field name="OrdStatusReqID" required="N" />
+      <field name="Symbol" required="N" />
+      <field name="Side" required="N" />
+    </message>
+    <message name="ExecutionReport" msgtype="8" msgcat="app">
+      <field name="OrderID" required="Y" />
+      <field name="ClOrdID" required="N" />
+      <field name="OrigClOrdID" required="N" />
+      <field name="ExecID" required="Y" />
+      <field name="ExecType" required="Y" />
+      <field name="OrdStatus" required="Y" />
+      <field name="OrdRejReason" required="N" />
+      <field name="ExecRestatementReason" required="N" />
+      <field name="OrdStatusReqID" required="N" />
+      <field name="Account" required="N" />
+      <field name="Symbol" required="Y" />
+      <field name="SecurityID" required="N" />
+      <field name="Side" required="Y" />
+      <field name="OrderQty" required="N" />
+      <field name="OrdType" required="N" />
+      <field name="Price" required="N" />
+      <field name="TimeInForce" required="N" />
+      <field name="LastPx" required="N" />
+      <field name="LastQty" required="N" />
+      <field name="TradeDate" required="N" />
+      <field name="SecondaryExecID" required="N" />
+      <field name="LastLiquidityInd" required="N" />
+      <field name="LeavesQty" required="Y" />
+      <field name="CumQty" required="Y" />
+      <field name="AvgPx" required="Y" />
+      <field name="TransactTime" required="N" />
+      <field name="Text" required="N" />
+      <group name="NoPartyIDs" required="N">
+        <field name="PartyID" required="N" />
+        <field name="PartyIDSource" required="N" />
+        <field name="PartyRole" required="N" />
+        <group name="NoPartySubIDs" required="N">
+          <field name="PartySubID" required="N" />
+          <field name="PartySubIDType" required="N" />
+        </group>
+      </group>
+    </message>
+    <message name="OrderCancelReject" msgtype="9" msgcat="app">
+      <field name="OrderID" required="Y" />
+      <field name="ClOrdID" required="Y" />
+      <field name="OrigClOrdID" required="Y" />
+      <field name="OrdStatus" required="Y" />
+      <field name="Account" required="N" />
+      <field name="CxlRejResponseTo" required="Y" />
+      <field name="CxlRejReason" required="N" />
+      <field name="Text" required="N" />
+    </message>
+    <message name="TradingSessionStatus" msgtype="h" msgcat="app">
+      <field name="TradingSessionID" required="Y" />
+      <field name="TradingSessionSubID" required="N" />
+      <field name="MarketSegmentID" required="N" />
+      <field name="TradSesStatus" required="Y" />
+      <field name="Text" required="N" />
+    </message>
+    <message name="SecurityStatus" msgtype="f" msgcat="app">
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="TradingSessionID" required="N" />
+      <field name="TradingSessionSubID" required="N" />
+      <field name="MarketSegmentID" required="N" />
+      <field name="SecurityTradingStatus" required="Y" />
+      <field name="TransactTime" required="N" />
+      <field name="Text" required="N" />
+    </message>
+    <message name="Command" msgtype="U1" msgcat="app">
+      <field name="UserRequestID" required="Y" />
+      <field name="Text" required="Y" />
+    </message>
+    <message name="CommandAnswer" msgtype="U2" msgcat="app">
+      <field name="UserRequestID" required="Y" />
+      <field name="Text" required="Y" />
+    </message>
+    <message name="TradeCaptureReport" msgtype="AE" msgcat="app">
+      <field name="TradeReportID" required="Y" />
+      <field name="TradeReportTransType" required="N" />
+      <field name="ExecType" required="N" />
+      <field name="TrdMatchID" required="N" />
+      <field name="ExecID" required="N" />
+      <field name="PreviouslyReported" required="N" />
+      <field name="Symbol" required="N" />
+      <field name="LastQty" required="Y" />
+      <field name="LastPx" required="Y" />
+      <field name="TradeDate" required="N" />
+      <field name="TransactTime" required="N" />
+      <field name="SettlDate" required="N" />
+      <field name="Currency" required="N" />
+      <field name="GrossTradeAmt" required="N" />
+      <group name="NoSides" required="Y">
+        <field name="Side" required="Y" />
+        <field name="OrderID" required="N" />
+        <field name="ClOrdID" required="N" />
+        <group name="NoPartyIDs" required="N">
+          <field name="PartyID" required="N" />
+          <field name="PartyIDSource" required="N" />
+          <field name="PartyRole" required="N" />
+        </group>
+        <field name="Account" required="N" />
+      </group>
+    </message>
+  </messages>
+  <trailer />
+  <components />
+  <fields>
+    <field number="1" name="Account" type="STRING" />
+    <field number="6" name="AvgPx" type="PRICE" />
+    <field number="11" name="ClOrdID" type="STRING" />
+    <field number="14" name="CumQty" type="QTY" />
+    <field number="15" name="Currency" type="CURRENCY" />
+    <field number="17" name="ExecID" type="STRING" />
+    <field number="21" name="HandlInst" type="STRING" />
+    <field number="22" name="SecurityIDSource" type="STRING" />
+    <field number="31" name="LastPx" type="PRICE" />
+    <field number="32" name="LastQty" type="QTY" />
+    <field number="37" name="OrderID" type="STRING" />
+    <field number="38" name="OrderQty" type="QTY" />
+    <field number="39" name="OrdStatus" type="CHAR">
+      <value enum="0" description="New" />
+      <value enum="1" description="PartiallyFilled" />
+      <value enum="2" description="Filled" />
+      <value enum="3" description="DoneForDay" />
+      <value enum="4" description="Canceled" />
+      <value enum="5" description="Replaced" />
+      <value enum="8" description="Rejected" />
+      <value enum="9" description="Suspended" />
+      <value enum="C" description="Expired" />
+    </field>
+    <field number="40" name="OrdType" type="CHAR" />
+    <field number="41" name="OrigClOrdID" type="STRING" />
+    <field number="44" name="Price" type="PRICE" />
+    <field number="45" name="RefSeqNum" type="SEQNUM" />
+    <field number="48" name="SecurityID" type="STRING" />
+    <field number="54" name="Side" type="CHAR">
+      <value enum="1" description="Buy" />
+      <value enum="2" description="Sell" />
+      <value enum="3" description="BuyMinus" />
+      <value enum="4" description="SellPlus" />
+      <value enum="5" description="SellShort" />
+      <value enum="6" description="SellShortExempt" />
+      <value enum="7" description="Undisclosed" />
+      <value enum="8" description="Cross" />
+      <value enum="9" description="CrossShort" />
+      <value enum="A" description="CrossShortExempt" />
+      <value enum="B" description="AsDefined" />
+      <value enum="C" description="Opposite" />
+      <value enum="D" description="Subscribe" />
+      <value enum="E" description="Redeem" />
+      <value enum="F" description="Lend" />
+      <value enum="G" description="Borrow" />
+    </field>
+    <field number="55" name="Symbol" type="STRING" />
+    <field number="58" name="Text" type="STRING" />
+    <field number="59" name="TimeInForce" type="CHAR" />
+    <field number="60" name="TransactTime" type="UTCTIMESTAMP" />
+    <field number="64" name="SettlDate" type="LOCALMKTDATE" />
+    <field number="75" name="TradeDate" type="LOCALMKTDATE" />
+    <field number="99" name="StopPx" type="PRICE" />
+    <field number="102" name="CxlRejReason" type="INT">
+      <value enum="0" description="TooLate" />
+      <value enum="1" description="UnknownOrder" />
+      <value enum="2" description="ExchangeOption" />
+      <value enum="6" description="DuplicateClOrdID" />
+      <value enum="8" description="PriceBand" />
+      <value enum="18" description="PriceIncrement" />
+      <value enum="99" description="Other" />
+    </field>
+    <field number="103" name="OrdRejReason" type="INT">
+      <value enum="0" description="ExchangeOption" />
+      <value enum="1" description="UnknownSymbol" />
+      <value enum="2" description="ExchangeClosed" />
+      <value enum="3" description="ExceedsLimit" />
+      <value enum="5" description="UnknownOrder" />
+      <value enum="6" description="DuplicateOrder" />
+      <value enum="11" description="UnsupportedCharacteristic" />
+      <value enum="13" description="IncorrectQuantity" />
+      <value enum="16" description="PriceBand" />
+      <value enum="18" description="PriceIncrement" />
+      <value enum="99" description="Other" />
+    </field>
+    <field number="110" name="MinQty" type="QTY" />
+    <field number="111" name="MaxFloor" type="QTY" />
+    <field number="150" name="ExecType" type="CHAR">
+      <value enum="0" description="New" />
+      <value enum="1" description="PartialFill" />
+      <value enum="2" description="Fill" />
+      <value enum="3" description="DoneForDay" />
+      <value enum="4" description="Canceled" />
+      <value enum="5" description="Replaced" />
+      <value enum="8" description="Rejected" />
+      <value enum="9" description="Suspended" />
+      <value enum="C" description="Expired" />
+      <value enum="D" description="Restated" />
+      <value enum="F" description="Trade" />
+      <value enum="G" description="TradeCorrect" />
+      <value enum="H" description="TradeCancel" />
+      <value enum="I" description="OrderStatus" />
+      <value enum="L" description="Triggered" />
+    </field>
+    <field number="151" name="LeavesQty" type="QTY" />
+    <field number="326" name="SecurityTradingStatus" type="INT" />
+    <field number="336" name="TradingSessionID" type="STRING" />
+    <field number="340" name="TradSesStatus" type="INT" />
+    <field number="372" name="RefMsgType" type="STRING" />
+    <field number="378" name="ExecRestatementReason" type="INT" />
+    <field number="379" name="BusinessRejectRefID" type="STRING" />
+    <field number="380" name="BusinessRejectReason" type="INT">
+      <value enum="0" description="Other" />
+      <value enum="1" description="UnknownID" />
+      <value enum="2" description="UnknownSecurity" />
+      <value enum="3" description="UnsupportedMessageType" />
+      <value enum="4" description="ApplicationNotAvailable" />
+      <value enum="5" description="FieldMissing" />
+      <value enum="6" description="NotAuthorized" />
+    </field>
+    <field number="381" name="GrossTradeAmt" type="AMT" />
+    <field number="434" name="CxlRejResponseTo" type="CHAR">
+      <value enum="1" description="Cancel" />
+      <value enum="2" description="Replace" />
+    </field>
+    <field number="447" name="PartyIDSource" type="CHAR" />
+    <field number="448" name="PartyID" type="STRING" />
+    <field number="452" name="PartyRole" type="INT" />
+    <field number="453" name="NoPartyIDs" type="NUMINGROUP" />
+    <field number="487" name="TradeReportTransType" type="INT" />
+    <field number="523" name="PartySubID" type="STRING" />
+    <field number="527" name="SecondaryExecID" type="STRING" />
+    <field number="552" name="NoSides" type="NUMINGROUP" />
+    <field number="570" name="PreviouslyReported" type="BOOLEAN" />
+    <field number="571" name="TradeReportID" type="STRING" />
+    <field number="625" name="TradingSessionSubID" type="STRING" />
+    <field number="790" name="OrdStatusReqID" type="STRING" />
+    <field number="802" name="NoPartySubIDs" type="NUMINGROUP" />
+    <field number="803" name="PartySubIDType" type="INT" />
+    <field number="851" name="LastLiquidityInd" type="INT">
+      <value enum="1" description="Added" />
+      <value enum="2" description="Removed" />
+    </field>
+    <field number="880" name="TrdMatchID" type="STRING" />
+    <field number="923" name="UserRequestID" type="STRING" />
+    <field number="1300" name="MarketSegmentID" type="STRING" />
+  </fields>
+</fix>

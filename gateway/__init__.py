@@ -1,0 +1,1 @@
+"""The world around the exchange: FIX, storage, files and the command line."""

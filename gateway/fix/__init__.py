@@ -1,0 +1,1 @@
+"""FIX: the wire, the sessions, and translation to and from the exchange."""

@@ -1,0 +1,161 @@
+"""All sessions and connections, served in turns so that no member can crowd out another."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from time import time_ns
+from typing import Any, Final
+
+from gateway.fix.connection import Connection
+from gateway.fix.door import Door
+from gateway.fix.layer import SessionLayer, clock_reading
+from gateway.fix.link import Link
+from gateway.fix.logon import IN_USE, LogonRefused
+from gateway.fix.message import Garbled, Message
+from gateway.fix.screen import Screen
+from gateway.fix.session import Session
+from gateway.fix.wire import FrameTooLong, timestamp
+from gateway.store.batch import Batch, SessionNumbers, Traffic
+from gateway.store.records import Records
+from gateway.venue.sessions import Role, SessionSettings
+
+_FRAMES_PER_TURN: Final = 400  # shared among the connections that have something to say
+_FEWEST_EACH: Final = 16
+
+
+class Acceptor:
+    deliver: Callable[[Session, Message], None]  # where business messages go, in sequence
+    accepted: Mapping[Role, Collection[str]]  # the business message types of each role
+
+    def __init__(
+        self,
+        comp_id: str,
+        settings: Mapping[str, SessionSettings],
+        records: Records,
+        request_turn: Callable[[], None],
+    ) -> None:
+        self.comp_id = comp_id
+        self.sending_time = timestamp(time_ns() // 1000)
+        self.touched: dict[Session, None] = {}
+        saved = records.session_numbers()
+        self.sessions = {
+            name: Session(each, saved.get(name) or SessionNumbers(name), self)
+            for name, each in settings.items()
+        }
+        self.links: dict[Connection, Link] = {}
+        self._records = records
+        self._request_turn = request_turn
+        self._door = Door(self.sessions, self, self.wake)
+        self._layers: dict[str, tuple[SessionLayer, Screen]] = {}
+        self._awake: dict[Connection, None] = {}
+        self._served: dict[Connection, None] = {}
+
+    def connect(self) -> Connection:
+        return Connection(self.wake)
+
+    def wake(self, connection: Connection) -> None:
+        self._awake[connection] = None
+        self._request_turn()
+
+    def sent(self, session: str, epoch: int, first: int, last: int) -> Iterator[Traffic]:
+        return self._records.sent(session, epoch, first, last)
+
+    def begin_turn(self) -> None:
+        self.sending_time = timestamp(time_ns() // 1000)
+
+    def read(self) -> None:
+        """Give each connection with unread frames its share of this turn."""
+        awake, self._awake = self._awake, {}
+        self._served |= awake
+        share = max(_FRAMES_PER_TURN // max(len(awake), 1), _FEWEST_EACH)
+        now = clock_reading()
+        for connection in awake:
+            if not connection.closing and (
+                link := self.links.get(connection) or self._log_on(connection, now)
+            ):
+                self._serve(link, share, now)
+
+    def tick(self) -> None:
+        self._door.turn_away_overdue()
+        for connection, link in self.links.items():
+            if not connection.closing:
+                link.tick()
+                self._served[connection] = None
+
+    def log_everyone_out(self, reason: str) -> None:
+        for connection in self._door.visitors:
+            connection.abort()
+        for connection, link in self.links.items():
+            if not connection.closing:
+                link.log_out(reason)
+                self._served[connection] = None
+
+    def save(self, batch: Batch) -> None:
+        for session in self.touched:
+            if session.connection is not None:
+                self.links[session.connection].read_numbers()
+                self._served[session.connection] = None
+            session.save(batch)
+        self.touched.clear()
+
+    def release(self) -> None:
+        """Call only once the batch is committed."""
+        served, self._served = self._served, {}
+        for connection in served:
+            connection.release()
+            if link := self.links.get(connection):
+                link.after_release()
+                if connection.closing:
+                    del self.links[connection]
+        if self.touched:
+            self._request_turn()
+
+    def _serve(self, link: Link, share: int, now: Any) -> None:
+        connection = link.connection
+        framer = connection.framer
+        try:
+            for _ in range(share):
+                if connection.closing:
+                    break
+                if (frame := framer.next()) is None:
+                    if connection.ended:
+                        link.end()
+                    break
+                link.receive(frame, now)
+            else:
+                self.wake(connection)
+        except FrameTooLong as error:
+            link.cut_off(f"INVALID: {error}")
+        if framer.garbled:
+            framer.garbled = 0
+            link.note_garbled("its BodyLength or framing is wrong")
+        connection.read_on()
+
+    def _log_on(self, connection: Connection, now: Any) -> Link | None:
+        if (identified := self._door.identify(connection)) is None:
+            return None
+        session, logon = identified
+        if session.connection is not None:
+            if session.connection.ended:  # its last frames are still being read
+                self.wake(connection)
+            else:
+                self._door.turn_away(connection, LogonRefused(IN_USE))
+            return None
+        link = Link(session, connection, *self._layer(session), self.deliver)
+        try:
+            link.receive(logon.frame, now)
+            cause = "check SendingTime (52) against UTC, and the required fields of the Logon"
+        except Garbled as error:
+            link.end()
+            cause = str(error)
+        if not link.was_logged_on and not connection.staged:
+            self._door.turn_away(connection, LogonRefused(f"INVALID: {cause}"))
+            return None
+        self._door.admit(connection)
+        self.links[connection] = link
+        return link
+
+    def _layer(self, session: Session) -> tuple[SessionLayer, Screen]:
+        if session.name not in self._layers:
+            settings = session.settings
+            screen = Screen(settings, self.accepted[settings.role])
+            self._layers[session.name] = SessionLayer(self.comp_id, settings), screen
+        return self._layers[session.name]

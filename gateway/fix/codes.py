@@ -1,0 +1,50 @@
+"""The values of FIX fields, by name. They are plain strings, which are the quickest to spell."""
+
+from typing import Final
+
+
+class MsgType:
+    HEARTBEAT: Final = "0"
+    TEST_REQUEST: Final = "1"
+    RESEND_REQUEST: Final = "2"
+    REJECT: Final = "3"
+    SEQUENCE_RESET: Final = "4"
+    LOGOUT: Final = "5"
+    LOGON: Final = "A"
+    EXECUTION_REPORT: Final = "8"
+    CANCEL_REJECT: Final = "9"
+    NEW_ORDER: Final = "D"
+    CANCEL: Final = "F"
+    REPLACE: Final = "G"
+    STATUS_REQUEST: Final = "H"
+    SECURITY_STATUS: Final = "f"
+    TRADING_SESSION_STATUS: Final = "h"
+    BUSINESS_REJECT: Final = "j"
+    STAND_IN: Final = "n"
+    TRADE_CAPTURE_REPORT: Final = "AE"
+    COMMAND: Final = "U1"
+    COMMAND_ANSWER: Final = "U2"
+
+
+SESSION_TYPES: Final = frozenset("012345A")
+
+
+class ExecType:
+    NEW: Final = "0"
+    CANCELED: Final = "4"
+    REPLACED: Final = "5"
+    REJECTED: Final = "8"
+    EXPIRED: Final = "C"
+    RESTATED: Final = "D"
+    TRADE: Final = "F"
+    STATUS: Final = "I"
+
+
+class OrdStatus:
+    NEW: Final = "0"
+    PARTIALLY_FILLED: Final = "1"
+    FILLED: Final = "2"
+    CANCELED: Final = "4"
+    REPLACED: Final = "5"
+    REJECTED: Final = "8"
+    EXPIRED: Final = "C"

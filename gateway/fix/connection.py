@@ -1,0 +1,113 @@
+"""One socket: bytes in until the venue's next turn, and bytes out only after a commit."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import Final, cast
+
+from gateway.fix import limits
+from gateway.fix.wire import Framer
+
+_UNREAD_BYTES: Final = 4 * limits.FRAME_BYTES  # above this, the sender waits in TCP
+_FLUSH_SECONDS: Final = 5  # how long a closing connection may take to read its last bytes
+
+
+class Connection(asyncio.Protocol):
+    def __init__(self, wake: Callable[["Connection"], None]) -> None:
+        self.framer = Framer()
+        self.peer = ""
+        self.ended = False  # the other side will send no more
+        self.closing = False  # we will read no more
+        self.lost = False
+        # Frames, and resends that yield their frames bit by bit, all waiting for the commit.
+        self.staged: list[bytes | Iterator[bytes]] = []
+        self._released: deque[bytes | Iterator[bytes]] = deque()
+        self._released_bytes = 0
+        self._wake = wake
+        self._blocked = False
+        self._close_when_flushed = False
+        self._transport: asyncio.Transport
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        self.peer = str((transport.get_extra_info("peername") or ("unknown",))[0])
+        self._wake(self)
+
+    def data_received(self, data: bytes) -> None:
+        if self.closing:
+            return
+        self.framer.feed(data)
+        if len(self.framer) > _UNREAD_BYTES:
+            self._transport.pause_reading()
+        self._wake(self)
+
+    def eof_received(self) -> bool:
+        self.ended = True
+        self._wake(self)
+        return True  # it may still be reading our replies
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.ended = self.lost = True
+        self._wake(self)
+
+    def pause_writing(self) -> None:
+        self._blocked = True
+
+    def resume_writing(self) -> None:
+        self._blocked = False
+        self._wake(self)
+
+    def read_on(self) -> None:
+        if not self.ended and len(self.framer) <= _UNREAD_BYTES:
+            self._transport.resume_reading()
+
+    @property
+    def backlog(self) -> int:
+        """Bytes that are committed and not yet handed to the operating system."""
+        return self._released_bytes + (0 if self.lost else self._transport.get_write_buffer_size())
+
+    @property
+    def caught_up(self) -> bool:
+        return not (self.staged or self._released or self.backlog)
+
+    def release(self) -> None:
+        """The commit is done: send what was staged."""
+        run: list[bytes] = []
+        for item in self.staged:
+            if isinstance(item, bytes):
+                run.append(item)
+            else:
+                self._queue(run)
+                self._released.append(item)
+        self._queue(run)
+        self.staged = []
+        if self.closing and not self._close_when_flushed:
+            self._close_when_flushed = True
+            asyncio.get_running_loop().call_later(_FLUSH_SECONDS, self.abort)
+        self._write()
+
+    def abort(self) -> None:
+        self.closing = True
+        self._transport.abort()
+
+    def _queue(self, run: list[bytes]) -> None:
+        if run:
+            self._released.append(data := b"".join(run))
+            self._released_bytes += len(data)
+            run.clear()
+
+    def _write(self) -> None:
+        """A resend gets one piece a turn, so that it cannot hold up other members."""
+        released = self._released
+        while released and not self._blocked and not self._transport.is_closing():
+            item = released[0]
+            if isinstance(item, bytes):
+                self._released_bytes -= len(item)
+                self._transport.write(item)
+            elif (piece := next(item, None)) is not None:
+                self._transport.write(piece)
+                self._wake(self)
+                return
+            released.popleft()
+        if self._close_when_flushed and not released:
+            self._transport.close()

@@ -1,0 +1,166 @@
+"""QuickFIX's session layer for one session, fed by us and never given a socket.
+
+It validates, checks sequence numbers, finds gaps, and handles logon, heartbeats and rejects.
+Its own socket loop listens on every interface, lets one slow Logon stall everyone and bounds no
+buffer, so the acceptor that creates the session is never started.
+"""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import quickfix
+
+from gateway.fix import limits, tags
+from gateway.fix.dictionary import our_paths
+from gateway.fix.message import Garbled, Message, parse
+from gateway.fix.versions import FIX50SP2, SP2_APPL_VER_ID
+from gateway.fix.wire import to_bytes
+from gateway.venue.sessions import SessionSettings
+
+
+class Wants(NamedTuple):
+    """A message that QuickFIX wants sent."""
+
+    text: str
+
+    def message(self) -> Message:
+        return parse(to_bytes(self.text))
+
+
+Outcome: TypeAlias = Message | Wants  # a Message is a business message, now in sequence
+
+
+class TooFarAhead(Exception):
+    pass
+
+
+class SessionLayer:
+    def __init__(self, comp_id: str, settings: SessionSettings) -> None:
+        self._collector = _Collector()
+        session_id = quickfix.SessionID(settings.fix.begin_string, comp_id, settings.name)
+        configured = quickfix.SessionSettings()
+        configured.set(session_id, _options(settings))
+        stores = quickfix.MemoryStoreFactory()
+        acceptor = quickfix.SocketAcceptor(self._collector, stores, configured)
+        self._owners = (acceptor, stores, configured)  # the C++ session lives as long as these
+        self._session = quickfix.Session.lookupSession(session_id)
+
+    @property
+    def logged_on(self) -> bool:
+        return self._collector.logged_on
+
+    @property
+    def next_in(self) -> int:
+        return int(self._session.getExpectedTargetNum())
+
+    def set_next_in(self, number: int) -> None:
+        self._session.setNextTargetMsgSeqNum(number)
+
+    def set_next_out(self, number: int) -> None:
+        """We number what goes out. QuickFIX needs to know only to judge a request for a resend."""
+        self._session.setNextSenderMsgSeqNum(number)
+
+    def receive(self, message: Message, text: str, now: Any) -> list[Outcome]:
+        collector = self._collector
+        outcomes = collector.outcomes = []
+        collector.current = message
+        try:
+            self._session.next(text, now)
+        except quickfix.FIXException as error:
+            raise Garbled(str(error)) from None
+        if not outcomes or outcomes[0] is not message:
+            self._hold_if_ahead(message)
+        return outcomes
+
+    def _hold_if_ahead(self, message: Message) -> None:
+        """QuickFIX queues its copy of a message that comes early, so we must keep ours."""
+        number = message.get(tags.MSG_SEQ_NUM, "")
+        if number.isascii() and number.isdigit() and len(number) < 20:
+            held = self._collector.held
+            if int(number) >= self.next_in:
+                held[int(number)] = message
+            if len(held) > limits.MESSAGES_AHEAD:
+                raise TooFarAhead(f"more than {limits.MESSAGES_AHEAD} messages came past a gap")
+
+    def tick(self) -> list[Outcome]:
+        """Heartbeats, test requests and time-outs."""
+        outcomes = self._collector.outcomes = []
+        self._session.next(clock_reading())
+        return outcomes
+
+    def log_out(self, reason: str) -> list[Outcome]:
+        self._session.logout(reason)
+        return self.tick()
+
+    def disconnect(self) -> None:
+        self._session.disconnect()
+        self._session.logon()  # only lets it log on again, after `log_out`
+        self._collector.held.clear()
+
+
+def clock_reading() -> Any:
+    return quickfix.UtcTimeStamp.now()
+
+
+def _options(settings: SessionSettings) -> Any:
+    transport, business = map(str, our_paths(settings.fix))
+    business = settings.dictionary or business
+    options = {
+        "ConnectionType": "acceptor",
+        "NonStopSession": "Y",
+        "PersistMessages": "N",
+        "DataDictionary": business,
+    }
+    if settings.fix is FIX50SP2:
+        options |= {
+            "TransportDataDictionary": transport,
+            "AppDataDictionary": business,
+            "DefaultApplVerID": SP2_APPL_VER_ID,
+        }
+    dictionary = quickfix.Dictionary()
+    for key, value in options.items():
+        dictionary.setString(key, value)
+    return dictionary
+
+
+class _Collector(quickfix.Application):  # type: ignore[misc]
+    """These callbacks only collect: an exception that escapes one ends the process."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.logged_on = False
+        self.outcomes: list[Outcome] = []
+        self.held: dict[int, Message] = {}
+        # The frame being fed in. Any callback after the first is about an earlier, held one.
+        self.current: Message | None = None
+
+    def onCreate(self, session_id: Any) -> None:
+        pass
+
+    def onLogon(self, session_id: Any) -> None:
+        self.logged_on = True
+
+    def onLogout(self, session_id: Any) -> None:
+        self.logged_on = False
+
+    def toAdmin(self, message: Any, session_id: Any) -> None:
+        self.current = None
+        self.outcomes.append(Wants(message.toString()))
+
+    toApp = toAdmin
+
+    def fromAdmin(self, message: Any, session_id: Any) -> None:
+        self._take(message)
+
+    def fromApp(self, message: Any, session_id: Any) -> None:
+        if (ours := self.current) is not None:
+            self.current = None
+            self.outcomes.append(ours)
+        elif (ours := self._take(message)) is not None:
+            self.outcomes.append(ours)
+
+    def _take(self, message: Any) -> Message | None:
+        ours, self.current = self.current, None
+        if ours is None:
+            number = message.getHeader().getField(int(tags.MSG_SEQ_NUM))
+            return self.held.pop(int(number), None) if number.isdigit() else None
+        return ours

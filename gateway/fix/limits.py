@@ -1,0 +1,11 @@
+"""What one connection may ask of the venue. Each is far above real use."""
+
+from typing import Final
+
+FRAME_BYTES: Final = 65_536
+FIELD_CHARACTERS: Final = 256  # ids, accounts and other values that the venue keeps or echoes
+GROUP_FIELDS: Final = 400
+MESSAGES_AHEAD: Final = 10_000  # held while waiting for a gap to be filled
+BACKLOG_BYTES: Final = 64 * 2**20  # sent but not yet read
+LOGON_SECONDS: Final = 10
+HEARTBEAT_SECONDS: Final = 86_400

@@ -1,0 +1,157 @@
+"""A session's life on one connection, from an authenticated Logon to the disconnect."""
+
+from collections.abc import Callable
+from typing import Any
+
+import structlog
+
+from gateway.fix import limits, tags
+from gateway.fix.codes import SESSION_TYPES, MsgType
+from gateway.fix.connection import Connection
+from gateway.fix.layer import Outcome, SessionLayer, TooFarAhead, Wants
+from gateway.fix.message import Garbled, Message
+from gateway.fix.screen import Screen
+from gateway.fix.secrets import masked
+from gateway.fix.session import Session, body_of
+from gateway.fix.wire import fields
+
+log = structlog.get_logger()
+
+
+class Link:
+    def __init__(
+        self,
+        session: Session,
+        connection: Connection,
+        layer: SessionLayer,
+        screen: Screen,
+        deliver: Callable[[Session, Message], None],
+    ) -> None:
+        self.session = session
+        self.connection = connection
+        self.was_logged_on = False
+        self._layer = layer
+        self._screen = screen
+        self._deliver = deliver
+        self._unsent_from = session.numbers.next_out
+        self._resetting = False
+        self._garbled = 0
+        layer.set_next_in(session.numbers.next_in)
+
+    def receive(self, frame: bytes, now: Any) -> None:
+        """Raises Garbled only for a first frame, which must be the Logon."""
+        session, layer = self.session, self._layer
+        try:
+            message, text = self._screen.read(frame)
+            if message.get(tags.MSG_TYPE) in SESSION_TYPES:
+                self._before_session_message(message)
+            outcomes = layer.receive(message, text, now)
+        except Garbled as error:
+            if not self.was_logged_on:
+                raise
+            self.note_garbled(str(error))
+            outcomes = []
+        except TooFarAhead as error:
+            self.cut_off(str(error))
+            return
+        else:
+            if self.was_logged_on or outcomes:
+                session.note_received(masked(message))
+        self._act(outcomes)
+
+    def note_garbled(self, cause: str) -> None:
+        self._garbled += 1
+        if self._garbled <= 3:  # a stream of noise must not fill the log
+            log.warning("garbled message ignored", session=self.session.name, cause=cause)
+
+    def tick(self) -> None:
+        self._act(self._layer.tick())
+
+    def log_out(self, reason: str) -> None:
+        """Ask, and give the member a moment to answer."""
+        self._act(self._layer.log_out(reason))
+
+    def cut_off(self, reason: str) -> None:
+        """Say why, and close without waiting."""
+        if self.session.connection is self.connection:
+            log.warning("cut off", session=self.session.name, reason=reason)
+            self.session.send(MsgType.LOGOUT, fields((tags.TEXT, reason)))
+        self.end()
+
+    def end(self) -> None:
+        session, connection = self.session, self.connection
+        connection.closing = True
+        if session.connection is not connection:
+            if session.connection is None:
+                self._layer.disconnect()
+            return
+        self.read_numbers()
+        self._layer.disconnect()
+        session.connection = None
+        if (
+            connection.ended or connection.backlog
+        ) and self._unsent_from < session.numbers.next_out:
+            session.owe(self._unsent_from)
+        log.info("logged out", session=session.name)
+
+    def read_numbers(self) -> None:
+        if self.was_logged_on and self.session.connection is self.connection:
+            self.session.numbers.next_in = self._layer.next_in
+
+    def after_release(self) -> None:
+        connection = self.connection
+        if connection.caught_up and not connection.lost:
+            self._unsent_from = self.session.numbers.next_out
+        elif connection.backlog > limits.BACKLOG_BYTES and not connection.closing:
+            log.warning("cut off", session=self.session.name, reason="it stopped reading")
+            self.end()
+            connection.abort()
+
+    def _before_session_message(self, message: Message) -> None:
+        session = self.session
+        next_out = session.numbers.next_out
+        if message[tags.MSG_TYPE] == MsgType.LOGON:
+            always = session.settings.reset_on_logon and not self.was_logged_on
+            self._resetting = always or message.get(tags.RESET_SEQ_NUM_FLAG) == "Y"
+            if always:
+                self._layer.set_next_in(next_out := 1)
+        self._layer.set_next_out(next_out)
+
+    def _act(self, outcomes: list[Outcome]) -> None:
+        for outcome in outcomes:
+            if isinstance(outcome, Wants):
+                self._relay(outcome.message())
+            else:
+                self._deliver(self.session, outcome)
+        if not self._layer.logged_on:
+            self.end()
+
+    def _relay(self, wanted: Message) -> None:
+        """Send QuickFIX's message under our own numbering."""
+        session, kind = self.session, wanted[tags.MSG_TYPE]
+        if self.connection.closing:
+            return
+        if kind == MsgType.LOGON:
+            self._accept_logon(wanted)
+        elif not self.was_logged_on:
+            # Numbered, because the member's engine will count it.
+            log.warning("logon refused", session=session.name, reason=wanted.get(tags.TEXT))
+            session.connection = self.connection
+            session.send(kind, body_of(wanted))
+            session.connection = None
+        elif kind == MsgType.SEQUENCE_RESET:
+            # With no store of its own, QuickFIX answers a ResendRequest with one gap fill.
+            first, last = int(wanted[tags.MSG_SEQ_NUM]), int(wanted[tags.NEW_SEQ_NO]) - 1
+            self.connection.staged.append(session.resend(max(first, 1), last))
+        else:
+            session.send(kind, body_of(wanted))
+
+    def _accept_logon(self, reply: Message) -> None:
+        session = self.session
+        owed = session.restart_numbers() if self._resetting else []
+        session.connection = self.connection
+        self.was_logged_on = True
+        self._unsent_from = session.numbers.next_out
+        session.send(MsgType.LOGON, body_of(reply))
+        session.send_again(owed)
+        log.info("logged on", session=session.name, peer=self.connection.peer)

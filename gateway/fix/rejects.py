@@ -1,0 +1,53 @@
+"""Refusals that are not execution reports."""
+
+from typing import Final
+
+from exchange.orders import Order
+from exchange.refusal import Reason, Refusal
+from gateway.fix import limits, tags
+from gateway.fix.codes import MsgType, OrdStatus
+from gateway.fix.executions import NO_ORDER, order_status
+from gateway.fix.labels import reversed_route
+from gateway.fix.message import Message
+from gateway.fix.reasons import business_reason, cancel_reason
+from gateway.fix.session import Session
+from gateway.fix.wire import fields
+
+_REQUEST_IDS: Final = (tags.USER_REQUEST_ID, tags.CL_ORD_ID, tags.TRADING_SESSION_ID, tags.SYMBOL)
+
+
+def reply(session: Session, request: Message, kind: str, body: str) -> None:
+    """Send back along the route that the request came by."""
+    session.send(kind, fields(*reversed_route(request)) + body)
+
+
+def reject_business(session: Session, request: Message, refusal: Refusal) -> None:
+    request_id = next((request[tag] for tag in _REQUEST_IDS if tag in request), "")
+    body = fields(
+        (tags.REF_SEQ_NUM, request[tags.MSG_SEQ_NUM]),
+        (tags.REF_MSG_TYPE, request[tags.MSG_TYPE][: limits.FIELD_CHARACTERS]),
+        (tags.BUSINESS_REJECT_REF_ID, request_id[: limits.FIELD_CHARACTERS]),
+        (tags.BUSINESS_REJECT_REASON, business_reason(refusal, session.version)),
+        (tags.TEXT, refusal),
+    )
+    reply(session, request, MsgType.BUSINESS_REJECT, body)
+
+
+def reject_cancel(
+    session: Session, request: Message, order: Order | None, refusal: Refusal
+) -> None:
+    """Once the order is known, OrigClOrdID is its last accepted id, as the standard asks."""
+    original = request.get(tags.ORIG_CL_ORD_ID, NO_ORDER)
+    if order is not None and (order.leaves or refusal.reason is not Reason.TOO_LATE):
+        original = order.ticket.client_id
+    body = fields(
+        (tags.ORDER_ID, order.id if order else NO_ORDER),
+        (tags.CL_ORD_ID, request[tags.CL_ORD_ID]),
+        (tags.ORIG_CL_ORD_ID, original),
+        (tags.ORD_STATUS, order_status(order) if order else OrdStatus.REJECTED),
+        (tags.ACCOUNT, order and order.ticket.account),
+        (tags.CXL_REJ_RESPONSE_TO, 1 if request[tags.MSG_TYPE] == MsgType.CANCEL else 2),
+        (tags.CXL_REJ_REASON, cancel_reason(refusal, session.version)),
+        (tags.TEXT, refusal),
+    )
+    reply(session, request, MsgType.CANCEL_REJECT, body)

@@ -1,0 +1,77 @@
+"""Prepares a member's frame for QuickFIX, whose binding takes only well-formed UTF-8 text.
+
+QuickFIX validates a cleaned copy. The venue reads the message from our own parse, so nothing
+that the cleaning changed comes back to the member.
+"""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import Final
+
+from gateway.fix import tags
+from gateway.fix.codes import SESSION_TYPES, MsgType
+from gateway.fix.dictionary import load_dictionary, our_paths
+from gateway.fix.message import DATA_AFTER, Garbled, Message, parse, parse_plain
+from gateway.fix.wire import TRAILER_LENGTH, checksum, seal
+from gateway.venue.sessions import SessionSettings
+
+_FRAMING: Final = (tags.BEGIN_STRING, tags.BODY_LENGTH, tags.MSG_TYPE)
+
+
+class Screen:
+    def __init__(self, settings: SessionSettings, accepted: Collection[str]) -> None:
+        session_path, business_path = our_paths(settings.fix)
+        self._strict = bool(settings.dictionary)
+        transport = load_dictionary(session_path)
+        business = load_dictionary(Path(settings.dictionary) if self._strict else business_path)
+        self._envelope = transport.envelope
+        self._data_after = DATA_AFTER | {
+            str(int(tag) - 1): tag for tag in business.data_tags - set(DATA_AFTER.values())
+        }
+        self._data_tags = frozenset(self._data_after.values())
+        self._known = {
+            kind: (known | self._envelope) - self._data_tags
+            for kind, known in (transport.messages | business.messages).items()
+            if kind in accepted or kind in SESSION_TYPES
+        }
+
+    def read(self, frame: bytes) -> tuple[Message, str]:
+        """The message, and the text for QuickFIX. Raises Garbled."""
+        message = parse_plain(frame)
+        if message is not None:
+            known = self._known.get(message.get(tags.MSG_TYPE, ""))
+            if known is not None and known.issuperset(message):
+                return message, frame.decode()
+        message = parse(frame, self._data_after)
+        pairs = message.pairs
+        if tuple(tag for tag, _ in pairs[:3]) != _FRAMING or pairs[-1][0] != tags.CHECK_SUM:
+            raise Garbled("the header or trailer fields are out of order")
+        if f"{checksum(frame[:-TRAILER_LENGTH]):03}" != pairs[-1][1]:
+            raise Garbled("the checksum is wrong")
+        kind, rest = pairs[2][1], pairs[3:-1]
+        if self._strict:
+            rest = self._without_data(rest)
+        else:
+            kind, rest = self._only_known(kind, rest)
+        content = "".join(f"{tag}={value}\x01" for tag, value in [(tags.MSG_TYPE, kind), *rest])
+        return message, seal(pairs[0][1].encode(), content.encode()).decode()
+
+    def _only_known(
+        self, kind: str, pairs: list[tuple[str, str]]
+    ) -> tuple[str, list[tuple[str, str]]]:
+        """Drop what we do not use, so that no standard or private field can get an order refused.
+
+        A type that this session may not send passes as an empty stand-in. It then takes its
+        sequence number, and earns a business reject in place of a session one.
+        """
+        known = self._known.get(kind, self._envelope)
+        if kind not in self._known and kind.isalnum():
+            kind = MsgType.STAND_IN
+        return kind, [pair for pair in pairs if pair[0] in known]
+
+    def _without_data(self, pairs: list[tuple[str, str]]) -> list[tuple[str, str]]:
+        """QuickFIX trusts a data field's length and reads past the frame if it lies."""
+        return [
+            (tag, "X" if tag in self._data_tags else "1" if tag in self._data_after else value)
+            for tag, value in pairs
+        ]

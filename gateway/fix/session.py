@@ -1,0 +1,166 @@
+"""One FIX session's numbered stream of outgoing messages. It outlives any connection."""
+
+from collections.abc import Iterator
+from typing import Final, Protocol
+
+from gateway.fix import tags
+from gateway.fix.codes import SESSION_TYPES, MsgType
+from gateway.fix.connection import Connection
+from gateway.fix.message import Message, parse_own
+from gateway.fix.wire import fields, frames_in, seal, template, to_bytes
+from gateway.store.batch import Batch, Direction, SessionNumbers, Traffic
+from gateway.venue.sessions import SessionSettings
+
+_FRAMES_PER_ROW: Final = 500
+_ENVELOPE: Final = frozenset(
+    {
+        tags.BEGIN_STRING,
+        tags.BODY_LENGTH,
+        tags.MSG_TYPE,
+        tags.SENDER_COMP_ID,
+        tags.TARGET_COMP_ID,
+        tags.MSG_SEQ_NUM,
+        tags.SENDING_TIME,
+        tags.CHECK_SUM,
+    }
+)
+
+
+class Post(Protocol):
+    """What all sessions share."""
+
+    comp_id: str
+    sending_time: str
+    touched: dict["Session", None]  # the sessions that the next commit must save
+
+    def sent(self, session: str, epoch: int, first: int, last: int) -> Iterator[Traffic]: ...
+
+
+class Session:
+    def __init__(self, settings: SessionSettings, numbers: SessionNumbers, post: Post) -> None:
+        self.name = settings.name
+        self.settings = settings
+        self.version = settings.fix
+        self.numbers = numbers
+        self.connection: Connection | None = None  # set while logged on
+        self._post = post
+        self._begin_string = settings.fix.begin_string.encode()
+        self._header = (
+            template(tags.MSG_TYPE)
+            + fields((tags.SENDER_COMP_ID, post.comp_id), (tags.TARGET_COMP_ID, self.name))
+            + template(tags.MSG_SEQ_NUM, tags.SENDING_TIME)
+            + "%s"
+        )
+        self._sent: list[bytes] = []
+        self._received: list[bytes] = []
+        self._rows: list[Traffic] = []
+
+    def send(self, kind: str, body: str) -> None:
+        """Number and store a message. Offline, it waits in the store for the member's return.
+
+        Routing fields of the header go at the front of `body`.
+        """
+        numbers, post = self.numbers, self._post
+        number = numbers.next_out
+        numbers.next_out = number + 1
+        content = self._header % (kind, number, post.sending_time, body)
+        frame = seal(self._begin_string, to_bytes(content))
+        self._sent.append(frame)
+        post.touched[self] = None
+        if self.connection is None:
+            self.owe(number)
+        else:
+            self.connection.staged.append(frame)
+
+    def note_received(self, frame: bytes) -> None:
+        self._received.append(frame)
+        self._post.touched[self] = None
+
+    def owe(self, first: int) -> None:
+        """Everything from `first` on has not reached the member."""
+        numbers = self.numbers
+        numbers.owed_first = min(numbers.owed_first or first, first)
+        numbers.owed_last = numbers.next_out - 1
+        self._post.touched[self] = None
+
+    def restart_numbers(self) -> list[Message]:
+        """Begin again at 1. Returns what the member never got, to be sent again as new."""
+        self._close_rows()
+        old = self.numbers
+        self.numbers = SessionNumbers(self.name, epoch=old.epoch + 1)
+        self._post.touched[self] = None
+        if not old.owed_first:
+            return []
+        unsaved = [r for r in self._rows if r.direction is Direction.OUT and r.epoch == old.epoch]
+        rows = [*self._post.sent(self.name, old.epoch, old.owed_first, old.owed_last), *unsaved]
+        return [m for row in rows for m in _worth_resending(row, old.owed_first, old.owed_last)]
+
+    def send_again(self, messages: list[Message]) -> None:
+        for message in messages:
+            body = body_of(message, without=tags.POSS_RESEND)
+            self.send(message[tags.MSG_TYPE], fields((tags.POSS_RESEND, "Y")) + body)
+
+    def resend(self, first: int, last: int) -> Iterator[bytes]:
+        """The stored messages as possible duplicates, with gap fills between them."""
+        numbers = self.numbers
+        expected = first
+        for row in self._post.sent(self.name, numbers.epoch, first, last):
+            piece = []
+            for message in _worth_resending(row, first, last):
+                number = int(message[tags.MSG_SEQ_NUM])
+                if number > expected:
+                    piece.append(self._gap_fill(expected, number))
+                kind, sent_at = message[tags.MSG_TYPE], message[tags.SENDING_TIME]
+                piece.append(self._duplicate(kind, number, sent_at, body_of(message)))
+                expected = number + 1
+            yield b"".join(piece)
+        if expected <= last:
+            yield self._gap_fill(expected, last + 1)
+        if numbers.owed_first and first <= numbers.owed_last and last >= numbers.owed_first:
+            numbers.owed_first = last + 1 if last < numbers.owed_last else 0
+            self._post.touched[self] = None
+
+    def unnumbered(self, kind: str, number: int, body: str) -> bytes:
+        """A frame that takes no new number and is not stored."""
+        content = self._header % (kind, number, self._post.sending_time, body)
+        return seal(self._begin_string, to_bytes(content))
+
+    def save(self, batch: Batch) -> None:
+        self._close_rows()
+        batch.sessions.append(self.numbers)
+        batch.traffic += self._rows
+        self._rows = []
+
+    def _duplicate(self, kind: str, number: int, sent_at: str, body: str) -> bytes:
+        # A clock that stepped back must not make the original seem later than its copy.
+        original = min(sent_at, self._post.sending_time)
+        marks = fields((tags.POSS_DUP_FLAG, "Y"), (tags.ORIG_SENDING_TIME, original))
+        return self.unnumbered(kind, number, marks + body)
+
+    def _gap_fill(self, number: int, next_number: int) -> bytes:
+        body = fields((tags.GAP_FILL_FLAG, "Y"), (tags.NEW_SEQ_NO, next_number))
+        return self._duplicate(MsgType.SEQUENCE_RESET, number, self._post.sending_time, body)
+
+    def _close_rows(self) -> None:
+        name, epoch = self.name, self.numbers.epoch
+        if self._received:
+            self._rows.append(Traffic(name, epoch, Direction.IN, 0, 0, b"".join(self._received)))
+        first = self.numbers.next_out - len(self._sent)
+        for at in range(0, len(self._sent), _FRAMES_PER_ROW):
+            frames = self._sent[at : at + _FRAMES_PER_ROW]
+            span = (first + at, first + at + len(frames) - 1)
+            self._rows.append(Traffic(name, epoch, Direction.OUT, *span, b"".join(frames)))
+        self._sent, self._received = [], []
+
+
+def body_of(message: Message, without: str = "") -> str:
+    """Everything that `Session.send` does not add by itself."""
+    return fields(*(p for p in message.pairs if p[0] not in _ENVELOPE and p[0] != without))
+
+
+def _worth_resending(row: Traffic, first: int, last: int) -> Iterator[Message]:
+    for number, frame in enumerate(frames_in(row.frames), row.first):
+        if first <= number <= last:
+            message = parse_own(frame)
+            if message[tags.MSG_TYPE] not in SESSION_TYPES:
+                yield message

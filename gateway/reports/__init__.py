@@ -1,0 +1,1 @@
+"""Reports read from the tables of a data folder."""

@@ -1,0 +1,48 @@
+"""The reports, each a query over the store's tables."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Final, NamedTuple
+
+from exchange.setup.reading import suggestion
+from gateway.errors import BadInput
+from gateway.store.records import reading
+
+
+class Report(NamedTuple):
+    about: str
+    query: str
+
+
+class Result(NamedTuple):
+    columns: list[str]
+    rows: Iterator[tuple[object, ...]]
+
+
+REPORTS: Final = {
+    "obligations": Report(
+        "Everything not yet settled, netted per clearing member; a positive amount is received",
+        "SELECT * FROM obligations ORDER BY trade_date, settlement_date, member, asset",
+    ),
+    "trades": Report("Every trade", "SELECT * FROM trades ORDER BY trade_id"),
+    "orders": Report(
+        "Every accepted order, as it stands",
+        "SELECT order_id, time, member, client_id, symbol, side, price, quantity, filled, status"
+        " FROM orders ORDER BY order_id",
+    ),
+    "positions": Report(
+        "Unsettled purchases and sales, added up per order",
+        "SELECT * FROM positions",
+    ),
+    "closes": Report("Closing prices", "SELECT * FROM closes ORDER BY day, symbol"),
+}
+
+
+@contextmanager
+def run_report(name: str, folder: Path) -> Iterator[Result]:
+    if (report := REPORTS.get(name.lower())) is None:
+        raise BadInput(f"there is no report {name}{suggestion(name, REPORTS)}")
+    with reading(folder) as records:
+        cursor = records.database.execute(report.query)
+        yield Result([column[0] for column in cursor.description], cursor)

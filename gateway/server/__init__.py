@@ -1,0 +1,1 @@
+"""The running venue: messages in, one commit, messages out."""

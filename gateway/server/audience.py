@@ -1,0 +1,32 @@
+"""Who hears what."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from gateway.fix.session import Session
+from gateway.venue.sessions import Role
+
+
+class Audience:
+    def __init__(self, sessions: Mapping[str, Session]) -> None:
+        self.sessions = sessions
+        self.refresh()
+
+    def refresh(self) -> None:
+        self.traders: dict[str, list[Session]] = defaultdict(list)  # by member
+        self.drop_copies: dict[str, list[Session]] = defaultdict(list)
+        self.clearing: list[Session] = []
+        for session in self.sessions.values():
+            settings = session.settings
+            if settings.role is Role.TRADER:
+                self.traders[settings.member].append(session)
+            elif settings.role is Role.DROP_COPY:
+                self.drop_copies[settings.member].append(session)
+            elif settings.role is Role.CLEARING:
+                self.clearing.append(session)
+
+    def present(self) -> Iterator[Session]:
+        """The traders and operators that are logged on. News of a phase is not kept for others."""
+        for session in self.sessions.values():
+            if session.connection and session.settings.role in (Role.TRADER, Role.OPERATOR):
+                yield session

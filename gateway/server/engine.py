@@ -1,0 +1,106 @@
+"""The exchange and its journal: commands go in, and the open batch remembers them."""
+
+from time import time_ns
+from typing import Final
+
+import structlog
+
+from exchange.commands import Command, Tick
+from exchange.core import Exchange
+from exchange.events import Closed, DayBegan, Event, Refused
+from exchange.orders import Order
+from exchange.refusal import Reason
+from exchange.setup.model import Clock
+from exchange.units import Time
+from exchange.venue import Venue
+from gateway.store import codec
+from gateway.store.batch import Batch, Journal
+from gateway.store.records import Records
+from gateway.store.replay import recover
+from gateway.store.tables import Changes
+
+log = structlog.get_logger()
+
+_COMMANDS_PER_SNAPSHOT: Final = 50_000  # or twice the open orders, so its cost stays in proportion
+
+
+def wall_time() -> Time:
+    return time_ns() // 1000
+
+
+class Engine:
+    def __init__(self, exchange: Exchange, journal: Journal, records: Records) -> None:
+        self.exchange = exchange
+        self.records = records
+        self.now: Time = 0  # the time given to this turn's commands
+        self.batch = Batch(records.last_batch() + 1)
+        self._journal = journal
+        self._changes = Changes()
+        self._since_snapshot = 0
+        self._ids_in_batch = 0
+
+    @property
+    def venue(self) -> Venue:
+        return self.exchange.venue
+
+    def read_clock(self) -> list[Event]:
+        """Start a turn. Returns what the timers that are now due have caused."""
+        timeline = self.venue.timeline
+        on_wall = self.venue.setup.venue.clock is Clock.WALL
+        self.now = max(wall_time(), timeline.now) if on_wall else timeline.now
+        if self.now < timeline.next_due:
+            return []
+        tick = Tick(self.now)
+        return self._record(tick, self.exchange.apply(tick))
+
+    def apply(self, command: Command) -> list[Event]:
+        try:
+            events = self.exchange.apply(command)
+        except Exception:
+            log.exception("a command failed and was undone", command=type(command).__name__)
+            self._undo()
+            return [Refused(Reason.INTERNAL, "the venue could not process this; nothing changed")]
+        return self._record(command, events)
+
+    def order(self, order_id: int) -> Order | None:
+        """Live or finished. Finished orders leave memory with their batch."""
+        return (
+            self.venue.floor.orders.get(order_id)
+            or self._changes.orders.get(order_id)
+            or self.records.order(order_id)
+        )
+
+    def unique_id(self) -> str:
+        """Never repeated in this store, because batch numbers never are."""
+        self._ids_in_batch += 1
+        return f"{self.batch.number}-{self._ids_in_batch}"
+
+    def commit(self, *, snapshot: bool = False) -> None:
+        batch, venue = self.batch, self.venue
+        self._since_snapshot += len(batch.commands)
+        if snapshot or self._snapshot_is_due():
+            batch.snapshot = codec.encode(venue.state())
+            self._since_snapshot = 0
+        if batch.is_empty:
+            return
+        self._changes.take_clearing(venue)
+        self._journal.commit(batch, self._changes)
+        self.batch, self._changes, self._ids_in_batch = Batch(batch.number + 1), Changes(), 0
+
+    def _record(self, command: Command, events: list[Event]) -> list[Event]:
+        batch = self.batch
+        batch.commands.append(command)
+        batch.events += events
+        self._changes.add(events)
+        return events
+
+    def _snapshot_is_due(self) -> bool:
+        if self._since_snapshot > max(_COMMANDS_PER_SNAPSHOT, 2 * len(self.venue.floor.orders)):
+            return True
+        return not {Closed, DayBegan}.isdisjoint(map(type, self.batch.events))
+
+    def _undo(self) -> None:
+        """A fault in the core may have left it half changed, so build it again without that."""
+        self.exchange, _ = recover(self.records)
+        for command in self.batch.commands:
+            self.exchange.apply(command)

@@ -1,0 +1,96 @@
+"""One turn of the venue: read what has arrived, decide, commit once, and only then send."""
+
+import asyncio
+import secrets
+from collections.abc import Callable
+from typing import Final
+
+from exchange.commands import Configure
+from exchange.events import Refused
+from exchange.refusal import Refusal
+from exchange.setup.model import Clock
+from gateway.errors import BadInput
+from gateway.fix.acceptor import Acceptor
+from gateway.server.audience import Audience
+from gateway.server.engine import Engine, wall_time
+from gateway.server.operator_desk import OperatorDesk
+from gateway.server.order_desk import OrderDesk
+from gateway.server.publisher import Publisher
+from gateway.server.router import Router
+from gateway.venue.file import VenueFile
+
+_TICK_SECONDS: Final = 0.1  # for heartbeats, and for timers on a wall clock
+
+
+class Pipeline:
+    def __init__(self, file: VenueFile, engine: Engine) -> None:
+        self._loop = asyncio.get_running_loop()
+        self.failed: asyncio.Future[None] = self._loop.create_future()
+        self._turn_requested = False
+        self.engine = engine
+        if not engine.exchange.configured:
+            _found(file, engine)
+        self.acceptor = Acceptor(file.server.comp_id, file.sessions, engine.records, self._request)
+        audience = Audience(self.acceptor.sessions)
+        self._publisher = publisher = Publisher(engine, audience)
+        self.operators = OperatorDesk(engine, publisher)
+        router = Router(OrderDesk(engine, audience, publisher), self.operators)
+        self.acceptor.deliver, self.acceptor.accepted = router.deliver, router.handlers
+        self._turn(lambda: self._load(file))
+        self._ticker = self._loop.call_later(_TICK_SECONDS, self._tick)
+
+    def turn(self, work: Callable[[], None], *, snapshot: bool = False) -> None:
+        """After a failure nothing more is decided or sent: memory is ahead of the journal."""
+        if self.failed.done():
+            return
+        try:
+            self._turn(work, snapshot=snapshot)
+        except Exception as error:
+            self.failed.set_exception(error)
+
+    def finish(self) -> None:
+        """The last turn. Its snapshot lets the next start, of any release, replay nothing."""
+        self._ticker.cancel()
+        self.turn(self.acceptor.read, snapshot=True)
+        if not self.failed.done():
+            self.failed.set_result(None)
+
+    def _turn(self, work: Callable[[], None], *, snapshot: bool = False) -> None:
+        engine, acceptor = self.engine, self.acceptor
+        acceptor.begin_turn()
+        self._publisher.publish(engine.read_clock())
+        work()
+        acceptor.save(engine.batch)
+        engine.commit(snapshot=snapshot)
+        acceptor.release()
+
+    def _request(self) -> None:
+        if not self._turn_requested:
+            self._turn_requested = True
+            self._loop.call_soon(self._read)
+
+    def _read(self) -> None:
+        self._turn_requested = False
+        self.turn(self.acceptor.read)
+
+    def _tick(self) -> None:
+        self._ticker = self._loop.call_later(_TICK_SECONDS, self._tick)
+        self.turn(self.acceptor.tick)
+
+    def _load(self, file: VenueFile) -> None:
+        engine = self.engine
+        if file.document != engine.venue.filed:
+            try:
+                self._publisher.publish(engine.apply(Configure(engine.now, file.document, 0)))
+            except Refusal as refusal:
+                raise BadInput(f"{file.path}: {refusal.facts}") from None
+
+
+def _found(file: VenueFile, engine: Engine) -> None:
+    now = file.start_time or wall_time()
+    if file.setup.venue.clock is Clock.MANUAL:
+        now -= now % 1_000_000
+    seed = secrets.randbits(62) if file.server.seed is None else file.server.seed
+    for event in engine.apply(Configure(now, file.document, seed)):
+        if isinstance(event, Refused):
+            raise BadInput(f"{file.path}: {event.text}")

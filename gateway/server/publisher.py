@@ -1,0 +1,128 @@
+"""Turns the exchange's events into messages for the sessions entitled to them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import structlog
+
+from exchange import events as ev
+from exchange.orders import Order, Status
+from exchange.refusal import Refusal
+from gateway.fix import status, tags
+from gateway.fix.capture import fix_date, trade_capture
+from gateway.fix.codes import ExecType, MsgType
+from gateway.fix.executions import execution, fill_fields
+from gateway.fix.session import Session
+from gateway.fix.wire import fields
+from gateway.server.audience import Audience
+from gateway.server.engine import Engine
+
+log = structlog.get_logger()
+
+_REPRICED = 3  # ExecRestatementReason
+
+
+class Publisher:
+    def __init__(self, engine: Engine, audience: Audience) -> None:
+        self._engine = engine
+        self._audience = audience
+        self._trade_date = fix_date(engine.venue.timeline.today)
+        self._handlers: dict[type, Callable[[Any], None]] = {
+            ev.Accepted: self._accepted,
+            ev.Amended: self._amended,
+            ev.Restated: self._restated,
+            ev.Removed: self._removed,
+            ev.Traded: self._traded,
+            ev.Cleared: self._cleared,
+            ev.MarketMoved: self._market_moved,
+            ev.Interrupted: self._interrupted,
+            ev.Resumed: self._resumed,
+            ev.DayBegan: self._day_began,
+        }
+
+    def publish(self, events: list[ev.Event]) -> None:
+        """Raises the command's refusal, if it had one, after publishing what came before it."""
+        handlers = self._handlers
+        for event in events:
+            if handler := handlers.get(type(event)):
+                handler(event)
+            elif isinstance(event, ev.Refused):
+                raise Refusal(event.reason, event.text)
+
+    def _recipients(self, order: Order) -> list[tuple[Session, str]]:
+        """Each with its routing fields. The order's session may have left the venue file."""
+        ticket, audience = order.ticket, self._audience
+        owner = audience.sessions.get(ticket.session)
+        recipients = []
+        if owner is not None and owner.settings.member == ticket.member:
+            recipients.append((owner, fields(*ticket.route) if ticket.route else ""))
+        for copy in audience.drop_copies.get(ticket.member, ()):
+            recipients.append((copy, ""))
+        return recipients
+
+    def _report(self, order: Order, exec_type: str, more: str = "") -> None:
+        exec_id = self._engine.unique_id()
+        for session, route in self._recipients(order):
+            body = execution(session.version, order, exec_type, exec_id, more)
+            session.send(MsgType.EXECUTION_REPORT, route + body)
+
+    def _accepted(self, event: ev.Accepted) -> None:
+        self._report(event.order, ExecType.NEW)
+
+    def _amended(self, event: ev.Amended) -> None:
+        more = fields((tags.ORIG_CL_ORD_ID, event.previous_id))
+        self._report(event.order, ExecType.REPLACED, more)
+
+    def _restated(self, event: ev.Restated) -> None:
+        more = fields((tags.EXEC_RESTATEMENT_REASON, _REPRICED), (tags.TEXT, event.text))
+        self._report(event.order, ExecType.RESTATED, more)
+
+    def _removed(self, event: ev.Removed) -> None:
+        exec_type = ExecType.EXPIRED if event.order.status is Status.EXPIRED else ExecType.CANCELED
+        more = fields((tags.ORIG_CL_ORD_ID, event.previous_id), (tags.TEXT, event.text))
+        self._report(event.order, exec_type, more)
+
+    def _traded(self, event: ev.Traded) -> None:
+        for order, letter in ((event.buy, "B"), (event.sell, "S")):
+            took = None if event.aggressor is None else event.aggressor is order.ticket.side
+            exec_id = f"{event.trade_id}{letter}"
+            for session, route in self._recipients(order):
+                version = session.version
+                fill = fill_fields(
+                    version, event.trade_id, event.price, event.quantity, self._trade_date, took
+                )
+                body = execution(version, order, ExecType.TRADE, exec_id, fill)
+                session.send(MsgType.EXECUTION_REPORT, route + body)
+
+    def _cleared(self, event: ev.Cleared) -> None:
+        buyer, seller = event.trade.buyer, event.trade.seller
+        for session in self._audience.clearing:
+            viewer = session.settings.member
+            if viewer in ("", buyer.clearer, seller.clearer, buyer.member, seller.member):
+                body = trade_capture(session.version, event, viewer)
+                session.send(MsgType.TRADE_CAPTURE_REPORT, body)
+
+    def _market_moved(self, event: ev.MarketMoved) -> None:
+        log.info("market moved", market=event.market, phase=str(event.phase))
+        for session in self._audience.present():
+            body = status.market_status(session.version, event.market, event.phase)
+            session.send(MsgType.TRADING_SESSION_STATUS, body)
+
+    def _interrupted(self, event: ev.Interrupted) -> None:
+        self._instrument_status(event, status.HALT, event.text)
+
+    def _resumed(self, event: ev.Resumed) -> None:
+        self._instrument_status(event, status.RESUME, "")
+
+    def _instrument_status(self, event: ev.Interrupted | ev.Resumed, code: str, text: str) -> None:
+        log.info("instrument moved", symbol=event.symbol, phase=str(event.phase))
+        market = self._engine.venue.setup.instruments[event.symbol].market
+        for session in self._audience.present():
+            body = status.instrument_status(
+                session.version, event.symbol, market, code, event.phase, event.time, text
+            )
+            session.send(MsgType.SECURITY_STATUS, body)
+
+    def _day_began(self, event: ev.DayBegan) -> None:
+        log.info("trade date", day=str(event.day))
+        self._trade_date = fix_date(event.day)

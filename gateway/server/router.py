@@ -1,0 +1,63 @@
+"""Which role may send which message, and who handles it."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import structlog
+
+from exchange.refusal import Reason, Refusal
+from gateway.fix import tags
+from gateway.fix.codes import MsgType
+from gateway.fix.message import Message
+from gateway.fix.orders_in import check_lengths
+from gateway.fix.rejects import reject_business
+from gateway.fix.session import Session
+from gateway.server.operator_desk import OperatorDesk
+from gateway.server.order_desk import OrderDesk
+from gateway.venue.sessions import Role
+
+log = structlog.get_logger()
+
+Handler: TypeAlias = Callable[[Session, Message], None]
+
+
+class Router:
+    def __init__(self, orders: OrderDesk, operators: OperatorDesk) -> None:
+        self.handlers: dict[Role, dict[str, Handler]] = {
+            Role.TRADER: {
+                MsgType.NEW_ORDER: orders.enter,
+                MsgType.CANCEL: orders.change,
+                MsgType.REPLACE: orders.change,
+                MsgType.STATUS_REQUEST: orders.status,
+            },
+            Role.DROP_COPY: {},
+            Role.CLEARING: {},
+            Role.OPERATOR: {
+                MsgType.TRADING_SESSION_STATUS: operators.market_status,
+                MsgType.SECURITY_STATUS: operators.instrument_status,
+                MsgType.COMMAND: operators.command_line,
+            },
+        }
+
+    def deliver(self, session: Session, message: Message) -> None:
+        """Whatever goes wrong, the sender is told and the venue carries on."""
+        handler = self.handlers[session.settings.role].get(message[tags.MSG_TYPE], self._other)
+        try:
+            check_lengths(message)
+            handler(session, message)
+        except Refusal as refusal:
+            reject_business(session, message, refusal)
+        except Exception:
+            log.exception("a message could not be handled", session=session.name)
+            fault = Refusal(Reason.INTERNAL, "the venue could not finish handling this message")
+            reject_business(session, message, fault)
+
+    def _other(self, session: Session, message: Message) -> None:
+        kind, role = message[tags.MSG_TYPE], session.settings.role
+        if kind == MsgType.BUSINESS_REJECT:  # to reject a reject could go on for ever
+            text = message.get(tags.TEXT, "")[:200]
+            log.warning("a member rejected our message", session=session.name, text=text)
+        elif any(kind in handlers for handlers in self.handlers.values()):
+            raise Refusal(Reason.NOT_PERMITTED, f"the {role} role may not send 35={kind}")
+        else:
+            raise Refusal(Reason.UNSUPPORTED, f"the venue does not take 35={kind[:20]}")

@@ -1,0 +1,81 @@
+"""Starting and stopping a venue."""
+
+import asyncio
+import gc
+import os
+import signal
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from typing import Final
+
+import structlog
+import uvloop
+
+from exchange.core import Exchange
+from gateway.errors import Failure
+from gateway.server.engine import Engine
+from gateway.server.pipeline import Pipeline
+from gateway.store import folder, schema
+from gateway.store.records import reading
+from gateway.store.replay import recover
+from gateway.store.sqlite import SqliteJournal
+from gateway.venue.address import Address
+from gateway.venue.file import VenueFile
+
+log = structlog.get_logger()
+
+_LOGOUT_SECONDS: Final = 2
+
+
+def serve(file: VenueFile, data: Path, listen: Address, ready: Callable[[Address], None]) -> None:
+    """Run until SIGINT or SIGTERM."""
+    file.check_access(listen)
+    for warning in file.warnings():
+        log.warning("venue file", note=warning)
+    with folder.hold(data):
+        exchange = _recover(data)
+        with closing(SqliteJournal(data, sync=file.server.sync)) as journal:
+            uvloop.run(_run(file, Engine(exchange, journal, journal.records), listen, ready))
+    log.info("stopped")
+
+
+def _recover(data: Path) -> Exchange:
+    """Through a read-only connection, so that a store that is refused stays as it was."""
+    if not (data / schema.FILE_NAME).exists():
+        return Exchange()
+    with reading(data) as records:
+        exchange, replayed = recover(records)
+    log.info("recovered", data=str(data), batches_replayed=replayed)
+    return exchange
+
+
+async def _run(
+    file: VenueFile, engine: Engine, listen: Address, ready: Callable[[Address], None]
+) -> None:
+    loop = asyncio.get_running_loop()
+    stop = asyncio.Event()
+    for each in (signal.SIGINT, signal.SIGTERM):
+        loop.add_signal_handler(each, stop.set)
+    pipeline = Pipeline(file, engine)
+    pipeline.failed.add_done_callback(lambda _: stop.set())
+    try:
+        server = await loop.create_server(pipeline.acceptor.connect, listen.host, listen.port)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+        raise Failure(f"cannot listen on {listen}: {cause}") from None
+    gc.freeze()  # what is loaded by now lives to the end, so the collector need not visit it
+    ready(Address(*server.sockets[0].getsockname()[:2]))
+    await stop.wait()
+    server.close()
+    await _log_everyone_out(pipeline)
+    pipeline.finish()
+    await pipeline.failed
+
+
+async def _log_everyone_out(pipeline: Pipeline) -> None:
+    acceptor, loop = pipeline.acceptor, asyncio.get_running_loop()
+    pipeline.turn(lambda: acceptor.log_everyone_out("the venue is stopping"))
+    deadline = loop.time() + _LOGOUT_SECONDS
+    while acceptor.links and not pipeline.failed.done() and loop.time() < deadline:
+        await asyncio.sleep(0.01)

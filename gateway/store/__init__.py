@@ -1,0 +1,1 @@
+"""The data folder: journal, snapshots, stored messages and tables."""

@@ -1,0 +1,111 @@
+"""Reading a store, whether its venue is running or not."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+from zlib import crc32
+
+import msgspec
+from sqlite_utils import Database
+
+from exchange.orders import Order
+from exchange.venue import VenueState
+from gateway.errors import BadInput, Failure
+from gateway.store import codec, schema
+from gateway.store.batch import ClientId, Direction, SessionNumbers, Traffic
+
+
+class Entry(NamedTuple):
+    batch: int
+    commands: bytes
+    events: bytes
+
+
+class Records:
+    def __init__(self, database: Database, path: Path) -> None:
+        self.database = database
+        self.path = path
+        self._query = database.conn.execute
+
+    def last_batch(self) -> int:
+        return int(self._query("SELECT coalesce(max(batch), 0) FROM journal").fetchone()[0])
+
+    def entries(self, after: int) -> Iterator[Entry]:
+        rows = self._query("SELECT * FROM journal WHERE batch > ? ORDER BY batch", (after,))
+        return map(Entry._make, rows)
+
+    def snapshot(self) -> tuple[int, VenueState | None]:
+        """The latest, and the batch that it follows."""
+        row = self._query("SELECT * FROM snapshots ORDER BY batch DESC LIMIT 1").fetchone()
+        if row is None:
+            return 0, None
+        batch, crc, state = row
+        if not isinstance(state, bytes) or crc32(state) != crc:
+            raise damaged(self.path, f"the snapshot after batch {batch} fails its checksum")
+        return batch, codec.decode_state(state)
+
+    def session_numbers(self) -> dict[str, SessionNumbers]:
+        return {row[0]: SessionNumbers(*row) for row in self._query("SELECT * FROM sessions")}
+
+    def sent(self, session: str, epoch: int, first: int, last: int) -> Iterator[Traffic]:
+        """One query a row, so that a slow resend holds no cursor open across commits."""
+        while first <= last:
+            row = self._query(
+                "SELECT first, last, frames FROM traffic WHERE direction = 'out'"
+                " AND session = ? AND epoch = ? AND last >= ? ORDER BY last LIMIT 1",
+                (session, epoch, first),
+            ).fetchone()
+            if row is None:
+                return
+            yield Traffic(session, epoch, Direction.OUT, *row)
+            first = row[1] + 1
+
+    def client_id(self, session: str, client_id: str) -> ClientId | None:
+        row = self._query(
+            "SELECT day, order_id, refused FROM client_ids WHERE session = ? AND client_id = ?",
+            (session, client_id),
+        ).fetchone()
+        return row and ClientId(session, client_id, date.fromisoformat(row[0]), row[1], row[2] == 1)
+
+    def highest_client_id(self, session: str) -> tuple[int, str]:
+        """By length, then text."""
+        row = self._query(
+            "SELECT client_id FROM client_ids WHERE session = ?"
+            " ORDER BY length(CAST(client_id AS BLOB)) DESC, client_id DESC LIMIT 1",
+            (session,),
+        ).fetchone()
+        return (len(row[0].encode()), row[0]) if row else (0, "")
+
+    def order(self, order_id: int) -> Order | None:
+        row = self._query("SELECT record FROM orders WHERE order_id = ?", (order_id,)).fetchone()
+        return codec.decode_order(row[0]) if row else None
+
+
+def damaged(path: Path, cause: object) -> Failure:
+    return Failure(f"{path}: the store is damaged and was left as it is: {cause}")
+
+
+@contextmanager
+def reading(folder: Path) -> Iterator[Records]:
+    """One consistent view of a store, which it cannot change."""
+    path = folder / schema.FILE_NAME
+    if not path.is_file():
+        raise BadInput(f"{folder}: there is no venue data here; `emporion serve` creates it")
+    try:
+        connection = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)
+    except sqlite3.Error as error:
+        raise Failure(f"{path}: {error}") from None
+    try:
+        database = Database(connection, execute_plugins=False)
+        connection.execute("BEGIN")
+        if schema.format_of(database, path) == 0:
+            database = Database(memory=True, execute_plugins=False)
+            schema.upgrade(database, 0)
+        yield Records(database, path)
+    except (sqlite3.DatabaseError, msgspec.DecodeError) as error:
+        raise damaged(path, error) from None
+    finally:
+        connection.close()

@@ -1,0 +1,75 @@
+"""The layout of the store, and its format version."""
+
+from pathlib import Path
+from typing import Final
+
+from sqlite_utils import Database
+
+from gateway.errors import Failure
+
+FILE_NAME: Final = "emporion.db"
+APPLICATION_ID: Final = int.from_bytes(b"EMPO")
+
+# Step N takes a store from format N to N + 1. Never edit a released step; add one.
+_STEPS: Final = (
+    """
+    CREATE TABLE journal (batch INTEGER PRIMARY KEY, commands BLOB NOT NULL, events BLOB NOT NULL);
+    CREATE TABLE snapshots (batch INTEGER PRIMARY KEY, crc INTEGER NOT NULL, state BLOB NOT NULL);
+    CREATE TABLE sessions (
+        session TEXT PRIMARY KEY, epoch INTEGER, next_in INTEGER, next_out INTEGER,
+        owed_first INTEGER, owed_last INTEGER
+    );
+    CREATE TABLE traffic (
+        session TEXT, epoch INTEGER, direction TEXT, first INTEGER, last INTEGER, frames BLOB
+    );
+    CREATE INDEX traffic_sent ON traffic (session, epoch, last) WHERE direction = 'out';
+    CREATE TABLE client_ids (
+        session TEXT, client_id TEXT, day TEXT, order_id INTEGER, refused INTEGER,
+        PRIMARY KEY (session, client_id)
+    ) WITHOUT ROWID;
+    CREATE TABLE orders (
+        order_id INTEGER PRIMARY KEY, time TEXT, member TEXT, client_id TEXT, symbol TEXT,
+        side TEXT, price TEXT, quantity INTEGER, filled INTEGER, status TEXT, record BLOB
+    );
+    CREATE TABLE trades (
+        trade_id INTEGER PRIMARY KEY, time TEXT, symbol TEXT, price TEXT, quantity INTEGER,
+        buyer TEXT, seller TEXT, value TEXT, trade_date TEXT, settlement_date TEXT,
+        buy_order_id INTEGER, sell_order_id INTEGER
+    );
+    CREATE TABLE positions (
+        trade_date TEXT, settlement_date TEXT, member TEXT, trading_member TEXT, account TEXT,
+        client_id TEXT, symbol TEXT, side TEXT, quantity INTEGER, value TEXT,
+        PRIMARY KEY (
+            trade_date, settlement_date, member, trading_member, account, client_id, symbol, side
+        )
+    ) WITHOUT ROWID;
+    CREATE TABLE obligations (
+        trade_date TEXT, settlement_date TEXT, member TEXT, asset TEXT, amount TEXT,
+        PRIMARY KEY (trade_date, settlement_date, member, asset)
+    ) WITHOUT ROWID;
+    CREATE TABLE closes (day TEXT, symbol TEXT, price TEXT, PRIMARY KEY (day, symbol));
+    """,
+)
+FORMAT: Final = len(_STEPS)
+
+
+def format_of(database: Database, path: Path) -> int:
+    """0 for a new file. Refuses one that is not ours, or that a newer release wrote."""
+    found: int = database.execute("PRAGMA user_version").fetchone()[0]
+    if found == 0 and not database.table_names():
+        return 0
+    if database.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+        raise Failure(f"{path}: this is not an Emporion store")
+    if found > FORMAT:
+        raise Failure(
+            f"{path}: a newer release wrote this store (format {found}); "
+            f"this one reads up to format {FORMAT}"
+        )
+    return found
+
+
+def upgrade(database: Database, found: int) -> None:
+    """All the missing steps, or none."""
+    if found < FORMAT:
+        marks = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT};"
+        database.conn.executescript(f"BEGIN; {''.join(_STEPS[found:])} {marks} COMMIT;")

@@ -1,0 +1,1 @@
+"""Loading the files that describe a venue."""

@@ -1,0 +1,145 @@
+"""A venue file, read and checked. The exchange gets its reference data; the rest stays here."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from exchange.setup import values
+from exchange.setup.model import SECTIONS, Clock, Market, Setup, Venue, entries, read_setup
+from exchange.setup.reading import (
+    SettingError,
+    Table,
+    as_table,
+    check_keys,
+    keys_of,
+    read_values,
+    setting,
+)
+from exchange.setup.rules import Rules
+from exchange.units import Time, to_time
+from gateway.errors import BadInput
+from gateway.fix.dictionary import load_dictionary
+from gateway.venue.address import Address, read_address
+from gateway.venue.presets import public_holidays, with_preset
+from gateway.venue.sessions import Role, SessionSettings, comp_id, read_session
+from gateway.venue.toml import read_toml
+
+
+def _moment(value: Any) -> datetime:
+    try:
+        moment = datetime.fromisoformat(values.text(value))
+    except ValueError:
+        raise ValueError(f"{value!r} is not a time such as 2027-03-04T10:00:00") from None
+    if not 1980 <= moment.year <= 2100:
+        raise ValueError(f"the year {moment.year} is not between 1980 and 2100")
+    return moment
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ServerSettings:
+    """The keys of [venue] that the exchange does not see."""
+
+    comp_id: str = setting(comp_id, "EMPORION")
+    listen: Address = setting(read_address, Address("127.0.0.1", 9878))
+    start: datetime | None = setting(_moment, None)
+    seed: int | None = setting(values.whole(0, 10**12 - 1), None)
+    sync: bool = setting(values.flag, True)
+    country: list[str] | None = setting(public_holidays, None)
+
+
+@dataclass(frozen=True, slots=True)
+class VenueFile:
+    path: Path
+    server: ServerSettings
+    sessions: dict[str, SessionSettings]
+    document: dict[str, Any]  # holds no password, so it can go in the journal
+    setup: Setup
+
+    @property
+    def start_time(self) -> Time | None:
+        """A manual clock's first reading, if the file gives one."""
+        start = self.server.start
+        if start is None or self.setup.venue.clock is not Clock.MANUAL:
+            return None
+        return to_time(start if start.tzinfo else start.replace(tzinfo=self.setup.venue.timezone))
+
+    def warnings(self) -> list[str]:
+        notes = [
+            f"members.{name}: it has no credit_limit, so its orders are refused until it gets one"
+            for name, member in self.setup.members.items()
+            if member.credit_limit == 0
+        ]
+        if self.server.start and self.start_time is None:
+            notes.append('venue.start: it takes effect only with clock = "manual"')
+        if not any(session.role is Role.OPERATOR for session in self.sessions.values()):
+            notes.append("sessions: there is no operator, so `emporion ctl` cannot connect")
+        return notes
+
+    def check_access(self, listen: Address) -> None:
+        """Refuse to serve on `listen` with a way in that nobody guards."""
+        for name, session in self.sessions.items():
+            if session.password_env and not session.plain_password:
+                cause = f"the environment variable {session.password_env} is not set"
+                raise BadInput(f"{self.path}: sessions.{name}.password_env: {cause}")
+            if not session.has_password and not listen.is_loopback:
+                cause = f"it needs a password, because {listen} is not a loopback address"
+                raise BadInput(f"{self.path}: sessions.{name}: {cause}")
+
+
+def load_venue(path: Path) -> VenueFile:
+    """Raises BadInput with the file, the key and the cause."""
+    return read_venue(path, read_toml(path))
+
+
+def read_venue(path: Path, written: Table) -> VenueFile:
+    try:
+        return _read(path, written)
+    except SettingError as error:
+        raise BadInput(f"{path}: {error}") from None
+
+
+def _read(path: Path, written: Table) -> VenueFile:
+    check_keys(written, [*SECTIONS, "sessions"], "")
+    venue = as_table(written.get("venue", {}), "venue")
+    check_keys(venue, keys_of(ServerSettings) + keys_of(Venue), "venue")
+    server = ServerSettings(**read_values(ServerSettings, venue, "venue"))
+    document = {
+        "venue": _for_exchange(venue, server),
+        "markets": dict(_market(*entry) for entry in entries(written, "markets")),
+        "instruments": written.get("instruments", {}),
+        "members": written.get("members", {}),
+    }
+    setup = read_setup(document)
+    sessions = {
+        name: _with_dictionary(read_session(name, table, place, setup.members), path, place)
+        for name, table, place in entries(written, "sessions")
+    }
+    for section, found in (("markets", setup.markets), ("sessions", sessions)):
+        if not found:
+            raise SettingError(section, f"a venue needs at least one, such as [{section}.NAME]")
+    return VenueFile(path, server, sessions, document, setup)
+
+
+def _for_exchange(venue: Table, server: ServerSettings) -> dict[str, Any]:
+    shared = {key: venue[key] for key in keys_of(Venue) if key in venue}
+    if server.country and isinstance(listed := shared.get("holidays", []), list):
+        shared["holidays"] = [*listed, *server.country]
+    return shared
+
+
+def _market(name: str, table: Table, place: str) -> tuple[str, dict[str, Any]]:
+    check_keys(table, ["rules", *keys_of(Market), *keys_of(Rules)], place)
+    return name, with_preset(table, place)
+
+
+def _with_dictionary(session: SessionSettings, venue_path: Path, place: str) -> SessionSettings:
+    """A relative path starts at the venue file's folder."""
+    if not session.dictionary:
+        return session
+    path = (venue_path.parent / session.dictionary).resolve()
+    try:
+        load_dictionary(path).check_for(session.fix)
+    except ValueError as error:
+        raise SettingError(f"{place}.dictionary", f"{path}: {error}") from None
+    return replace(session, dictionary=str(path))
