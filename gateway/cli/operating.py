@@ -1,0 +1,54 @@
+"""Commands that act on a running venue."""
+
+import asyncio
+from typing import Annotated
+
+import typer
+
+from gateway.cli.options import Connect, VenueOption, address
+from gateway.errors import BadInput
+from gateway.harness.client import Operator
+from gateway.harness.connection import LogonRefused
+from gateway.harness.target import Target
+from gateway.resources import BUNDLED_VENUE
+from gateway.venue.file import load_venue
+from gateway.venue.sessions import Role
+
+app = typer.Typer()
+
+
+@app.command(context_settings={"ignore_unknown_options": True})
+def ctl(
+    command: Annotated[list[str], typer.Argument(metavar="COMMAND...", help="Try `help`.")],
+    venue: VenueOption = None,
+    connect: Connect = None,
+    session: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Default: the first operator session that is free."),
+    ] = None,
+    password: Annotated[
+        str | None,
+        typer.Option(envvar="EMPORION_PASSWORD", help="Needed if the file has only a hash."),
+    ] = None,
+) -> None:
+    """Send an operator command over FIX, and print the answer."""
+    if option := next((word for word in command if word.startswith("--")), None):
+        raise BadInput(f"there is no option {option}; see emporion ctl --help")
+    file = load_venue(venue or BUNDLED_VENUE)
+    target = Target(file, address(connect, "--connect") or file.server.listen)
+    if not (names := [session] if session else target.sessions(Role.OPERATOR)):
+        raise BadInput(f"{file.path}: sessions: there is no operator session")
+    # One argument is a whole command line; of several, each is one word.
+    line = " ".join(f'"{w}"' if " " in w and len(command) > 1 else w for w in command)
+    print(asyncio.run(_send(target, names, password, line)))
+
+
+async def _send(target: Target, names: list[str], password: str | None, line: str) -> str:
+    try:
+        operator: Operator = await target.operator(names[0], password=password)
+    except LogonRefused as refusal:
+        if len(names) == 1 or "already logged on" not in str(refusal):
+            raise
+        return await _send(target, names[1:], password, line)
+    async with operator:
+        return await operator.command(line)

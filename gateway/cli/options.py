@@ -1,0 +1,33 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Final
+
+import typer
+
+from gateway.errors import BadInput
+from gateway.venue.address import Address, read_address
+
+DEFAULT_DATA: Final = Path("emporion-data")
+
+Data = Annotated[Path, typer.Option(metavar="DIR", help="The venue's data folder.")]
+VenueOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--venue",
+        metavar="VENUE.toml",
+        envvar="EMPORION_VENUE",
+        help="The venue file, for its address, sessions and passwords. Default: the bundled one.",
+    ),
+]
+Connect = Annotated[
+    str | None,
+    typer.Option(metavar="HOST:PORT", help="Where the venue listens, if not as its file says."),
+]
+
+
+def address(text: str | None, option: str) -> Address | None:
+    try:
+        return None if text is None else read_address(text)
+    except ValueError as error:
+        raise BadInput(f"{option}: {error}") from None

@@ -1,0 +1,1 @@
+"""Driving a venue from outside: a FIX client, private venues and scenarios."""

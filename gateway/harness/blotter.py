@@ -1,0 +1,96 @@
+"""Writes a trader's order messages, and remembers each order so that it can be named later."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from itertools import count
+from secrets import token_hex
+from time import time_ns
+from typing import Final, NamedTuple, TypeAlias
+
+from gateway.fix import tags
+from gateway.fix.codes import MsgType
+from gateway.fix.glossary import code_of, tag_of
+from gateway.fix.wire import timestamp
+
+Number: TypeAlias = int | str | Decimal
+_AUTOMATED: Final = "1"
+_MARKET, _LIMIT = "1", "2"
+_PER_MESSAGE: Final = (tags.POSS_RESEND, tags.ORIG_CL_ORD_ID, tags.ORDER_ID)
+
+
+class Request(NamedTuple):
+    kind: str
+    fields: dict[str, str]  # by tag
+
+
+def by_tag(fields: Mapping[str, object]) -> dict[str, str]:
+    named = ((tag_of(name), spell(value)) for name, value in fields.items())
+    return {tag: code_of(tag, value) for tag, value in named}
+
+
+def spell(value: object) -> str:
+    if isinstance(value, bool):
+        return "Y" if value else "N"
+    return f"{value:f}" if isinstance(value, Decimal) else str(value)
+
+
+class Blotter:
+    def __init__(self) -> None:
+        self._orders: dict[str, dict[str, str]] = {}  # the terms, by each id the order has had
+        self._prefix = token_hex(3)  # so that a second run on one venue repeats no id
+        self._numbers = count(1)
+
+    def new(
+        self, side: str, quantity: Number, symbol: str, price: Number | None, more: dict[str, str]
+    ) -> Request:
+        terms = {
+            tags.HANDL_INST: _AUTOMATED,
+            tags.SYMBOL: symbol,
+            tags.SIDE: code_of(tags.SIDE, side),
+            tags.ORDER_QTY: spell(quantity),
+            **_priced(price),
+        }
+        return self._remember(MsgType.NEW_ORDER, terms, more)
+
+    def replace(
+        self, client_id: str, quantity: Number | None, price: Number | None, more: dict[str, str]
+    ) -> Request:
+        terms = self._terms(client_id) | {tags.ORIG_CL_ORD_ID: client_id}
+        if quantity is not None:
+            terms[tags.ORDER_QTY] = spell(quantity)
+        if price is not None:
+            terms |= _priced(price)
+        return self._remember(MsgType.REPLACE, terms, more)
+
+    def cancel(self, client_id: str, more: dict[str, str]) -> Request:
+        terms = self._about(client_id, tags.ORDER_QTY) | {tags.ORIG_CL_ORD_ID: client_id}
+        return self._remember(MsgType.CANCEL, terms, more)
+
+    def status(self, client_id: str, more: dict[str, str]) -> Request:
+        return Request(
+            MsgType.STATUS_REQUEST, {tags.CL_ORD_ID: client_id} | self._about(client_id) | more
+        )
+
+    def _terms(self, client_id: str) -> dict[str, str]:
+        unknown = {tags.SIDE: "1", tags.ORDER_QTY: "1", tags.ORD_TYPE: _MARKET}
+        return self._orders.get(client_id, unknown)
+
+    def _about(self, client_id: str, *also: str) -> dict[str, str]:
+        terms = self._terms(client_id)
+        return {tag: terms[tag] for tag in (tags.SYMBOL, tags.SIDE, *also) if tag in terms}
+
+    def _remember(self, kind: str, terms: dict[str, str], more: dict[str, str]) -> Request:
+        fresh = {
+            tags.CL_ORD_ID: f"{self._prefix}-{next(self._numbers)}",
+            tags.TRANSACT_TIME: timestamp(time_ns() // 1000),
+        }
+        fields = terms | fresh | more
+        kept = {tag: value for tag, value in fields.items() if tag not in _PER_MESSAGE}
+        self._orders.setdefault(fields[tags.CL_ORD_ID], kept)
+        return Request(kind, fields)
+
+
+def _priced(price: Number | None) -> dict[str, str]:
+    if price is None:
+        return {tags.ORD_TYPE: _MARKET}
+    return {tags.ORD_TYPE: _LIMIT, tags.PRICE: spell(price)}

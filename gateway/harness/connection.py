@@ -1,0 +1,260 @@
+"""The client's side of a FIX session: numbering, heartbeats, gaps and resends."""
+
+import asyncio
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from time import time_ns
+from typing import Final, cast
+
+from gateway.errors import Failure
+from gateway.fix import tags
+from gateway.fix.codes import SESSION_TYPES, MsgType
+from gateway.fix.message import Message, parse_own
+from gateway.fix.versions import FIX42, FIX50SP2, SP2_APPL_VER_ID, Version
+from gateway.fix.wire import Framer, fields, seal, timestamp, to_bytes
+from gateway.venue.address import Address
+
+_HEARTBEAT_SECONDS: Final = 30
+_LONGEST_FRAME: Final = 2**30
+
+
+class LogonRefused(Failure):
+    pass
+
+
+class Disconnected(Failure):
+    pass
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Login:
+    address: Address
+    session: str
+    password: str = ""
+    venue: str = "EMPORION"
+    fix: Version = Version.FIX44
+
+
+class Initiator:
+    """It keeps its numbers and what it sent, so it can reconnect and carry on."""
+
+    def __init__(self, login: Login, deliver: Callable[[Message], None]) -> None:
+        self.login = login
+        self.timeout = 10.0  # seconds; only a failure ever waits this long
+        self.next_out = self.next_in = 1
+        self.logged_on = False
+        self.remembers = True  # turn off for a long run that will never be asked to resend
+        self.wire: _Wire | None = None
+        self._deliver = deliver
+        self._sent: dict[int, tuple[str, str, str]] = {}  # type, time and body, by number
+        self._early: dict[int, Message] = {}
+        self._unanswered: set[str] = set()
+        self._leaving = False
+        self._farewell = ""
+        self._changed = asyncio.Event()
+        self._beat: asyncio.TimerHandle | None = None
+
+    @property
+    def connected(self) -> bool:
+        return self.wire is not None
+
+    async def log_on(self, *, reset: bool) -> None:
+        login = self.login
+        if self.connected:
+            raise LogonRefused(f"{login.session} is logged on already")
+        try:
+            opening = asyncio.get_running_loop().create_connection(
+                lambda: _Wire(self), login.address.host, login.address.port
+            )
+            self.wire = (await asyncio.wait_for(opening, self.timeout))[1]
+        except OSError as error:
+            cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
+            raise Disconnected(f"cannot reach a venue at {login.address}: {cause}") from None
+        if reset:
+            self.next_out = self.next_in = 1
+            self._sent.clear()
+        self._leaving, self._farewell = False, ""
+        self.send(MsgType.LOGON, _logon_fields(login, reset))
+        try:
+            await self.until(lambda: self.logged_on, "a Logon")
+        except (Disconnected, TimeoutError):
+            self.drop()
+            cause = self._farewell or "the venue gave no reason; see its log"
+            raise LogonRefused(f"{login.session} could not log on: {cause}") from None
+
+    async def log_out(self) -> None:
+        if self.logged_on:
+            self._leaving = True
+            self.send(MsgType.LOGOUT, "")
+            try:
+                await self.until(lambda: not self.connected, "a Logout")
+            except TimeoutError:
+                self.drop()
+
+    def drop(self) -> None:
+        """Close the socket with no Logout."""
+        if self.wire is not None:
+            self.wire.transport.close()
+            self.lost(self.wire)
+
+    def send(self, kind: str, body: str) -> None:
+        if self.wire is None:
+            raise self._disconnected()
+        number, now = self.next_out, _now()
+        self.next_out += 1
+        if self.remembers and kind not in SESSION_TYPES:
+            self._sent[number] = (kind, now, body)
+        self._write(kind, number, now, body)
+
+    async def sync(self) -> None:
+        """Return once everything that the venue has sent so far has been delivered."""
+        ticket = f"sync-{self.next_out}"
+        self._unanswered.add(ticket)
+        self.send(MsgType.TEST_REQUEST, fields((tags.TEST_REQ_ID, ticket)))
+        await self.until(lambda: ticket not in self._unanswered, "an answer to a TestRequest")
+
+    async def until(
+        self, condition: Callable[[], object], what: str, timeout: float | None = None
+    ) -> None:
+        seconds = self.timeout if timeout is None else timeout
+        try:
+            async with asyncio.timeout(seconds):
+                while not condition():
+                    if not self.connected:
+                        raise self._disconnected()
+                    self._changed.clear()
+                    await self._changed.wait()
+        except TimeoutError:
+            raise TimeoutError(f"{self.login.session} waited {seconds:g}s for {what}") from None
+
+    def arrived(self, message: Message) -> None:
+        kind, number = message[tags.MSG_TYPE], int(message[tags.MSG_SEQ_NUM])
+        if kind == MsgType.LOGOUT:
+            self._logged_out(message, number)
+        elif number >= self.next_in:
+            if kind == MsgType.LOGON:
+                self.logged_on = True
+                self._heartbeat(first=True)
+            if number > self.next_in and not self._early:
+                gap = fields((tags.BEGIN_SEQ_NO, self.next_in), (tags.END_SEQ_NO, 0))
+                self.send(MsgType.RESEND_REQUEST, gap)
+            if kind == MsgType.RESEND_REQUEST:  # at once, or each side could wait for the other
+                self._resend(int(message[tags.BEGIN_SEQ_NO]))
+            self._take(number, message)
+        elif message.get(tags.POSS_DUP_FLAG) != "Y":
+            self._farewell = f"the venue sent MsgSeqNum {number}, below {self.next_in}"
+            self.drop()
+        self._changed.set()
+
+    def lost(self, wire: "_Wire") -> None:
+        if wire is self.wire:
+            self.wire, self.logged_on = None, False
+            self._early.clear()
+            if self._beat:
+                self._beat.cancel()
+            self._changed.set()
+
+    def _take(self, number: int, message: Message) -> None:
+        early = self._early
+        if number > self.next_in:
+            early[number] = message
+            return
+        self._handle(number, message)
+        while early and (first := min(early)) <= self.next_in:
+            held = early.pop(first)
+            if first == self.next_in or held[tags.MSG_TYPE] in SESSION_TYPES:
+                self._handle(first, held)
+
+    def _handle(self, number: int, message: Message) -> None:
+        kind = message[tags.MSG_TYPE]
+        self.next_in = max(self.next_in, number + 1)
+        if kind not in SESSION_TYPES or kind == MsgType.REJECT:
+            self._deliver(message)
+        elif kind == MsgType.SEQUENCE_RESET:
+            self.next_in = max(self.next_in, int(message[tags.NEW_SEQ_NO]))
+        elif kind == MsgType.HEARTBEAT:
+            self._unanswered.discard(message.get(tags.TEST_REQ_ID, ""))
+        elif kind == MsgType.TEST_REQUEST and self.connected:
+            self.send(MsgType.HEARTBEAT, fields((tags.TEST_REQ_ID, message[tags.TEST_REQ_ID])))
+
+    def _logged_out(self, message: Message, number: int) -> None:
+        self._farewell = message.get(tags.TEXT, "")
+        if self.logged_on:
+            self.next_in += number == self.next_in
+            if not self._leaving:
+                self._deliver(message)
+                self.send(MsgType.LOGOUT, "")
+        self.drop()
+
+    def _resend(self, first: int) -> None:
+        now, expected = _now(), first
+        for number in [*(n for n in self._sent if n >= first), self.next_out]:
+            if number > expected:
+                gap = fields((tags.GAP_FILL_FLAG, "Y"), (tags.NEW_SEQ_NO, number))
+                self._write(MsgType.SEQUENCE_RESET, expected, now, _duplicate(now) + gap)
+            if number in self._sent:
+                kind, sent_at, body = self._sent[number]
+                self._write(kind, number, now, _duplicate(sent_at) + body)
+            expected = number + 1
+
+    def _write(self, kind: str, number: int, now: str, body: str) -> None:
+        login = self.login
+        header = fields(
+            (tags.MSG_TYPE, kind),
+            (tags.SENDER_COMP_ID, login.session),
+            (tags.TARGET_COMP_ID, login.venue),
+            (tags.MSG_SEQ_NUM, number),
+            (tags.SENDING_TIME, now),
+        )
+        if self.wire is not None and not self.wire.transport.is_closing():
+            frame = seal(login.fix.begin_string.encode(), to_bytes(header + body))
+            self.wire.transport.write(frame)
+
+    def _heartbeat(self, *, first: bool = False) -> None:
+        if not first:
+            self.send(MsgType.HEARTBEAT, "")
+        self._beat = asyncio.get_running_loop().call_later(_HEARTBEAT_SECONDS, self._heartbeat)
+
+    def _disconnected(self) -> Disconnected:
+        cause = f": {self._farewell}" if self._farewell else ""
+        return Disconnected(f"{self.login.session} is not connected{cause}")
+
+
+class _Wire(asyncio.Protocol):
+    transport: asyncio.Transport
+
+    def __init__(self, initiator: Initiator) -> None:
+        self._initiator = initiator
+        self._framer = Framer(_LONGEST_FRAME)
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self.transport = cast(asyncio.Transport, transport)
+
+    def data_received(self, data: bytes) -> None:
+        self._framer.feed(data)
+        while self._initiator.wire is self and (frame := self._framer.next()):
+            self._initiator.arrived(parse_own(frame))
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._initiator.lost(self)
+
+
+def _now() -> str:
+    return timestamp(time_ns() // 1000)
+
+
+def _duplicate(sent_at: str) -> str:
+    return fields((tags.POSS_DUP_FLAG, "Y"), (tags.ORIG_SENDING_TIME, sent_at))
+
+
+def _logon_fields(login: Login, reset: bool) -> str:
+    in_raw_data = login.fix is FIX42 and login.password
+    return fields(
+        (tags.ENCRYPT_METHOD, 0),
+        (tags.HEART_BT_INT, _HEARTBEAT_SECONDS),
+        (tags.RESET_SEQ_NUM_FLAG, "Y" if reset else None),
+        (tags.RAW_DATA_LENGTH, len(to_bytes(login.password)) if in_raw_data else None),
+        (tags.RAW_DATA if in_raw_data else tags.PASSWORD, login.password),
+        (tags.DEFAULT_APPL_VER_ID, SP2_APPL_VER_ID if login.fix is FIX50SP2 else None),
+    )

@@ -1,0 +1,99 @@
+"""A message from the venue, as a test sees it."""
+
+from decimal import Decimal
+from typing import Final
+
+from gateway.fix import tags
+from gateway.fix.codes import ExecType, MsgType
+from gateway.fix.glossary import field_label, glossary, show_value, tag_of
+from gateway.fix.message import Message
+from gateway.fix.status import HALT
+
+_BY_EXEC_TYPE: Final = {
+    ExecType.NEW: "new",
+    ExecType.TRADE: "fill",
+    "1": "fill",  # these two are FIX 4.2's
+    "2": "fill",
+    ExecType.CANCELED: "cancelled",
+    ExecType.REPLACED: "replaced",
+    ExecType.REJECTED: "refused",
+    ExecType.EXPIRED: "expired",
+    ExecType.RESTATED: "restated",
+    ExecType.STATUS: "status",
+}
+_BY_MSG_TYPE: Final = {
+    MsgType.CANCEL_REJECT: "refused",
+    MsgType.BUSINESS_REJECT: "refused",
+    MsgType.REJECT: "refused",
+    MsgType.TRADING_SESSION_STATUS: "phase",
+    MsgType.TRADE_CAPTURE_REPORT: "trade",
+    MsgType.COMMAND_ANSWER: "answer",
+    MsgType.LOGOUT: "logout",
+}
+KINDS: Final = tuple(
+    dict.fromkeys([*_BY_EXEC_TYPE.values(), *_BY_MSG_TYPE.values(), "halted", "resumed"])
+)
+_STATUS_TRANSACTION: Final = "3"
+_UNSHOWN: Final = frozenset(
+    {tags.BEGIN_STRING, tags.BODY_LENGTH, tags.CHECK_SUM, tags.SENDING_TIME, tags.MSG_TYPE}
+    | {tags.SENDER_COMP_ID, tags.TARGET_COMP_ID}
+)
+
+
+class Received:
+    """Fields are read by name or by tag: `report["OrdStatus"]` or `report[39]`."""
+
+    __slots__ = ("_message",)
+
+    def __init__(self, message: Message) -> None:
+        self._message = message
+
+    def __getitem__(self, field: str | int) -> str:
+        if (value := self.get(field)) is None:
+            raise KeyError(f"{field_label(tag_of(field))} is not in {self}")
+        return value
+
+    def __contains__(self, field: str | int) -> bool:
+        return tag_of(field) in self._message
+
+    def get(self, field: str | int) -> str | None:
+        return self._message.get(tag_of(field))
+
+    def all(self, field: str | int) -> list[str]:
+        """Every value of a field that repeats in a group."""
+        wanted = tag_of(field)
+        return [value for tag, value in self._message.pairs if tag == wanted]
+
+    def number(self, field: str | int) -> Decimal:
+        return Decimal(self[field])
+
+    @property
+    def raw(self) -> bytes:
+        return self._message.frame
+
+    @property
+    def kind(self) -> str:
+        """What it says, the same in every FIX version; for other messages, their FIX name."""
+        message = self._message
+        kind = message[tags.MSG_TYPE]
+        if kind == MsgType.EXECUTION_REPORT:
+            if message.get(tags.EXEC_TRANS_TYPE) == _STATUS_TRANSACTION:
+                return "status"
+            return _BY_EXEC_TYPE.get(message[tags.EXEC_TYPE], self._name)
+        if kind == MsgType.SECURITY_STATUS:
+            return "halted" if message.get(tags.SECURITY_TRADING_STATUS) == HALT else "resumed"
+        return _BY_MSG_TYPE.get(kind) or self._name
+
+    @property
+    def _name(self) -> str:
+        kind = self._message[tags.MSG_TYPE]
+        return glossary().meanings[tags.MSG_TYPE].get(kind, f"35={kind}")
+
+    def __repr__(self) -> str:
+        names = glossary().names
+        shown = (
+            f"{names.get(tag, tag)}={show_value(tag, value)}"
+            for tag, value in self._message.pairs
+            if tag not in _UNSHOWN
+        )
+        return f"{self._name} {' '.join(shown)}"
