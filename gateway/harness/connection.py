@@ -75,7 +75,7 @@ class Initiator:
             self.next_out = self.next_in = 1
             self._sent.clear()
         self._leaving, self._farewell = False, ""
-        self.send(MsgType.LOGON, _logon_fields(login, reset))
+        self.send(MsgType.LOGON, logon_fields(login, reset))
         try:
             await self.until(lambda: self.logged_on, "a Logon")
         except (Disconnected, TimeoutError):
@@ -248,11 +248,11 @@ def _duplicate(sent_at: str) -> str:
     return fields((tags.POSS_DUP_FLAG, "Y"), (tags.ORIG_SENDING_TIME, sent_at))
 
 
-def _logon_fields(login: Login, reset: bool) -> str:
+def logon_fields(login: Login, reset: bool, heartbeat: int = _HEARTBEAT_SECONDS) -> str:
     in_raw_data = login.fix is FIX42 and login.password
     return fields(
         (tags.ENCRYPT_METHOD, 0),
-        (tags.HEART_BT_INT, _HEARTBEAT_SECONDS),
+        (tags.HEART_BT_INT, heartbeat),
         (tags.RESET_SEQ_NUM_FLAG, "Y" if reset else None),
         (tags.RAW_DATA_LENGTH, len(to_bytes(login.password)) if in_raw_data else None),
         (tags.RAW_DATA if in_raw_data else tags.PASSWORD, login.password),
