@@ -41,7 +41,7 @@ class Venue:
         timeline = TimelineState(now, today, seed)
         venue = cls(VenueState(document, document, timeline, FloorState(), HouseState()))
         venue.events.append(DayBegan(today))
-        venue._start_markets(known=())
+        venue._start_markets(before=None)
         return venue
 
     def state(self) -> VenueState:
@@ -70,23 +70,41 @@ class Venue:
             known = before.instruments.get(symbol)
             if known and known.reference_price != instrument.reference_price:
                 state.listings[symbol].reference = instrument.reference_price
-        for name in (before.instruments.keys() | before.markets.keys()) - (
-            setup.instruments.keys() | setup.markets.keys()
+        for name in (
+            *(symbol for symbol in before.instruments if symbol not in setup.instruments),
+            *(market for market in before.markets if market not in setup.markets),
         ):
             for alarm in Alarm:
                 self.timeline.clear(alarm, name)
         self.document, self.setup, self.house.setup = document, setup, setup
         self.floor = Floor(setup, state, self.timeline, self.events, self.house)
         for symbol, listing in self.floor.listings.items():
-            if symbol not in before.instruments:
+            known = before.instruments.get(symbol)
+            if known is None or known.market != listing.market.name:
                 phases.follow_market(self.floor, listing)
-        self._start_markets(known=tuple(before.markets))
+        self._start_markets(before)
 
-    def _start_markets(self, known: tuple[str, ...]) -> None:
+    def adopt_limits(self, document: dict[str, Any]) -> None:
+        """Switch to a document that differs only in credit limits. No book is rebuilt."""
+        setup = checked_setup(document)
+        self.document = document
+        self.setup = self.house.setup = self.floor.setup = setup
+        for name, line in self.floor.credit.items():
+            line.member = setup.members[name]
+
+    def _start_markets(self, before: Setup | None) -> None:
+        """A market whose timetable is unchanged stays where the operator put it."""
         self.timeline.set(Alarm.NEW_DAY, "", self.setup.calendar.end_of(self.timeline.today))
         for name, market in self.floor.markets.items():
-            if name not in known and self.setup.markets[name].schedule.starts_open:
-                phases.move(self.floor, market, Phase.CONTINUOUS)
+            schedule = self.setup.markets[name].schedule
+            if before is None or name not in before.markets:
+                if schedule.starts_open:
+                    phases.move(self.floor, market, Phase.CONTINUOUS)
+            elif (
+                before.markets[name].schedule == schedule
+                and before.calendar.zone.key == self.setup.calendar.zone.key
+            ):
+                continue
             timetable.follow_schedule(self.floor, market)
 
     def _next_day(self) -> None:

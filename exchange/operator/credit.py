@@ -1,6 +1,5 @@
 """Commands that set and show credit limits."""
 
-from exchange.changes import change
 from exchange.operator.table import CommandTable
 from exchange.risk.credit import show_risk
 from exchange.setup import values
@@ -23,7 +22,7 @@ def _show_limit(limit: Cents | None) -> str:
 def limit(venue: Venue, member: str, amount: Cents | None) -> str:
     venue.floor.credit_line(member).check_cut(amount)
     shown = _show_limit(amount)
-    change(venue, with_settings(venue.document, "members", member, {"credit_limit": shown}))
+    venue.adopt_limits(with_settings(venue.document, "members", member, {"credit_limit": shown}))
     return f"the limit of {member} is {shown}"
 
 

@@ -29,6 +29,9 @@ def move(venue: Venue, name: str, *, phase: Phase) -> str:
     phases.check_move(market, phase)
     day_is_over = market.phase is Phase.CLOSED and market.closed_on == venue.timeline.today
     if day_is_over and venue.setup.venue.clock is Clock.MANUAL:
+        steps = venue.setup.markets[name].schedule.steps
+        if phase is Phase.PRE_OPEN and steps and steps[0][1] is not phase:
+            raise Refusal(Reason.PHASE, f"the next day of {name} has no pre-open; use open")
         venue.run_to(timetable.next_start(venue.floor, market))
     if market.halted and phase is not Phase.CLOSED:
         market.halted = False

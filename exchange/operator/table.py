@@ -11,6 +11,8 @@ from exchange.setup.reading import Reader, suggestion
 T = TypeVar("T")
 Handler = TypeVar("Handler", bound=Callable[..., str])
 
+_EMPTY = "the command line is empty; try help"
+
 
 @dataclass(frozen=True, slots=True)
 class Declared:
@@ -56,6 +58,8 @@ class CommandTable(Generic[T]):
         return declare
 
     def run(self, target: T, words: Sequence[str]) -> str:
+        if not words:
+            raise Refusal(Reason.UNKNOWN_COMMAND, _EMPTY)
         declared = look_up(words[0], self.declared)
         return declared.handler(target, *declared.arguments(words[1:]))
 
@@ -76,7 +80,7 @@ def split_line(line: str) -> tuple[str, ...]:
     except ValueError:
         raise Refusal(Reason.INVALID, "a double quote is not closed") from None
     if not words:
-        raise Refusal(Reason.UNKNOWN_COMMAND, "the command line is empty; try help")
+        raise Refusal(Reason.UNKNOWN_COMMAND, _EMPTY)
     return words
 
 

@@ -22,7 +22,7 @@ def carry_over(old: Table, new: Table, live: Table, depth: int = _ENTRY_DEPTH) -
     for key, value in new.items():
         if key in old and old[key] == value:
             continue
-        if depth > 1 and isinstance(value, Mapping) and key in live:
+        if depth > 1 and isinstance(value, Mapping) and isinstance(live.get(key), Mapping):
             merged[key] = carry_over(old.get(key, {}), value, live[key], depth - 1)
         else:
             merged[key] = value
