@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from gateway.cli.options import Connect, VenueOption, address
-from gateway.errors import BadInput
+from gateway.errors import BadInput, Failure
 from gateway.harness.client import Operator
 from gateway.harness.connection import LogonRefused
 from gateway.harness.target import Target
@@ -40,7 +40,12 @@ def ctl(
         raise BadInput(f"{file.path}: sessions: there is no operator session")
     # One argument is a whole command line; of several, each is one word.
     line = " ".join(f'"{w}"' if " " in w and len(command) > 1 else w for w in command)
-    print(asyncio.run(_send(target, names, password, line)))
+    if not line.strip() or not line.replace("\t", " ").isprintable():
+        raise BadInput(f"{line!r} is not a command line; try emporion ctl help")
+    try:
+        print(asyncio.run(_send(target, names, password, line)))
+    except (TimeoutError, ConnectionResetError) as error:
+        raise Failure(f"{target.address}: {error}") from None
 
 
 async def _send(target: Target, names: list[str], password: str | None, line: str) -> str:

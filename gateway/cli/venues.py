@@ -58,7 +58,7 @@ def check(venue: Annotated[Path, typer.Argument(metavar="VENUE.toml")]) -> None:
     """Check a venue file without running it."""
     file = load_venue(venue)
     file.check_access(file.server.listen)
-    for warning in file.warnings():
+    for warning in file.warnings(file.server.listen):
         print(f"warning: {venue}: {warning}", file=sys.stderr)
     setup = file.setup
     print(f"{venue} is valid")
@@ -80,7 +80,7 @@ def hash_password() -> None:
     if sys.stdin.isatty():
         password = typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
     else:
-        password = sys.stdin.readline().rstrip("\r\n")
-    if not password:
-        raise BadInput("the password is empty")
+        password = sys.stdin.buffer.readline().decode("utf-8-sig", "surrogateescape").rstrip("\r\n")
+    if not password or not password.isprintable():
+        raise BadInput("a password must be UTF-8 text, not empty and with no control characters")
     print(secrets.hash_password(password))

@@ -13,6 +13,7 @@ from exchange.refusal import Reason
 from exchange.setup.model import Clock
 from exchange.units import Time
 from exchange.venue import Venue
+from gateway.errors import Failure
 from gateway.store import codec
 from gateway.store.batch import Batch, Journal
 from gateway.store.records import Records
@@ -38,6 +39,7 @@ class Engine:
         self._changes = Changes()
         self._since_snapshot = 0
         self._ids_in_batch = 0
+        self._beyond_repair: Exception | None = None
 
     @property
     def venue(self) -> Venue:
@@ -57,7 +59,7 @@ class Engine:
         try:
             events = self.exchange.apply(command)
         except Exception:
-            log.exception("a command failed and was undone", command=type(command).__name__)
+            log.exception("a command failed, and is being undone", command=type(command).__name__)
             self._undo()
             return [Refused(Reason.INTERNAL, "the venue could not process this; nothing changed")]
         return self._record(command, events)
@@ -76,6 +78,11 @@ class Engine:
         return f"{self.batch.number}-{self._ids_in_batch}"
 
     def commit(self, *, snapshot: bool = False) -> None:
+        if self._beyond_repair is not None:
+            raise Failure(
+                f"a failed command could not be undone, so the venue has stopped: "
+                f"{self._beyond_repair}"
+            )
         batch, venue = self.batch, self.venue
         self._since_snapshot += len(batch.commands)
         if snapshot or self._snapshot_is_due():
@@ -101,6 +108,9 @@ class Engine:
 
     def _undo(self) -> None:
         """A fault in the core may have left it half changed, so build it again without that."""
-        self.exchange, _ = recover(self.records)
-        for command in self.batch.commands:
-            self.exchange.apply(command)
+        try:
+            self.exchange, _ = recover(self.records)
+            for command in self.batch.commands:
+                self.exchange.apply(command)
+        except Exception as error:  # the router would swallow it, so the commit raises it
+            self._beyond_repair = error

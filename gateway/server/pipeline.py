@@ -5,11 +5,13 @@ import secrets
 from collections.abc import Callable
 from typing import Final
 
+import structlog
+
 from exchange.commands import Configure
 from exchange.events import Refused
 from exchange.refusal import Refusal
 from exchange.setup.model import Clock
-from gateway.errors import BadInput
+from gateway.errors import BadInput, Failure
 from gateway.fix.acceptor import Acceptor
 from gateway.server.audience import Audience
 from gateway.server.engine import Engine, wall_time
@@ -18,6 +20,8 @@ from gateway.server.order_desk import OrderDesk
 from gateway.server.publisher import Publisher
 from gateway.server.router import Router
 from gateway.venue.file import VenueFile
+
+log = structlog.get_logger()
 
 _TICK_SECONDS: Final = 0.1  # for heartbeats, and for timers on a wall clock
 
@@ -45,8 +49,12 @@ class Pipeline:
             return
         try:
             self._turn(work, snapshot=snapshot)
+        except Failure as failure:
+            self.failed.set_exception(failure)
         except Exception as error:
-            self.failed.set_exception(error)
+            log.exception("a turn failed")
+            stopped = f"a fault stopped the venue ({error!r}); all that it acknowledged is kept"
+            self.failed.set_exception(Failure(stopped))
 
     def finish(self) -> None:
         """The last turn. Its snapshot lets the next start, of any release, replay nothing."""

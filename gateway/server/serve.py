@@ -31,7 +31,7 @@ _LOGOUT_SECONDS: Final = 2
 def serve(file: VenueFile, data: Path, listen: Address, ready: Callable[[Address], None]) -> None:
     """Run until SIGINT or SIGTERM."""
     file.check_access(listen)
-    for warning in file.warnings():
+    for warning in file.warnings(listen):
         log.warning("venue file", note=warning)
     with folder.hold(data):
         exchange = _recover(data)
@@ -57,13 +57,16 @@ async def _run(
     stop = asyncio.Event()
     for each in (signal.SIGINT, signal.SIGTERM):
         loop.add_signal_handler(each, stop.set)
-    pipeline = Pipeline(file, engine)
-    pipeline.failed.add_done_callback(lambda _: stop.set())
-    try:
-        server = await loop.create_server(pipeline.acceptor.connect, listen.host, listen.port)
+    try:  # before the first commit, so that a start that cannot listen records nothing
+        server = await loop.create_server(
+            lambda: pipeline.acceptor.connect(), listen.host, listen.port, start_serving=False
+        )
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
         raise Failure(f"cannot listen on {listen}: {cause}") from None
+    pipeline: Pipeline = Pipeline(file, engine)
+    pipeline.failed.add_done_callback(lambda _: stop.set())
+    await server.start_serving()
     gc.freeze()  # what is loaded by now lives to the end, so the collector need not visit it
     ready(Address(*server.sockets[0].getsockname()[:2]))
     await stop.wait()

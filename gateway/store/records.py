@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
+from typing import Final, NamedTuple
 from zlib import crc32
 
 import msgspec
@@ -16,6 +16,9 @@ from exchange.venue import VenueState
 from gateway.errors import BadInput, Failure
 from gateway.store import codec, schema
 from gateway.store.batch import ClientId, Direction, SessionNumbers, Traffic
+
+# These say nothing about what the file holds.
+_OUT_OF_REACH: Final = ("SQLITE_BUSY", "SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_FULL")
 
 
 class Entry(NamedTuple):
@@ -34,7 +37,11 @@ class Records:
         return int(self._query("SELECT coalesce(max(batch), 0) FROM journal").fetchone()[0])
 
     def entries(self, after: int) -> Iterator[Entry]:
-        rows = self._query("SELECT * FROM journal WHERE batch > ? ORDER BY batch", (after,))
+        rows = self._query(
+            "SELECT batch, CAST(commands AS BLOB), CAST(events AS BLOB) FROM journal"
+            " WHERE batch > ? ORDER BY batch",
+            (after,),
+        )
         return map(Entry._make, rows)
 
     def snapshot(self) -> tuple[int, VenueState | None]:
@@ -45,6 +52,8 @@ class Records:
         batch, crc, state = row
         if not isinstance(state, bytes) or crc32(state) != crc:
             raise damaged(self.path, f"the snapshot after batch {batch} fails its checksum")
+        if batch > self.last_batch():
+            raise damaged(self.path, f"the journal ends before batch {batch}")
         return batch, codec.decode_state(state)
 
     def session_numbers(self) -> dict[str, SessionNumbers]:
@@ -92,10 +101,12 @@ def damaged(path: Path, cause: object) -> Failure:
 def reading(folder: Path) -> Iterator[Records]:
     """One consistent view of a store, which it cannot change."""
     path = folder / schema.FILE_NAME
-    if not path.is_file():
-        raise BadInput(f"{folder}: there is no venue data here; `emporion serve` creates it")
     try:
+        if not path.is_file():
+            raise BadInput(f"{folder}: there is no venue data here; `emporion serve` creates it")
         connection = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)
+    except OSError as error:
+        raise BadInput(f"{folder}: {error.strerror}") from None
     except sqlite3.Error as error:
         raise Failure(f"{path}: {error}") from None
     try:
@@ -105,7 +116,9 @@ def reading(folder: Path) -> Iterator[Records]:
             database = Database(memory=True, execute_plugins=False)
             schema.upgrade(database, 0)
         yield Records(database, path)
-    except (sqlite3.DatabaseError, msgspec.DecodeError) as error:
+    except (sqlite3.DatabaseError, msgspec.DecodeError, UnicodeDecodeError) as error:
+        if getattr(error, "sqlite_errorname", "").startswith(_OUT_OF_REACH):
+            raise Failure(f"{path}: cannot read the store: {error}") from None
         raise damaged(path, error) from None
     finally:
         connection.close()

@@ -34,6 +34,8 @@ def replay(exchange: Exchange, records: Records, after: int) -> Iterator[tuple[i
             raise damaged(records.path, f"batch {expected} cannot be replayed: {error}") from None
         if codec.encode(events) != entry.events:
             _compare(records, entry.batch, codec.decode_events(entry.events), events)
+        if not exchange.configured:
+            raise damaged(records.path, f"batch {expected} does not set up a venue")
         yield entry.batch, events
 
 

@@ -37,8 +37,6 @@ def verify(folder: Path) -> Verified:
 
 def _rebuild(records: Records, rebuilt: Database) -> None:
     snapshot_batch, snapshot = records.snapshot()
-    if snapshot_batch > records.last_batch():
-        raise damaged(records.path, f"the journal ends before batch {snapshot_batch}")
     exchange = Exchange()
     for batch, events in replay(exchange, records, after=0):
         changes = Changes()

@@ -1,5 +1,6 @@
 """A host and port."""
 
+import re
 from ipaddress import ip_address
 from typing import Any, NamedTuple
 
@@ -21,6 +22,15 @@ class Address(NamedTuple):
 
 def read_address(value: Any) -> Address:
     host, _, port = str(value).strip().rpartition(":")
-    if not host or not (port.isascii() and port.isdigit()) or int(port) > 65535:
+    host = host.strip("[]")
+    if not _is_host(host) or not re.fullmatch("[0-9]{1,5}", port) or int(port) > 65535:
         raise ValueError(f"{value!r} is not HOST:PORT, such as 127.0.0.1:9878")
-    return Address(host.strip("[]"), int(port))
+    return Address(host, int(port))
+
+
+def _is_host(host: str) -> bool:
+    try:
+        ip_address(host)
+    except ValueError:
+        return all(re.fullmatch(r"[\w-]{1,63}", label, re.ASCII) for label in host.split("."))
+    return True

@@ -20,6 +20,7 @@ from exchange.setup.rules import Rules
 from exchange.units import Time, to_time
 from gateway.errors import BadInput
 from gateway.fix.dictionary import load_dictionary
+from gateway.resources import BUNDLED_VENUE
 from gateway.venue.address import Address, read_address
 from gateway.venue.presets import public_holidays, with_preset
 from gateway.venue.sessions import Role, SessionSettings, comp_id, read_session
@@ -64,7 +65,7 @@ class VenueFile:
             return None
         return to_time(start if start.tzinfo else start.replace(tzinfo=self.setup.venue.timezone))
 
-    def warnings(self) -> list[str]:
+    def warnings(self, listen: Address) -> list[str]:
         notes = [
             f"members.{name}: it has no credit_limit, so its orders are refused until it gets one"
             for name, member in self.setup.members.items()
@@ -74,6 +75,14 @@ class VenueFile:
             notes.append('venue.start: it takes effect only with clock = "manual"')
         if not any(session.role is Role.OPERATOR for session in self.sessions.values()):
             notes.append("sessions: there is no operator, so `emporion ctl` cannot connect")
+        if not listen.is_loopback:
+            starter = read_toml(BUNDLED_VENUE)["sessions"].values()
+            published = {session["password"] for session in starter}
+            notes += [
+                f"sessions.{name}: its password is published in the starter venue; change it"
+                for name, session in self.sessions.items()
+                if session.plain_password in published
+            ]
         return notes
 
     def check_access(self, listen: Address) -> None:
@@ -137,9 +146,10 @@ def _with_dictionary(session: SessionSettings, venue_path: Path, place: str) -> 
     """A relative path starts at the venue file's folder."""
     if not session.dictionary:
         return session
-    path = (venue_path.parent / session.dictionary).resolve()
+    path = venue_path.parent / session.dictionary
     try:
+        path = path.resolve()
         load_dictionary(path).check_for(session.fix)
-    except ValueError as error:
+    except (OSError, RuntimeError, ValueError) as error:  # RuntimeError is a loop of links
         raise SettingError(f"{place}.dictionary", f"{path}: {error}") from None
     return replace(session, dictionary=str(path))

@@ -1,5 +1,7 @@
 """Fills in what a venue file only names: rule presets and a country's public holidays."""
 
+import re
+from contextlib import suppress
 from typing import Any
 
 from exchange.setup import values
@@ -24,8 +26,9 @@ def with_preset(market: Table, place: str) -> dict[str, Any]:
 def public_holidays(country: Any) -> list[str]:
     import holidays  # slow to import, and most venue files name no country
 
-    try:
-        days = holidays.country_holidays(values.text(country).upper(), years=_HOLIDAY_YEARS)
-    except NotImplementedError:
-        raise ValueError(f'{country!r} is not a country code such as "CY" or "GR"') from None
-    return sorted(day.isoformat() for day in days if day.weekday() < 5)
+    # The library looks a longer code up among all its names, and would find "MON" or "DEC".
+    if re.fullmatch("[A-Z]{2}", code := values.text(country).upper()):
+        with suppress(NotImplementedError):
+            days = holidays.country_holidays(code, years=_HOLIDAY_YEARS)
+            return sorted(day.isoformat() for day in days if day.weekday() < 5)
+    raise ValueError(f'{country!r} is not a two-letter country code such as "CY" or "GR"')
