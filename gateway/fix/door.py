@@ -59,13 +59,14 @@ class Door:
 
     def turn_away(self, connection: Connection, refusal: LogonRefused) -> None:
         visitor, post = self.visitors.pop(connection), self._post
-        claimed = visitor.logon.get(tags.SENDER_COMP_ID, "")[:64] if visitor.logon else ""
-        log.warning("logon refused", session=claimed, peer=connection.peer, reason=str(refusal))
+        claimed = visitor.logon.get(tags.SENDER_COMP_ID, "") if visitor.logon else ""
+        log.warning(
+            "logon refused", session=claimed[:64], peer=connection.peer, reason=str(refusal)
+        )
         if visitor.logon is not None:
+            session = self._sessions.get(claimed)  # the refusal may have come before its look-up
             connection.staged.append(
-                explanation(
-                    visitor.logon, visitor.session, refusal.told, post.comp_id, post.sending_time
-                )
+                explanation(visitor.logon, session, refusal.told, post.comp_id, post.sending_time)
             )
         connection.closing = True
 

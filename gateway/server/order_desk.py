@@ -2,12 +2,16 @@
 
 from collections.abc import Callable
 
+from msgspec.structs import replace
+
 from exchange.commands import Amend, Cancel, Enter
-from exchange.orders import Order
+from exchange.events import Amended, Event, Removed
+from exchange.orders import Order, Ticket
 from exchange.refusal import Reason, Refusal
 from gateway.fix import tags
 from gateway.fix.codes import ExecType, MsgType
 from gateway.fix.executions import STATUS_EXEC_ID, execution, no_order, refusal_fields
+from gateway.fix.labels import Labels, reversed_route
 from gateway.fix.message import Message
 from gateway.fix.orders_in import read_ticket
 from gateway.fix.rejects import reject_cancel, reply
@@ -65,28 +69,32 @@ class OrderDesk:
 
     def _change(self, session: Session, request: Message, order: Order) -> None:
         engine, sender, before = self._engine, session.settings, order.ticket
-        command: Amend | Cancel
+        moves = before.session != sender.name
         if request[tags.MSG_TYPE] == MsgType.CANCEL:
             client_id = request[tags.CL_ORD_ID]
-            command = Cancel(engine.now, order.id, sender.name, sender.member, client_id)
+            events = engine.apply(
+                Cancel(engine.now, order.id, sender.name, sender.member, client_id)
+            )
+            route = reversed_route(request) or (() if moves else before.route)
+            if route != before.route:
+                events = [_rerouted(event, order.id, route) for event in events]
         else:
             ticket = read_ticket(request, sender, engine.venue.setup, before)
-            command = Amend(engine.now, order.id, ticket)
-        self._publish(engine.apply(command))
-        if before.session != sender.name:
-            self._tell_previous_owner(before.session, before.client_id, order, command)
+            events = engine.apply(Amend(engine.now, order.id, ticket))
+        self._publish(events)
+        if moves:
+            changes = (each for each in events if isinstance(each, Amended | Removed))
+            self._tell_previous_owner(before, next(c for c in changes if c.order.id == order.id))
 
-    def _tell_previous_owner(
-        self, name: str, client_id: str, order: Order, command: Amend | Cancel
-    ) -> None:
+    def _tell_previous_owner(self, before: Ticket, change: Amended | Removed) -> None:
         """An order moves to the session of the same member that last changed it."""
-        owner = self._audience.sessions.get(name)
-        if owner is not None and owner.settings.member == order.ticket.member:
-            exec_type = ExecType.CANCELED if isinstance(command, Cancel) else ExecType.REPLACED
+        owner, order = self._audience.sessions.get(before.session), change.order
+        if owner is not None and owner.settings.member == before.member:
+            exec_type = ExecType.CANCELED if isinstance(change, Removed) else ExecType.REPLACED
             text = f"by session {order.ticket.session}"
-            more = fields((tags.ORIG_CL_ORD_ID, client_id), (tags.TEXT, text))
+            more = fields((tags.ORIG_CL_ORD_ID, before.client_id), (tags.TEXT, text))
             body = execution(owner.version, order, exec_type, self._engine.unique_id(), more)
-            owner.send(MsgType.EXECUTION_REPORT, body)
+            owner.send(MsgType.EXECUTION_REPORT, fields(*before.route) + body)
 
     def _find(
         self, session: Session, request: Message, tag: str
@@ -159,6 +167,14 @@ def _changeable(request: Message, order: Order | None, named_by: ClientId | None
         facts = f"{named_by.client_id} was replaced by {order.ticket.client_id}"
         raise Refusal(Reason.UNKNOWN_ORDER, facts)
     return order
+
+
+def _rerouted(event: Event, order_id: int, route: Labels) -> Event:
+    """A cancel is answered along its own route, which the order does not keep."""
+    if not (isinstance(event, Removed) and event.order.id == order_id):
+        return event
+    order = replace(event.order, ticket=replace(event.order.ticket, route=route))
+    return replace(event, order=order)
 
 
 def _unknown(request: Message, tag: str) -> Refusal:
