@@ -1,0 +1,48 @@
+import pytest
+
+from tests.support.initiator import QuickFixInitiator
+from tests.support.raw import now, order, shown
+
+
+@pytest.mark.parametrize("version", ["4.4"])
+def test_a_quickfix_initiator_trades_through_a_day(start_venue, log_on, tmp_path, version):
+    venue = start_venue(f'markets.EQ.schedule = "manual"\nsessions.M1.fix = "{version}"')
+    operator, seller = log_on(venue, "OPS"), log_on(venue, "M2")
+
+    def hears(*expected):
+        messages = [terminal.receive() for _ in expected]
+        assert shown(messages, 35, 11, 150, 32, 340, 326, 102, 380) == list(expected)
+
+    with QuickFixInitiator(venue, "M1", tmp_path, version) as terminal:
+        terminal.send("D", order("EARLY"))
+        hears("35=8 11=EARLY 150=8")
+        operator.ask("h", "336=EQ|340=4")
+        terminal.send("D", order("A", quantity=100))
+        hears("35=h 340=4", "35=8 11=A 150=0")
+        seller.ask("D", order("S1", side=2, quantity=30))
+        operator.ask("h", "336=EQ|340=2")
+        hears("35=8 11=A 150=F 32=30", "35=h 340=2")
+
+        terminal.send("G", order("B", quantity=80) + "|41=A")
+        terminal.send("H", "11=B|55=AAA|54=1")
+        terminal.send("D", order("C", price="9.90"))
+        for client_id in "DE":
+            terminal.send("F", f"11={client_id}|41=C|55=AAA|54=1|60={now()}")
+        terminal.send("h", "336=EQ|340=3")
+        hears("35=8 11=B 150=5", "35=8 11=B 150=I", "35=8 11=C 150=0", "35=8 11=D 150=4")
+        hears("35=9 11=E 102=0", "35=j 380=6")
+        operator.ask("f", "55=AAA|326=2")
+        operator.ask("f", "55=AAA|326=3")
+        hears("35=f 326=2", "35=f 326=3")
+    assert terminal.session_rejects == []
+
+    operator.ask("U1", "923=1|58=advance 10m")
+    seller.ask("D", order("S2", side=2, quantity=20))
+    venue.kill()
+    venue.start()
+    with QuickFixInitiator(venue, "M1", tmp_path, version) as terminal:
+        hears("35=8 11=B 150=F 32=20")
+        log_on(venue, "OPS").ask("h", "336=EQ|340=3")
+        hears("35=8 11=B 150=C", "35=h 340=3")
+    assert terminal.session_rejects == []
+    assert [trade["quantity"] for trade in venue.report("trades")] == [30, 20]
