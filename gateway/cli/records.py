@@ -12,7 +12,7 @@ from gateway.reports.formats import Format, write
 app = typer.Typer()
 
 
-@app.command()
+@app.command(epilog="\n\n".join(f"{name}: {each.about}." for name, each in REPORTS.items()))
 def report(
     name: Annotated[str, typer.Argument(metavar="NAME", help=f"One of: {', '.join(REPORTS)}.")],
     data: Data = DEFAULT_DATA,

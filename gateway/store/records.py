@@ -37,6 +37,10 @@ class Records:
         return int(self._query("SELECT coalesce(max(batch), 0) FROM journal").fetchone()[0])
 
     def entries(self, after: int) -> Iterator[Entry]:
+        # AUTOINCREMENT remembers the highest number written, even when its row is gone.
+        written = self._query("SELECT seq FROM sqlite_sequence WHERE name = 'journal'").fetchone()
+        if (end := max(after, written[0] if written else 0)) > self.last_batch():
+            raise damaged(self.path, f"the journal ends before batch {end}")
         rows = self._query(
             "SELECT batch, CAST(commands AS BLOB), CAST(events AS BLOB) FROM journal"
             " WHERE batch > ? ORDER BY batch",
@@ -52,8 +56,6 @@ class Records:
         batch, crc, state = row
         if not isinstance(state, bytes) or crc32(state) != crc:
             raise damaged(self.path, f"the snapshot after batch {batch} fails its checksum")
-        if batch > self.last_batch():
-            raise damaged(self.path, f"the journal ends before batch {batch}")
         return batch, codec.decode_state(state)
 
     def session_numbers(self) -> dict[str, SessionNumbers]:

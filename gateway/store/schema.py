@@ -13,7 +13,9 @@ APPLICATION_ID: Final = int.from_bytes(b"EMPO")
 # Step N takes a store from format N to N + 1. Never edit a released step; add one.
 _STEPS: Final = (
     """
-    CREATE TABLE journal (batch INTEGER PRIMARY KEY, commands BLOB NOT NULL, events BLOB NOT NULL);
+    CREATE TABLE journal (
+        batch INTEGER PRIMARY KEY AUTOINCREMENT, commands BLOB NOT NULL, events BLOB NOT NULL
+    );
     CREATE TABLE snapshots (batch INTEGER PRIMARY KEY, crc INTEGER NOT NULL, state BLOB NOT NULL);
     CREATE TABLE sessions (
         session TEXT PRIMARY KEY, epoch INTEGER, next_in INTEGER, next_out INTEGER,

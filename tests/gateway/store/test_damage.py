@@ -63,6 +63,7 @@ def test_an_untouched_store_verifies(originals, which):
         ("killed", "DELETE FROM journal WHERE batch = 2", "batch 2 is missing"),
         ("killed", "UPDATE journal SET commands = 7 WHERE batch = 2", "damaged"),
         ("killed", "UPDATE journal SET events = x'ff' WHERE batch = 2", "damaged"),
+        ("killed", "DELETE FROM journal WHERE batch > 2", "the journal ends before"),
         ("killed", "DROP TABLE journal", "damaged"),
         (
             "killed",
@@ -110,7 +111,6 @@ def test_serve_refuses_a_damaged_store_and_leaves_it_unchanged(
         ("stopped", RESIZE_ORDER, "gives a different result"),
         ("stopped", "UPDATE trades SET quantity = 51", "the trades table differs"),
         ("stopped", "DELETE FROM obligations WHERE member = 'M1'", "the obligations table differs"),
-        ("killed", "DELETE FROM journal WHERE batch > 2", "the orders table differs"),
     ],
 )
 def test_verify_also_checks_what_a_start_does_not_read(tampered, which, statement, cause):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from gateway.harness.connection import Disconnected
 from gateway.store.verify import verify
 from tests.support.cli import serving, write_venue
 
@@ -51,7 +52,7 @@ async def test_a_fault_that_cannot_be_undone_stops_the_venue_with_nothing_record
         m1, m2 = await venue.trader("M1"), await venue.trader("M2")
         await m1.buy(100, "AAA", "10.00")
 
-        with pytest.raises(Exception, match=r"M2"):
+        with pytest.raises(Disconnected):
             await m2.sell(13, "AAA", "10.00")
 
         assert venue.process.wait(30) == 1
