@@ -1,6 +1,6 @@
 """Business days, and the venue's local time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
@@ -14,17 +14,21 @@ _SATURDAY = 5
 class Calendar:
     zone: ZoneInfo
     holidays: frozenset[date]
+    _counted: dict[tuple[date, int], date] = field(default_factory=dict, compare=False)
 
     def is_business_day(self, day: date) -> bool:
         return day.weekday() < _SATURDAY and day not in self.holidays
 
     def after(self, day: date, business_days: int = 1) -> date:
         """C10: count business days from `day`."""
-        for _ in range(business_days):
-            day += _ONE_DAY
-            while not self.is_business_day(day):
-                day += _ONE_DAY
-        return day
+        if (found := self._counted.get((day, business_days))) is None:
+            found = day
+            for _ in range(business_days):
+                found += _ONE_DAY
+                while not self.is_business_day(found):
+                    found += _ONE_DAY
+            self._counted[day, business_days] = found
+        return found
 
     def trade_date(self, moment: Time) -> date:
         """A weekend or holiday belongs to the business day that follows it."""

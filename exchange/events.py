@@ -6,7 +6,7 @@ wording for people, and replay does not compare it.
 
 from datetime import date
 from enum import StrEnum
-from typing import TypeAlias
+from typing import Final, TypeAlias
 
 from msgspec import Struct
 
@@ -23,6 +23,9 @@ class Phase(StrEnum):
     CLOSING_CALL = "closing-call"
     VOLATILITY_AUCTION = "volatility-auction"
     HALTED = "halted"
+
+
+CONTINUOUS: Final = Phase.CONTINUOUS  # quicker than through the class, where that matters
 
 
 class _Event(Struct, frozen=True, tag=True, array_like=True, omit_defaults=True, gc=False):

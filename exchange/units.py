@@ -75,7 +75,8 @@ def show_price(price: Price) -> str:
 
 
 def show_money(amount: Cents) -> str:
-    return show_scaled(amount, 2, at_least=2)
+    digits = str(abs(amount)).rjust(3, "0")
+    return f"{'-' if amount < 0 else ''}{digits[:-2]}.{digits[-2:]}"
 
 
 def divide_half_up(dividend: int, divisor: int) -> int:

@@ -76,7 +76,9 @@ class CreditLine:
             return
         if limit == 0:
             raise Refusal(Reason.CREDIT_LIMIT, f"{self.member.name} has no credit limit")
-        if added and (risk := self.risk + added) > limit * _RISK_PER_CENT:
+        open_risk = self.open_risk if self._unpriced else self._orders
+        risk = abs(self._general) + self._specific + open_risk + added
+        if added and risk > limit * _RISK_PER_CENT:
             needed = show_money(-(-risk // _RISK_PER_CENT))
             raise Refusal(
                 Reason.CREDIT_LIMIT, f"risk would be {needed}, above the limit {show_money(limit)}"

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from exchange.commands import Amend, Cancel, Enter
-from exchange.events import Accepted, Amended, Phase
+from exchange.events import CONTINUOUS, Accepted, Amended, Phase
 from exchange.orders import IMMEDIATE, Order, Status, Ticket
 from exchange.refusal import Reason, Refusal
 from exchange.risk.credit import order_risk
@@ -75,21 +75,26 @@ def _check_same_order(before: Ticket, after: Ticket) -> None:
 
 def _check(listing: Listing, ticket: Ticket) -> None:
     """In the order of D29; credit comes last."""
-    phase = listing.phase
-    if phase is Phase.HALTED:
-        raise Refusal(Reason.HALTED, f"{listing.symbol} is halted")
-    if phase is Phase.CLOSED:
-        raise Refusal(Reason.PHASE, f"market {listing.market.name} is closed")
+    phase, price = listing.phase, ticket.price
+    if phase is not CONTINUOUS:
+        _check_open(listing)
     if ticket.quantity <= 0:
         raise Refusal(Reason.QUANTITY, f"{ticket.quantity} is not above zero")
-    if ticket.price is not None and ticket.price % listing.rules.tick:
+    if price is not None and price % listing.rules.tick:
         tick = show_price(listing.rules.tick)
-        raise Refusal(Reason.TICK, f"{show_price(ticket.price)} is not on the tick of {tick}")
-    if phase is not Phase.CONTINUOUS and ticket.validity in IMMEDIATE:
+        raise Refusal(Reason.TICK, f"{show_price(price)} is not on the tick of {tick}")
+    if phase is not CONTINUOUS and ticket.validity in IMMEDIATE:
         facts = f"{ticket.validity.upper()} needs continuous trading; the phase is {phase}"
         raise Refusal(Reason.PHASE, facts)
-    if ticket.price is not None:
-        _check_limits(listing, ticket.price)
+    if price is not None:
+        _check_limits(listing, price)
+
+
+def _check_open(listing: Listing) -> None:
+    if listing.phase is Phase.HALTED:
+        raise Refusal(Reason.HALTED, f"{listing.symbol} is halted")
+    if listing.phase is Phase.CLOSED:
+        raise Refusal(Reason.PHASE, f"market {listing.market.name} is closed")
 
 
 def _check_limits(listing: Listing, price: Price) -> None:

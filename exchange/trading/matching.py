@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from exchange.events import Interrupted, Phase, Restated
+from exchange.events import CONTINUOUS, Interrupted, Restated
 from exchange.orders import BUY, IMMEDIATE, Order, Status, Validity
 from exchange.timeline import Alarm
 from exchange.trading.bands import Band
@@ -14,7 +14,7 @@ from exchange.units import Price, show_price
 
 def work(floor: Floor, listing: Listing, incoming: Order) -> None:
     """Trade a live order that is not in the book, and place whatever is left of it."""
-    if listing.phase is not Phase.CONTINUOUS:
+    if listing.phase is not CONTINUOUS:
         floor.rest(listing, incoming)
         return
     ticket = incoming.ticket

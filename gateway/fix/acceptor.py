@@ -31,6 +31,7 @@ class Acceptor:
         settings: Mapping[str, SessionSettings],
         records: Records,
         request_turn: Callable[[], None],
+        wait_for_commit: Callable[[], None],
     ) -> None:
         self.comp_id = comp_id
         self.sending_time = timestamp(time_ns() // 1000)
@@ -43,10 +44,16 @@ class Acceptor:
         self.links: dict[Connection, Link] = {}
         self._records = records
         self._request_turn = request_turn
+        self.wait_for_commit = wait_for_commit
         self._door = Door(self.sessions, self, self.wake)
         self._layers: dict[str, tuple[SessionLayer, Screen]] = {}
         self._awake: dict[Connection, None] = {}
         self._served: dict[Connection, None] = {}
+        self._sealed: dict[Connection, None] = {}
+
+    @property
+    def has_work(self) -> bool:
+        return bool(self._awake)
 
     def connect(self) -> Connection:
         return Connection(self.wake)
@@ -88,18 +95,23 @@ class Acceptor:
                 link.log_out(reason)
                 self._served[connection] = None
 
-    def save(self, batch: Batch) -> None:
+    def seal(self, batch: Batch) -> None:
+        """Put the sessions' changes in the batch. What is sent from now on is for the next."""
         for session in self.touched:
             if session.connection is not None:
                 self.links[session.connection].read_numbers()
                 self._served[session.connection] = None
             session.save(batch)
         self.touched.clear()
+        self._sealed, self._served = self._served, {}
+        for connection in self._sealed:
+            link = self.links.get(connection)
+            connection.seal(link.session.numbers.next_out if link else 0)
 
     def release(self) -> None:
-        """Call only once the batch is committed."""
-        served, self._served = self._served, {}
-        for connection in served:
+        """Call only once the sealed batch is committed."""
+        sealed, self._sealed = self._sealed, {}
+        for connection in sealed:
             connection.release()
             if link := self.links.get(connection):
                 link.after_release()
@@ -112,16 +124,12 @@ class Acceptor:
         connection = link.connection
         framer = connection.framer
         try:
-            for _ in range(share):
-                if connection.closing:
-                    break
-                if (frame := framer.next()) is None:
-                    if connection.ended:
-                        link.end()
-                    break
-                link.receive(frame, now)
-            else:
+            if frames := framer.take(share):
+                link.receive(frames, now)
+            if frames and (len(framer) or connection.ended):
                 self.wake(connection)
+            elif connection.ended:
+                link.end()
         except FrameTooLong as error:
             link.cut_off(f"INVALID: {error}")
         if framer.garbled:
@@ -141,7 +149,7 @@ class Acceptor:
             return None
         link = Link(session, connection, *self._layer(session), self.deliver)
         try:
-            link.receive(logon.frame, now)
+            link.receive([logon.frame], now)
             cause = "check SendingTime (52) against UTC, and the required fields of the Logon"
         except Garbled as error:
             link.end()

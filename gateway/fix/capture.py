@@ -1,6 +1,7 @@
 """TradeCaptureReport (AE): one trade with both its sides, for clearing sessions."""
 
 from datetime import date
+from functools import lru_cache
 from typing import Final
 
 from exchange.dropcopy import Party
@@ -11,13 +12,34 @@ from gateway.fix import tags
 from gateway.fix.codes import ExecType
 from gateway.fix.executions import NO_ORDER, side_code
 from gateway.fix.versions import FIX50SP2, Version
-from gateway.fix.wire import fields, timestamp
+from gateway.fix.wire import fields, template, timestamp
 
 _PROPRIETARY: Final = "D"
 _EXECUTING_FIRM: Final = 1
 _CLEARING_FIRM: Final = 4
 
+_TRADE: Final = template(
+    tags.TRADE_REPORT_ID,
+    tags.TRD_MATCH_ID,
+    tags.EXEC_ID,
+    tags.SYMBOL,
+    tags.LAST_QTY,
+    tags.LAST_PX,
+    tags.TRADE_DATE,
+    tags.TRANSACT_TIME,
+    tags.SETTL_DATE,
+) + fields(
+    (tags.TRADE_REPORT_TRANS_TYPE, 0),
+    (tags.EXEC_TYPE, ExecType.TRADE),
+    (tags.PREVIOUSLY_REPORTED, "N"),
+)
+_AMOUNT: Final = template(tags.CURRENCY, tags.GROSS_TRADE_AMT)
+_TWO_SIDES: Final = fields((tags.NO_SIDES, 2))
+_SIDE: Final = template(tags.SIDE)
+_ORDER: Final = template(tags.ORDER_ID, tags.CL_ORD_ID)
 
+
+@lru_cache(maxsize=64)
 def fix_date(day: date) -> str:
     return day.isoformat().replace("-", "")
 
@@ -26,41 +48,35 @@ def trade_capture(version: Version, cleared: Cleared, viewer: str) -> str:
     """A `viewer` that is one clearing member learns nothing of the other side."""
     trade = cleared.trade
     # 5.0 moved these from each side to the body.
-    amount = fields(
-        (tags.CURRENCY, trade.currency), (tags.GROSS_TRADE_AMT, show_money(trade.value))
-    )
+    amount = _AMOUNT % (trade.currency, show_money(trade.value))
     in_body, in_side = (amount, "") if version is FIX50SP2 else ("", amount)
-    return (
-        fields(
-            (tags.TRADE_REPORT_ID, trade.id),
-            (tags.TRADE_REPORT_TRANS_TYPE, 0),
-            (tags.EXEC_TYPE, ExecType.TRADE),
-            (tags.TRD_MATCH_ID, trade.id),
-            (tags.EXEC_ID, trade.id),
-            (tags.PREVIOUSLY_REPORTED, "N"),
-            (tags.SYMBOL, trade.symbol),
-            (tags.LAST_QTY, trade.quantity),
-            (tags.LAST_PX, show_price(trade.price)),
-            (tags.TRADE_DATE, fix_date(trade.trade_date)),
-            (tags.TRANSACT_TIME, timestamp(trade.time)),
-            (tags.SETTL_DATE, fix_date(cleared.settlement_date)),
-        )
-        + in_body
-        + fields((tags.NO_SIDES, 2))
-        + _side(version, BUY, trade.buyer, viewer, in_side)
-        + _side(version, SELL, trade.seller, viewer, in_side)
+    terms = _TRADE % (
+        *(trade.id,) * 3,
+        trade.symbol,
+        trade.quantity,
+        show_price(trade.price),
+        fix_date(trade.trade_date),
+        timestamp(trade.time),
+        fix_date(cleared.settlement_date),
     )
+    buy, sell = _side(version, BUY, trade.buyer, viewer), _side(version, SELL, trade.seller, viewer)
+    return f"{terms}{in_body}{_TWO_SIDES}{buy}{in_side}{sell}{in_side}"
 
 
-def _side(version: Version, side: Side, party: Party, viewer: str, amount: str) -> str:
+def _side(version: Version, side: Side, party: Party, viewer: str) -> str:
     if viewer and viewer not in (party.clearer, party.member):
-        return fields((tags.SIDE, side_code(side, False)), (tags.ORDER_ID, NO_ORDER)) + amount
-    order = fields((tags.ORDER_ID, party.order_id), (tags.CL_ORD_ID, party.client_id))
+        return fields((tags.SIDE, side_code(side, False)), (tags.ORDER_ID, NO_ORDER))
+    order = _ORDER % (party.order_id, party.client_id)
+    firms = _firms(party.member, party.clearer, party.account)
+    rest = firms + order if version is FIX50SP2 else order + firms
+    return _SIDE % side_code(side, party.short) + rest
+
+
+@lru_cache(maxsize=1024)
+def _firms(member: str, clearer: str, account: str) -> str:
     firms = fields((tags.NO_PARTY_IDS, 2))
-    for name, role in ((party.member, _EXECUTING_FIRM), (party.clearer, _CLEARING_FIRM)):
+    for name, role in ((member, _EXECUTING_FIRM), (clearer, _CLEARING_FIRM)):
         firms += fields(
             (tags.PARTY_ID, name), (tags.PARTY_ID_SOURCE, _PROPRIETARY), (tags.PARTY_ROLE, role)
         )
-    firms += fields((tags.ACCOUNT, party.account))
-    rest = firms + order if version is FIX50SP2 else order + firms
-    return fields((tags.SIDE, side_code(side, party.short))) + rest + amount
+    return firms + fields((tags.ACCOUNT, account))

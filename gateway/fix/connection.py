@@ -21,6 +21,10 @@ class Connection(asyncio.Protocol):
         self.lost = False
         # Frames, and resends that yield their frames bit by bit, all waiting for the commit.
         self.staged: list[bytes | Iterator[bytes]] = []
+        self.written_up_to = 0  # the first sequence number that may not have been written
+        self._sealed: list[bytes | Iterator[bytes]] = []
+        self._sealed_up_to = 0
+        self._sealed_last = False
         self._released: deque[bytes | Iterator[bytes]] = deque()
         self._released_bytes = 0
         self._wake = wake
@@ -66,25 +70,28 @@ class Connection(asyncio.Protocol):
         """Bytes that are committed and not yet handed to the operating system."""
         return self._released_bytes + (0 if self.lost else self._transport.get_write_buffer_size())
 
-    @property
-    def caught_up(self) -> bool:
-        return not (self.staged or self._released or self.backlog)
+    def seal(self, next_number: int) -> None:
+        """What is staged is now in a batch on its way to the journal."""
+        self._sealed, self.staged = self.staged, []
+        self._sealed_up_to, self._sealed_last = next_number, self.closing
 
     def release(self) -> None:
-        """The commit is done: send what was staged."""
+        """The commit is done: send what was sealed."""
         run: list[bytes] = []
-        for item in self.staged:
+        for item in self._sealed:
             if isinstance(item, bytes):
                 run.append(item)
             else:
                 self._queue(run)
                 self._released.append(item)
         self._queue(run)
-        self.staged = []
-        if self.closing and not self._close_when_flushed:
+        self._sealed = []
+        if self._sealed_last and not self._close_when_flushed:
             self._close_when_flushed = True
             asyncio.get_running_loop().call_later(_FLUSH_SECONDS, self.abort)
         self._write()
+        if not (self._released or self.backlog or self.lost):
+            self.written_up_to = self._sealed_up_to
 
     def abort(self) -> None:
         self.closing = True

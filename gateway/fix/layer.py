@@ -43,6 +43,7 @@ class SessionLayer:
         acceptor = quickfix.SocketAcceptor(self._collector, stores, configured)
         self._owners = (acceptor, stores, configured)  # the C++ session lives as long as these
         self._session = quickfix.Session.lookupSession(session_id)
+        self._next = self._session.next
 
     @property
     def logged_on(self) -> bool:
@@ -59,16 +60,19 @@ class SessionLayer:
         """We number what goes out. QuickFIX needs to know only to judge a request for a resend."""
         self._session.setNextSenderMsgSeqNum(number)
 
-    def receive(self, message: Message, text: str, now: Any) -> list[Outcome]:
+    def receive(self, message: Message, text: str, now: Any) -> list[Outcome] | None:
+        """None is the usual case: this business message is in sequence, and that is all."""
         collector = self._collector
         outcomes = collector.outcomes = []
         collector.current = message
         try:
-            self._session.next(text, now)
+            self._next(text, now)
         except quickfix.FIXException as error:
             raise Garbled(str(error)) from None
         if not outcomes or outcomes[0] is not message:
             self._hold_if_ahead(message)
+        elif len(outcomes) == 1 and collector.logged_on:
+            return None
         return outcomes
 
     def _hold_if_ahead(self, message: Message) -> None:

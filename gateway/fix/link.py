@@ -33,31 +33,39 @@ class Link:
         self._layer = layer
         self._screen = screen
         self._deliver = deliver
-        self._unsent_from = session.numbers.next_out
+        connection.written_up_to = session.numbers.next_out
         self._resetting = False
         self._garbled = 0
         layer.set_next_in(session.numbers.next_in)
 
-    def receive(self, frame: bytes, now: Any) -> None:
+    def receive(self, frames: list[bytes], now: Any) -> None:
         """Raises Garbled only for a first frame, which must be the Logon."""
-        session, layer = self.session, self._layer
-        try:
-            message, text = self._screen.read(frame)
-            if message.get(tags.MSG_TYPE) in SESSION_TYPES:
-                self._before_session_message(message)
-            outcomes = layer.receive(message, text, now)
-        except Garbled as error:
-            if not self.was_logged_on:
-                raise
-            self.note_garbled(str(error))
-            outcomes = []
-        except TooFarAhead as error:
-            self.cut_off(str(error))
-            return
-        else:
-            if self.was_logged_on or outcomes:
-                session.note_received(masked(message))
-        self._act(outcomes)
+        session, connection, layer = self.session, self.connection, self._layer
+        read, deliver = self._screen.read, self._deliver
+        for frame in frames:
+            try:
+                message, text = read(frame)
+                if message.get(tags.MSG_TYPE) in SESSION_TYPES:
+                    self._before_session_message(message)
+                outcomes = layer.receive(message, text, now)
+            except Garbled as error:
+                if not self.was_logged_on:
+                    raise
+                self.note_garbled(str(error))
+                outcomes = []
+            except TooFarAhead as error:
+                self.cut_off(str(error))
+                return
+            else:
+                if outcomes is None:
+                    session.note_received(frame if message.flat is None else masked(message))
+                    deliver(session, message)
+                    continue
+                if self.was_logged_on or outcomes:
+                    session.note_received(masked(message))
+            self._act(outcomes)
+            if connection.closing:
+                return
 
     def note_garbled(self, cause: str) -> None:
         self._garbled += 1
@@ -90,8 +98,8 @@ class Link:
         session.connection = None
         if (
             connection.ended or connection.backlog
-        ) and self._unsent_from < session.numbers.next_out:
-            session.owe(self._unsent_from)
+        ) and connection.written_up_to < session.numbers.next_out:
+            session.owe(connection.written_up_to)
         log.info("logged out", session=session.name)
 
     def read_numbers(self) -> None:
@@ -100,9 +108,7 @@ class Link:
 
     def after_release(self) -> None:
         connection = self.connection
-        if connection.caught_up and not connection.lost:
-            self._unsent_from = self.session.numbers.next_out
-        elif connection.backlog > limits.BACKLOG_BYTES and not connection.closing:
+        if connection.backlog > limits.BACKLOG_BYTES and not connection.closing:
             log.warning("cut off", session=self.session.name, reason="it stopped reading")
             self.end()
             connection.abort()
@@ -151,7 +157,7 @@ class Link:
         owed = session.restart_numbers() if self._resetting else []
         session.connection = self.connection
         self.was_logged_on = True
-        self._unsent_from = session.numbers.next_out
+        self.connection.written_up_to = session.numbers.next_out
         session.send(MsgType.LOGON, body_of(reply))
         session.send_again(owed)
         log.info("logged on", session=session.name, peer=self.connection.peer)

@@ -24,7 +24,9 @@ class Message(dict[str, str]):
     """Values by tag. A repeated tag shows its last value; `pairs` has them all, in order."""
 
     __slots__ = ("flat", "frame")
-    flat: list[str]  # tag, value, tag, value...
+    # Tag, value, tag, value... None for a frame that fitted a known layout: that one is plain
+    # ASCII, within the length limits, and holds no secret.
+    flat: list[str] | None
     frame: bytes
 
     def __missing__(self, tag: str) -> str:
@@ -32,6 +34,8 @@ class Message(dict[str, str]):
 
     @property
     def pairs(self) -> list[tuple[str, str]]:
+        if self.flat is None:
+            return [field.partition("=")[::2] for field in self.frame.decode().split(SOH)[:-1]]
         return list(zip(self.flat[::2], self.flat[1::2], strict=False))
 
     @property

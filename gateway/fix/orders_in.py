@@ -16,7 +16,8 @@ from gateway.venue.sessions import SessionSettings
 T = TypeVar("T")
 
 _SIDES: Final = {"1": (BUY, False), "2": (SELL, False), "5": (SELL, True)}  # side, short
-_IS_PRICED: Final = {"1": False, "2": True}
+_LIMIT: Final = "2"
+_IS_PRICED: Final = {"1": False, _LIMIT: True}
 VALIDITIES: Final = {"0": Validity.DAY, "3": Validity.IOC, "4": Validity.FOK}
 _ISIN: Final = "4"
 _EXCHANGE_SYMBOL: Final = "8"
@@ -24,6 +25,7 @@ _NO_SYMBOL: Final = "[N/A]"
 
 # To ignore one of these would trade the order on terms that the member did not ask for.
 _NOT_OFFERED: Final = frozenset({tags.STOP_PX, tags.MIN_QTY, tags.MAX_FLOOR})
+_RARE: Final = _NOT_OFFERED | ROUTING | {tags.PARTY_ID}
 _KEPT: Final = ROUTING | {
     tags.CL_ORD_ID,
     tags.ORIG_CL_ORD_ID,
@@ -43,16 +45,17 @@ def read_ticket(
     message: Message, sender: SessionSettings, setup: Setup, before: Ticket | None = None
 ) -> Ticket:
     """A new order, or with `before` a replace, which keeps what it does not mention."""
-    side, short = _choice(message, tags.SIDE, _SIDES)
+    side, short = _SIDES.get(message[tags.SIDE]) or _choice(message, tags.SIDE, _SIDES)
     price = None
-    if _choice(message, tags.ORD_TYPE, _IS_PRICED):
+    if message[tags.ORD_TYPE] == _LIMIT or _choice(message, tags.ORD_TYPE, _IS_PRICED):
         price = _number(message, tags.PRICE, parse_price, Reason.TICK)
     if tags.TIME_IN_FORCE in message:
         validity = _choice(message, tags.TIME_IN_FORCE, VALIDITIES)
     else:
         validity = before.validity if before else Validity.DAY
-    for tag in message.keys() & _NOT_OFFERED:
-        if message[tag].strip("0."):
+    plain = _RARE.isdisjoint(message)
+    for tag in () if plain else _NOT_OFFERED:
+        if message.get(tag, "").strip("0."):
             raise Refusal(Reason.UNSUPPORTED, f"{field_label(tag)} is not offered")
     return Ticket(
         sender.name,
@@ -65,8 +68,8 @@ def read_ticket(
         validity,
         message.get(tags.ACCOUNT) or (before.account if before else ""),
         short,
-        read_parties(message) or (before.parties if before else ()),
-        reversed_route(message),
+        (() if plain else read_parties(message)) or (before.parties if before else ()),
+        () if plain else reversed_route(message),
     )
 
 
@@ -92,9 +95,9 @@ def read_symbol(message: Mapping[str, str], setup: Setup, default: str = "") -> 
 
 def check_lengths(message: Message) -> None:
     """Free text may be longer, as the venue does not keep it with the order."""
-    if len(message.frame) <= limits.FIELD_CHARACTERS:
-        return
     for tag, value in message.pairs:
+        if "\0" in value and (tag in _KEPT or tag == tags.TEXT):  # SQLite would cut it short
+            raise Refusal(Reason.INVALID, f"{field_label(tag)} holds a NUL character")
         if len(value) > limits.FIELD_CHARACTERS and tag in _KEPT:
             facts = f"{field_label(tag)} is longer than {limits.FIELD_CHARACTERS} characters"
             raise Refusal(Reason.INVALID, facts)

@@ -11,11 +11,14 @@ from typing import Final
 from gateway.fix import tags
 from gateway.fix.codes import SESSION_TYPES, MsgType
 from gateway.fix.dictionary import load_dictionary, our_paths
+from gateway.fix.layouts import Layouts
 from gateway.fix.message import DATA_AFTER, Garbled, Message, parse, parse_plain
+from gateway.fix.secrets import holds_secret
 from gateway.fix.wire import TRAILER_LENGTH, checksum, seal
 from gateway.venue.sessions import SessionSettings
 
 _FRAMING: Final = (tags.BEGIN_STRING, tags.BODY_LENGTH, tags.MSG_TYPE)
+_NEVER_LEARNT: Final = SESSION_TYPES | {MsgType.COMMAND}  # too rare to be worth it
 
 
 class Screen:
@@ -29,6 +32,7 @@ class Screen:
             str(int(tag) - 1): tag for tag in business.data_tags - set(DATA_AFTER.values())
         }
         self._data_tags = frozenset(self._data_after.values())
+        self._layouts = Layouts()
         self._known = {
             kind: (known | self._envelope) - self._data_tags
             for kind, known in (transport.messages | business.messages).items()
@@ -37,11 +41,14 @@ class Screen:
 
     def read(self, frame: bytes) -> tuple[Message, str]:
         """The message, and the text for QuickFIX. Raises Garbled."""
-        message = parse_plain(frame)
-        if message is not None:
-            known = self._known.get(message.get(tags.MSG_TYPE, ""))
-            if known is not None and known.issuperset(message):
-                return message, frame.decode()
+        if frame.isascii():
+            text = frame.decode()
+            if message := self._layouts.read(frame, text):
+                return message, text
+            if (message := parse_plain(frame)) and self._needs_no_cleaning(message):
+                if message[tags.MSG_TYPE] not in _NEVER_LEARNT and not holds_secret(message):
+                    self._layouts.learn(message)
+                return message, text
         message = parse(frame, self._data_after)
         pairs = message.pairs
         if tuple(tag for tag, _ in pairs[:3]) != _FRAMING or pairs[-1][0] != tags.CHECK_SUM:
@@ -55,6 +62,10 @@ class Screen:
             kind, rest = self._only_known(kind, rest)
         content = "".join(f"{tag}={value}\x01" for tag, value in [(tags.MSG_TYPE, kind), *rest])
         return message, seal(pairs[0][1].encode(), content.encode()).decode()
+
+    def _needs_no_cleaning(self, message: Message) -> bool:
+        known = self._known.get(message.get(tags.MSG_TYPE, ""))
+        return known is not None and known.issuperset(message)
 
     def _only_known(
         self, kind: str, pairs: list[tuple[str, str]]

@@ -54,9 +54,13 @@ def hash_password(password: str) -> str:
     return PasswordHasher().hash(password)
 
 
+def holds_secret(message: Message) -> bool:
+    return not _SECRET.isdisjoint(message)
+
+
 def masked(message: Message) -> bytes:
     """The frame as it may be stored."""
-    if message.keys().isdisjoint(_SECRET):
+    if not holds_secret(message):
         return message.frame
     pairs = [
         (tag, _MASK if tag in _SECRET else len(_MASK) if tag in _LENGTHS else value)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Final, Protocol
 
+from msgspec.structs import replace
+
 from gateway.fix import tags
 from gateway.fix.codes import SESSION_TYPES, MsgType
 from gateway.fix.connection import Connection
@@ -35,6 +37,8 @@ class Post(Protocol):
 
     def sent(self, session: str, epoch: int, first: int, last: int) -> Iterator[Traffic]: ...
 
+    def wait_for_commit(self) -> None: ...
+
 
 class Session:
     def __init__(self, settings: SessionSettings, numbers: SessionNumbers, post: Post) -> None:
@@ -63,8 +67,8 @@ class Session:
         numbers, post = self.numbers, self._post
         number = numbers.next_out
         numbers.next_out = number + 1
-        content = self._header % (kind, number, post.sending_time, body)
-        frame = seal(self._begin_string, to_bytes(content))
+        text = self._header % (kind, number, post.sending_time, body)
+        frame = seal(self._begin_string, text.encode() if text.isascii() else to_bytes(text))
         self._sent.append(frame)
         post.touched[self] = None
         if self.connection is None:
@@ -91,6 +95,7 @@ class Session:
         self._post.touched[self] = None
         if not old.owed_first:
             return []
+        self._post.wait_for_commit()
         unsaved = [r for r in self._rows if r.direction is Direction.OUT and r.epoch == old.epoch]
         rows = [*self._post.sent(self.name, old.epoch, old.owed_first, old.owed_last), *unsaved]
         return [m for row in rows for m in _worth_resending(row, old.owed_first, old.owed_last)]
@@ -127,7 +132,7 @@ class Session:
 
     def save(self, batch: Batch) -> None:
         self._close_rows()
-        batch.sessions.append(self.numbers)
+        batch.sessions.append(replace(self.numbers))
         batch.traffic += self._rows
         self._rows = []
 

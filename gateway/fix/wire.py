@@ -1,7 +1,7 @@
 """FIX on the wire: cutting a stream into frames, and frames to and from text."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Final, TypeAlias
 from zlib import adler32
@@ -47,30 +47,38 @@ class Framer:
         self._at = 0
 
     def next(self) -> bytes | None:
-        buffer = self._buffer
-        while True:
-            at = self._at
-            if head := _HEAD.match(buffer, at):
+        return next(iter(self.take(1)), None)
+
+    def take(self, most: int) -> list[bytes]:
+        """Raises FrameTooLong once the frames before the long one have been taken."""
+        buffer, at, size = self._buffer, self._at, len(self._buffer)
+        frames: list[bytes] = []
+        head_at, trailer_at = _HEAD.match, _TRAILER.match
+        while at < size and most:
+            if head := head_at(buffer, at):
                 length = int(head[1])
-                if length > self._longest:
-                    raise FrameTooLong(f"BodyLength {length} is above the limit {self._longest}")
                 end = head.end() + length + TRAILER_LENGTH
-                if end > len(buffer):
-                    return None
-                if _TRAILER.match(buffer, end - TRAILER_LENGTH - 1):
-                    self._at = end
-                    return buffer[at:end]
-            elif len(self) < _LONGEST_HEAD and _START.startswith(buffer[at : at + len(_START)]):
-                return None
+                if length > self._longest and not frames:
+                    raise FrameTooLong(f"BodyLength {length} is above the limit {self._longest}")
+                if length > self._longest or end > size:
+                    break
+                if trailer_at(buffer, end - TRAILER_LENGTH - 1):
+                    frames.append(buffer[at:end])
+                    at, most = end, most - 1
+                    continue
+            elif size - at < _LONGEST_HEAD and _START.startswith(buffer[at : at + len(_START)]):
+                break
             self.garbled += 1
             start = buffer.find(_START, at + 1)
-            self._at = start if start >= 0 else max(at + 1, len(buffer) - len(_START) + 1)
+            at = start if start >= 0 else max(at + 1, size - len(_START) + 1)
+        self._at = at
+        return frames
 
 
-def frames_in(data: bytes) -> Iterator[bytes]:
+def frames_in(data: bytes) -> list[bytes]:
     framer = Framer(longest=len(data))
     framer.feed(data)
-    return iter(framer.next, None)
+    return framer.take(len(data))
 
 
 def to_text(raw: bytes) -> str:

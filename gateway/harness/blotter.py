@@ -64,7 +64,10 @@ class Blotter:
 
     def cancel(self, client_id: str, more: dict[str, str]) -> Request:
         terms = self._about(client_id, tags.ORDER_QTY) | {tags.ORIG_CL_ORD_ID: client_id}
-        return self._remember(MsgType.CANCEL, terms, more)
+        request = self._remember(MsgType.CANCEL, terms, more)
+        named = request.fields[tags.CL_ORD_ID]
+        self._orders[named] = self._terms(client_id) | self._orders[named]
+        return request
 
     def status(self, client_id: str, more: dict[str, str]) -> Request:
         return Request(

@@ -86,14 +86,19 @@ class Client:
         self.link.send(kind, fields(*header_first))
 
     async def _ask(self, request: Request, id_tag: str) -> Received:
-        """Send, and take the first reply: it repeats the request's id, or rejects its number."""
+        """Send, and take the first reply: one with the request's id or number, or a status."""
         number, request_id, seen = str(self.link.next_out), request.fields[id_tag], len(self.inbox)
         self._send(request.kind, request.fields.items())
 
         def reply() -> Received | None:
             for message in self.inbox[seen:]:
-                if message.get(tags.REF_SEQ_NUM) == number or (
-                    message.get(id_tag) == request_id and message.kind not in ("fill", "expired")
+                if (
+                    message.kind == "status"
+                    or message.get(tags.REF_SEQ_NUM) == number
+                    or (
+                        message.get(id_tag) == request_id
+                        and message.kind not in ("fill", "expired")
+                    )
                 ):
                     return message
             return None

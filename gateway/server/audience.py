@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from functools import cache
 
 from gateway.fix.session import Session
 from gateway.venue.sessions import Role
@@ -16,6 +17,7 @@ class Audience:
         self.traders: dict[str, list[Session]] = defaultdict(list)  # by member
         self.drop_copies: dict[str, list[Session]] = defaultdict(list)
         self.clearing: list[Session] = []
+        self.of_order = cache(self._of_order)
         for session in self.sessions.values():
             settings = session.settings
             if settings.role is Role.TRADER:
@@ -24,6 +26,12 @@ class Audience:
                 self.drop_copies[settings.member].append(session)
             elif settings.role is Role.CLEARING:
                 self.clearing.append(session)
+
+    def _of_order(self, name: str, member: str) -> list[tuple[Session, str]]:
+        """With no routing fields. The order's own session may have left the venue file."""
+        owner = self.sessions.get(name)
+        owners = [owner] if owner is not None and owner.settings.member == member else []
+        return [(session, "") for session in owners + self.drop_copies[member]]
 
     def present(self) -> Iterator[Session]:
         """The traders and operators that are logged on. News of a phase is not kept for others."""

@@ -8,17 +8,17 @@ class ClientIds:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         self._batch = engine.batch
-        self._uncommitted: dict[tuple[str, str], ClientId] = {}
+        # The store may not have these yet: the open batch's, and those of the one before.
+        self._newest: dict[tuple[str, str], ClientId] = {}
+        self._recent: dict[tuple[str, str], ClientId] = {}
         # Most terminals count upwards, and an id above all earlier ones needs no look-up.
         self._highest: dict[str, tuple[int, str]] = {}
 
     def find(self, session: str, client_id: str) -> ClientId | None:
-        if (highest := self._highest.get(session)) is None:
-            highest = self._highest[session] = self._engine.records.highest_client_id(session)
-        if (len(client_id.encode()), client_id) > highest:
-            return None
-        found = self._uncommitted.get((session, client_id))
-        return found or self._engine.records.client_id(session, client_id)
+        key = (session, client_id)
+        return (
+            self._newest.get(key) or self._recent.get(key) or self._engine.records.client_id(*key)
+        )
 
     def taken(self, session: str, client_id: str) -> ClientId | None:
         """An id is taken for the trading day, and for as long as its order lives."""
@@ -27,12 +27,23 @@ class ClientIds:
             return used
         return None
 
+    def claim(self, session: str, client_id: str, *, resent: bool) -> ClientId | None:
+        """As `taken`, for an id that `add` will then record if it is free.
+
+        A message marked as resent is known by its id on any later day too.
+        """
+        if (highest := self._highest.get(session)) is None:
+            highest = self._highest[session] = self._engine.records.highest_client_id(session)
+        if (rank := (len(client_id.encode()), client_id)) > highest:
+            self._highest[session] = rank
+            return None
+        return (self.find if resent else self.taken)(session, client_id)
+
     def add(self, session: str, client_id: str, order_id: int | None, refused: bool) -> None:
-        """Call only after `find` or `taken` for the same session."""
         engine = self._engine
         if self._batch is not engine.batch:
-            self._batch, self._uncommitted = engine.batch, {}
-        used = ClientId(session, client_id, engine.venue.timeline.today, order_id, refused)
-        self._uncommitted[session, client_id] = used
-        engine.batch.client_ids.append(used)
-        self._highest[session] = max(self._highest[session], (len(client_id.encode()), client_id))
+            self._batch, self._recent, self._newest = engine.batch, self._newest, {}
+        today = engine.exchange.venue.timeline.today
+        used = ClientId(session, client_id, today, order_id, refused)
+        self._newest[session, client_id] = used
+        self._batch.client_ids.append(used)

@@ -14,8 +14,9 @@ from exchange.setup.model import Clock
 from exchange.units import Time
 from exchange.venue import Venue
 from gateway.errors import Failure
+from gateway.server.committer import Committer
 from gateway.store import codec
-from gateway.store.batch import Batch, Journal
+from gateway.store.batch import Batch, TableChanges
 from gateway.store.records import Records
 from gateway.store.replay import recover
 from gateway.store.tables import Changes
@@ -30,13 +31,14 @@ def wall_time() -> Time:
 
 
 class Engine:
-    def __init__(self, exchange: Exchange, journal: Journal, records: Records) -> None:
+    def __init__(self, exchange: Exchange, committer: Committer, records: Records) -> None:
         self.exchange = exchange
         self.records = records
         self.now: Time = 0  # the time given to this turn's commands
         self.batch = Batch(records.last_batch() + 1)
-        self._journal = journal
+        self.committer = committer
         self._changes = Changes()
+        self._sealed = Changes()  # the last batch's, which the store may not have yet
         self._since_snapshot = 0
         self._ids_in_batch = 0
         self._beyond_repair: Exception | None = None
@@ -66,9 +68,12 @@ class Engine:
 
     def order(self, order_id: int) -> Order | None:
         """Live or finished. Finished orders leave memory with their batch."""
+        if order := self.venue.floor.orders.get(order_id):
+            return order
+        self._changes.catch_up(self.batch.events)
         return (
-            self.venue.floor.orders.get(order_id)
-            or self._changes.orders.get(order_id)
+            self._changes.orders.get(order_id)
+            or self._sealed.orders.get(order_id)
             or self.records.order(order_id)
         )
 
@@ -77,7 +82,8 @@ class Engine:
         self._ids_in_batch += 1
         return f"{self.batch.number}-{self._ids_in_batch}"
 
-    def commit(self, *, snapshot: bool = False) -> None:
+    def seal(self, *, snapshot: bool = False) -> tuple[Batch, TableChanges] | None:
+        """End the open batch and start another. None if there is nothing to commit."""
         if self._beyond_repair is not None:
             raise Failure(
                 f"a failed command could not be undone, so the venue has stopped: "
@@ -89,16 +95,16 @@ class Engine:
             batch.snapshot = codec.encode(venue.state())
             self._since_snapshot = 0
         if batch.is_empty:
-            return
-        self._changes.take_clearing(venue)
-        self._journal.commit(batch, self._changes)
-        self.batch, self._changes, self._ids_in_batch = Batch(batch.number + 1), Changes(), 0
+            return None
+        self._changes.catch_up(batch.events)
+        self._sealed, self._changes = self._changes, Changes()
+        self.batch, self._ids_in_batch = Batch(batch.number + 1), 0
+        return batch, self._sealed.tables(venue)
 
     def _record(self, command: Command, events: list[Event]) -> list[Event]:
         batch = self.batch
         batch.commands.append(command)
         batch.events += events
-        self._changes.add(events)
         return events
 
     def _snapshot_is_due(self) -> bool:
@@ -109,6 +115,7 @@ class Engine:
     def _undo(self) -> None:
         """A fault in the core may have left it half changed, so build it again without that."""
         try:
+            self.committer.wait()
             self.exchange, _ = recover(self.records)
             for command in self.batch.commands:
                 self.exchange.apply(command)

@@ -34,23 +34,29 @@ class OrderDesk:
 
     def enter(self, session: Session, request: Message) -> None:
         engine, client_id = self._engine, request[tags.CL_ORD_ID]
-        if used := self._ids.taken(session.name, client_id):
+        if used := self._ids.claim(
+            session.name, client_id, resent=request.get(tags.POSS_RESEND) == "Y"
+        ):
             self._answer_repeat(session, request, used)
             return
         try:
-            ticket = read_ticket(request, session.settings, engine.venue.setup)
+            ticket = read_ticket(request, session.settings, engine.exchange.venue.setup)
             self._publish(engine.apply(Enter(engine.now, ticket)))
         except Refusal as refusal:
             self._ids.add(session.name, client_id, None, refused=True)
             self._refuse(session, request, None, refusal)
         else:
-            self._ids.add(session.name, client_id, engine.venue.floor.last_order_id, refused=False)
+            self._ids.add(
+                session.name, client_id, engine.exchange.venue.floor.last_order_id, refused=False
+            )
 
     def change(self, session: Session, request: Message) -> None:
         """A cancel or a replace."""
         client_id = request[tags.CL_ORD_ID]
         order, named_by = self._find(session, request, tags.ORIG_CL_ORD_ID)
-        if used := self._ids.taken(session.name, client_id):
+        if used := self._ids.claim(
+            session.name, client_id, resent=request.get(tags.POSS_RESEND) == "Y"
+        ):
             if request.possibly_sent_before and not used.refused:
                 self._answer_repeat(session, request, used)
             else:
@@ -79,7 +85,7 @@ class OrderDesk:
             if route != before.route:
                 events = [_rerouted(event, order.id, route) for event in events]
         else:
-            ticket = read_ticket(request, sender, engine.venue.setup, before)
+            ticket = read_ticket(request, sender, engine.exchange.venue.setup, before)
             events = engine.apply(Amend(engine.now, order.id, ticket))
         self._publish(events)
         if moves:

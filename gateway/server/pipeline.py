@@ -24,6 +24,8 @@ from gateway.venue.file import VenueFile
 log = structlog.get_logger()
 
 _TICK_SECONDS: Final = 0.1  # for heartbeats, and for timers on a wall clock
+_TURNS_AHEAD: Final = 2  # how far deciding may run ahead of a commit that is under way
+_FEW_COMMANDS: Final = 16
 
 
 class Pipeline:
@@ -31,10 +33,14 @@ class Pipeline:
         self._loop = asyncio.get_running_loop()
         self.failed: asyncio.Future[None] = self._loop.create_future()
         self._turn_requested = False
+        self._turns_ahead = 0
+        self._committer = engine.committer
         self.engine = engine
         if not engine.exchange.configured:
             _found(file, engine)
-        self.acceptor = Acceptor(file.server.comp_id, file.sessions, engine.records, self._request)
+        self.acceptor = Acceptor(
+            file.server.comp_id, file.sessions, engine.records, self._request, self._committer.wait
+        )
         audience = Audience(self.acceptor.sessions)
         self._publisher = publisher = Publisher(engine, audience)
         self.operators = OperatorDesk(engine, publisher)
@@ -59,18 +65,39 @@ class Pipeline:
     def finish(self) -> None:
         """The last turn. Its snapshot lets the next start, of any release, replay nothing."""
         self._ticker.cancel()
+        self._committer.wait()
         self.turn(self.acceptor.read, snapshot=True)
         if not self.failed.done():
             self.failed.set_result(None)
 
     def _turn(self, work: Callable[[], None], *, snapshot: bool = False) -> None:
-        engine, acceptor = self.engine, self.acceptor
+        acceptor = self.acceptor
         acceptor.begin_turn()
-        self._publisher.publish(engine.read_clock())
+        if self._committer.collect():
+            acceptor.release()
+            if self._turns_ahead:
+                self._commit(snapshot=False, at_once=snapshot)
+        self._publisher.publish(self.engine.read_clock())
         work()
-        acceptor.save(engine.batch)
-        engine.commit(snapshot=snapshot)
+        if self._committer.busy:
+            self._turns_ahead += 1
+        else:
+            self._commit(snapshot=snapshot, at_once=snapshot)
+
+    def _commit(self, *, snapshot: bool, at_once: bool) -> None:
+        engine, acceptor = self.engine, self.acceptor
+        self._turns_ahead = 0
+        acceptor.seal(engine.batch)
+        if sealed := engine.seal(snapshot=snapshot):
+            quiet = len(sealed[0].commands) < _FEW_COMMANDS and not acceptor.has_work
+            if not (at_once or quiet):
+                self._committer.start(*sealed, self._committed)
+                return
+            self._committer.commit(*sealed)
         acceptor.release()
+
+    def _committed(self) -> None:
+        self.turn(self.acceptor.read)
 
     def _request(self) -> None:
         if not self._turn_requested:
@@ -79,7 +106,8 @@ class Pipeline:
 
     def _read(self) -> None:
         self._turn_requested = False
-        self.turn(self.acceptor.read)
+        if self._turns_ahead < _TURNS_AHEAD:  # otherwise the commit's end brings the next turn
+            self.turn(self.acceptor.read)
 
     def _tick(self) -> None:
         self._ticker = self._loop.call_later(_TICK_SECONDS, self._tick)

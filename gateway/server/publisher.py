@@ -50,15 +50,12 @@ class Publisher:
                 raise Refusal(event.reason, event.text)
 
     def _recipients(self, order: Order) -> list[tuple[Session, str]]:
-        """Each with its routing fields. The order's session may have left the venue file."""
-        ticket, audience = order.ticket, self._audience
-        owner = audience.sessions.get(ticket.session)
-        recipients = []
-        if owner is not None and owner.settings.member == ticket.member:
-            recipients.append((owner, fields(*ticket.route) if ticket.route else ""))
-        for copy in audience.drop_copies.get(ticket.member, ()):
-            recipients.append((copy, ""))
-        return recipients
+        """Each with its routing fields."""
+        ticket = order.ticket
+        recipients = self._audience.of_order(ticket.session, ticket.member)
+        if not ticket.route:
+            return recipients
+        return [(s, fields(*ticket.route) * (s.name == ticket.session)) for s, _ in recipients]
 
     def _report(self, order: Order, exec_type: str, more: str = "") -> None:
         exec_id = self._engine.unique_id()
@@ -112,7 +109,8 @@ class Publisher:
         self._instrument_status(event, status.HALT, event.text)
 
     def _resumed(self, event: ev.Resumed) -> None:
-        self._instrument_status(event, status.RESUME, "")
+        still_halted = event.phase is ev.Phase.HALTED  # by its market
+        self._instrument_status(event, status.HALT if still_halted else status.RESUME, "")
 
     def _instrument_status(self, event: ev.Interrupted | ev.Resumed, code: str, text: str) -> None:
         log.info("instrument moved", symbol=event.symbol, phase=str(event.phase))

@@ -43,7 +43,8 @@ class Router:
         """Whatever goes wrong, the sender is told and the venue carries on."""
         handler = self.handlers[session.settings.role].get(message[tags.MSG_TYPE], self._other)
         try:
-            check_lengths(message)
+            if message.flat is not None:
+                check_lengths(message)
             handler(session, message)
         except Refusal as refusal:
             reject_business(session, message, refusal)

@@ -14,6 +14,7 @@ import uvloop
 
 from exchange.core import Exchange
 from gateway.errors import Failure
+from gateway.server.committer import Committer
 from gateway.server.engine import Engine
 from gateway.server.pipeline import Pipeline
 from gateway.store import folder, schema
@@ -35,8 +36,11 @@ def serve(file: VenueFile, data: Path, listen: Address, ready: Callable[[Address
         log.warning("venue file", note=warning)
     with folder.hold(data):
         exchange = _recover(data)
-        with closing(SqliteJournal(data, sync=file.server.sync)) as journal:
-            uvloop.run(_run(file, Engine(exchange, journal, journal.records), listen, ready))
+        with (
+            closing(SqliteJournal(data, sync=file.server.sync)) as journal,
+            closing(Committer(journal)) as committer,
+        ):
+            uvloop.run(_run(file, Engine(exchange, committer, journal.records), listen, ready))
     log.info("stopped")
 
 
@@ -68,6 +72,7 @@ async def _run(
     pipeline.failed.add_done_callback(lambda _: stop.set())
     await server.start_serving()
     gc.freeze()  # what is loaded by now lives to the end, so the collector need not visit it
+    gc.set_threshold(20_000)  # a turn makes thousands of objects, and frees them by itself
     ready(Address(*server.sockets[0].getsockname()[:2]))
     await stop.wait()
     server.close()

@@ -1,8 +1,9 @@
 """What one commit holds, and the interface of a place that can hold it."""
 
+from collections.abc import Sequence
 from datetime import date
 from enum import StrEnum
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeAlias
 
 from msgspec import Struct
 
@@ -15,7 +16,7 @@ class Direction(StrEnum):
     OUT = "out"
 
 
-class SessionNumbers(Struct):
+class SessionNumbers(Struct, array_like=True):
     session: str
     epoch: int = 1  # counts up each time the numbers start again from 1
     next_in: int = 1
@@ -35,7 +36,7 @@ class Traffic(NamedTuple):
     frames: bytes
 
 
-class ClientId(NamedTuple):
+class ClientId(Struct, frozen=True, array_like=True, gc=False):
     """A ClOrdID that has been used."""
 
     session: str
@@ -59,14 +60,22 @@ class Batch(Struct):
         return not (self.commands or self.sessions or self.snapshot)
 
 
-class Rows(Protocol):
-    """The changes to users' tables that a batch implies."""
+Row: TypeAlias = tuple[object, ...]  # a date goes in as text, and a record as its JSON
 
-    def statements(self) -> list[tuple[str, list[tuple[object, ...]]]]: ...
+
+class Rows(NamedTuple):
+    put: Sequence[Row]  # each replaces any row with its primary key
+    drop: Sequence[Row] = ()  # primary keys
+
+
+TableChanges: TypeAlias = dict[str, Rows]
 
 
 class Journal(Protocol):
-    def commit(self, batch: Batch, rows: Rows) -> None:
-        """Make all of it durable, or none of it and raise Failure."""
+    def commit(self, batch: Batch, tables: TableChanges) -> None:
+        """Make a batch, and the changes to users' tables, durable: all, or none and Failure.
+
+        It may be called from any one thread at a time.
+        """
 
     def close(self) -> None: ...

@@ -31,7 +31,7 @@ _STEPS: Final = (
     ) WITHOUT ROWID;
     CREATE TABLE orders (
         order_id INTEGER PRIMARY KEY, time TEXT, member TEXT, client_id TEXT, symbol TEXT,
-        side TEXT, price TEXT, quantity INTEGER, filled INTEGER, status TEXT, record BLOB
+        side TEXT, price TEXT, quantity INTEGER, filled INTEGER, status TEXT, record TEXT
     );
     CREATE TABLE trades (
         trade_id INTEGER PRIMARY KEY, time TEXT, symbol TEXT, price TEXT, quantity INTEGER,

@@ -3,15 +3,22 @@
 import os
 import sqlite3
 from pathlib import Path
-from zlib import crc32
+from typing import Final
 
-from msgspec.structs import astuple
 from sqlite_utils import Database
 
 from gateway.errors import Failure
-from gateway.store import codec, schema
-from gateway.store.batch import Batch, Rows
+from gateway.store import schema
+from gateway.store.batch import Batch, TableChanges
 from gateway.store.records import Records
+from gateway.store.writer import Writer
+
+_PRAGMAS: Final = (
+    "journal_mode = WAL",
+    "fullfsync = ON",  # macOS syncs only if asked
+    "recursive_triggers = OFF",
+    "temp_store = MEMORY",
+)
 
 
 class SqliteJournal:
@@ -19,25 +26,22 @@ class SqliteJournal:
         self._path = path = folder / schema.FILE_NAME
         try:
             os.close(os.open(path, os.O_CREAT, 0o600))
-            self._connection = sqlite3.connect(path, isolation_level=None)
+            self._connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
             database = Database(self._connection, execute_plugins=False)
             found = schema.format_of(database, path)
-            self._connection.execute("PRAGMA journal_mode = WAL")
-            self._connection.execute(f"PRAGMA synchronous = {'FULL' if sync else 'OFF'}")
-            self._connection.execute("PRAGMA fullfsync = ON")  # macOS syncs only if asked
+            for pragma in (*_PRAGMAS, f"synchronous = {'FULL' if sync else 'OFF'}"):
+                self._connection.execute(f"PRAGMA {pragma}")
             schema.upgrade(database, found)
+            self._writer = Writer(database)
+            # Its own connection, so that a look-up never waits for a commit.
+            self._reader = sqlite3.connect(path, isolation_level=None)
         except (OSError, sqlite3.Error) as error:
             raise Failure(f"{path}: cannot open the store: {error}") from None
-        self.records = Records(database, path)
+        self.records = Records(Database(self._reader, execute_plugins=False), path)
 
-    def commit(self, batch: Batch, rows: Rows) -> None:
-        connection = self._connection
+    def commit(self, batch: Batch, tables: TableChanges) -> None:
         try:
-            connection.execute("BEGIN IMMEDIATE")
-            self._write(batch)
-            for statement, values in rows.statements():
-                connection.executemany(statement, values)
-            connection.execute("COMMIT")
+            self._writer.write(batch, tables)
         except sqlite3.Error as error:
             raise Failure(
                 f"{self._path}: the commit failed ({error}), so the venue has stopped. Nothing in "
@@ -45,19 +49,5 @@ class SqliteJournal:
             ) from None
 
     def close(self) -> None:
+        self._reader.close()
         self._connection.close()
-
-    def _write(self, batch: Batch) -> None:
-        one, many = self._connection.execute, self._connection.executemany
-        entry = (batch.number, codec.encode(batch.commands), codec.encode(batch.events))
-        one("INSERT INTO journal VALUES (?, ?, ?)", entry)
-        many("REPLACE INTO sessions VALUES (?, ?, ?, ?, ?, ?)", map(astuple, batch.sessions))
-        many("INSERT INTO traffic VALUES (?, ?, ?, ?, ?, ?)", batch.traffic)
-        many(
-            "REPLACE INTO client_ids VALUES (?, ?, ?, ?, ?)",
-            [(s, c, day.isoformat(), order, int(no)) for s, c, day, order, no in batch.client_ids],
-        )
-        if batch.snapshot is not None:
-            one("DELETE FROM snapshots")
-            snapshot = (batch.number, crc32(batch.snapshot), batch.snapshot)
-            one("INSERT INTO snapshots VALUES (?, ?, ?)", snapshot)

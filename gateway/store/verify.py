@@ -9,9 +9,11 @@ from sqlite_utils import Database
 from exchange.core import Exchange
 from gateway.errors import Failure
 from gateway.store import codec, schema
+from gateway.store.batch import Batch
 from gateway.store.records import Records, damaged, reading
 from gateway.store.replay import replay
 from gateway.store.tables import TABLES, Changes
+from gateway.store.writer import Writer
 
 
 class Verified(NamedTuple):
@@ -37,13 +39,11 @@ def verify(folder: Path) -> Verified:
 
 def _rebuild(records: Records, rebuilt: Database) -> None:
     snapshot_batch, snapshot = records.snapshot()
-    exchange = Exchange()
+    exchange, writer = Exchange(), Writer(rebuilt)
     for batch, events in replay(exchange, records, after=0):
         changes = Changes()
-        changes.add(events)
-        changes.take_clearing(exchange.venue)
-        for statement, rows in changes.statements():
-            rebuilt.conn.executemany(statement, rows)
+        changes.catch_up(events)
+        writer.write(Batch(batch), changes.tables(exchange.venue))
         if batch == snapshot_batch and codec.encode(snapshot) != codec.encode(
             exchange.venue.state()
         ):

@@ -6,7 +6,7 @@ from statistics import median
 from gateway.harness.load import run_load
 from tools.benchmark.servers import emporion, flow, stock_acceptor
 
-WINDOW = 1000
+WINDOW = 5000
 
 
 def main() -> None:

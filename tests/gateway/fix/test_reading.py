@@ -27,7 +27,7 @@ def test_what_the_venue_does_not_use_is_ignored(venue, log_on):
 def test_text_in_any_encoding_comes_back_byte_for_byte(venue, log_on):
     client = log_on(venue, "M1")
     texts = ["Αθήνα".encode(code) for code in ("utf-8", "cp1253")]
-    texts += [b"\xff\xfe%s=\x00", "\uf780".encode()]
+    texts += [b"\xff\xfe%s=\x02", "\uf780".encode()]
     texts = [each.decode("latin-1") for each in texts]
 
     for text in texts:

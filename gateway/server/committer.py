@@ -1,0 +1,44 @@
+"""Commits batches in order, one at a time, while the next is being decided."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from gateway.store.batch import Batch, Journal, TableChanges
+
+
+class Committer:
+    def __init__(self, journal: Journal) -> None:
+        self._journal = journal
+        self._thread = ThreadPoolExecutor(1, thread_name_prefix="commit")
+        self._in_flight: Future[None] | None = None
+
+    @property
+    def busy(self) -> bool:
+        """True from `start` until `collect`."""
+        return self._in_flight is not None
+
+    def commit(self, batch: Batch, tables: TableChanges) -> None:
+        """On this thread, which saves a lone order two hand-overs."""
+        self._journal.commit(batch, tables)
+
+    def start(self, batch: Batch, tables: TableChanges, done: Callable[[], None]) -> None:
+        loop = asyncio.get_running_loop()
+        self._in_flight = self._thread.submit(self._journal.commit, batch, tables)
+        self._in_flight.add_done_callback(lambda _: loop.call_soon_threadsafe(done))
+
+    def wait(self) -> None:
+        """Block until all that was handed over can be read from the store, or has failed."""
+        if self._in_flight is not None:
+            self._in_flight.exception()
+
+    def collect(self) -> bool:
+        """Whether a commit has just finished. Raises its failure."""
+        if self._in_flight is None or not self._in_flight.done():
+            return False
+        self._in_flight.result()
+        self._in_flight = None
+        return True
+
+    def close(self) -> None:
+        self._thread.shutdown()
