@@ -1,9 +1,19 @@
 """Commands that play scenarios."""
 
 import asyncio
+import shutil
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Annotated
 
 import typer
+
+from exchange.setup import values
+from gateway.cli.options import address
+from gateway.errors import BadInput
+from gateway.fix.versions import Version
+from gateway.resources import CONFIG, DEMO
 
 app = typer.Typer()
 
@@ -19,7 +29,6 @@ def demo() -> None:
     from gateway.harness.scenario.transcript import Transcript
     from gateway.reports.catalogue import run_report
     from gateway.reports.formats import Format, write
-    from gateway.resources import DEMO
 
     scenario = read_scenario(DEMO)
     with PrivateVenue(scenario.venue_path, scenario.settings) as venue:
@@ -28,3 +37,104 @@ def demo() -> None:
         with run_report("obligations", venue.data) as obligations:
             write(obligations, Format.TABLE, sys.stdout)
     print(f"\nThat day is scripted in {DEMO}\nRun a venue of your own with: emporion serve")
+
+
+@app.command()
+def run(
+    scenarios: Annotated[
+        list[Path], typer.Argument(metavar="SCENARIO...", help="Files, or folders of *.scenario.")
+    ],
+    venue: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="VENUE.toml", help="For scenarios that name none. Default: the bundled one."
+        ),
+    ] = None,
+    connect: Annotated[
+        str | None,
+        typer.Option(metavar="HOST:PORT", help="Drive this running venue, not a private one."),
+    ] = None,
+    fix: Annotated[
+        list[str] | None,
+        typer.Option(metavar="VERSION", help="Put the members on 4.2, 4.4 or 5.0sp2. Repeatable."),
+    ] = None,
+    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", "-v", help="Tell each step as it is played.")
+    ] = False,
+    jobs: Annotated[
+        int, typer.Option("--jobs", "-j", min=1, metavar="N", help="Play this many at once.")
+    ] = 1,
+) -> None:
+    """Play scripted orders and check the replies. `emporion examples` has some to start from."""
+    from rich.console import Console
+
+    from gateway.harness.scenario.junit import junit_xml
+    from gateway.harness.scenario.running import plan, play
+    from gateway.harness.scenario.transcript import Transcript
+
+    target = address(connect, "--connect")
+    if target and fix:
+        raise BadInput("--fix cannot go with --connect: a running venue's file sets the versions")
+    if jobs > 1 and (target or verbose):
+        raise BadInput("--jobs cannot go with --connect or --verbose, which play one at a time")
+    runs = plan(scenarios, venue, _versions(fix or []), private=target is None)
+    if junit:
+        _write(junit, b"")  # so that a bad path is found now, and no stale result stays
+    watcher = Transcript(Console(soft_wrap=True)) if verbose else None
+    outcomes = []
+    with ThreadPoolExecutor(jobs) as pool:
+        for outcome in (pool.map if jobs > 1 else map)(lambda r: play(r, target, watcher), runs):
+            outcomes.append(outcome)
+            verdict = "FAIL" if outcome.failure else "skip" if outcome.skipped else "ok"
+            note = outcome.skipped or f"{outcome.seconds:.1f}s"
+            print(f"{verdict:4} {outcome.run.name} ({note})", flush=True)
+            if outcome.failure:
+                print(f"{outcome.failure}\n", flush=True)
+    if junit:
+        _write(junit, junit_xml(outcomes))
+    failed = sum(bool(each.failure) for each in outcomes)
+    skipped = sum(bool(each.skipped) for each in outcomes)
+    tail = f", {skipped} skipped" if skipped else ""
+    print(f"{len(outcomes) - failed - skipped} passed, {failed} failed{tail}")
+    raise typer.Exit(1 if failed else 0)
+
+
+@app.command()
+def examples(
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="A new folder to copy them to.")
+    ] = None,
+) -> None:
+    """List the example scenarios, or copy them to a folder."""
+    shipped = CONFIG / "scenarios"
+    if folder is None:
+        print(DEMO, *sorted(shipped.rglob("*.scenario")), sep="\n")
+        return
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if any(folder.iterdir()):
+            raise BadInput(f"{folder}: the folder is not empty")
+        shutil.copy(DEMO, folder)
+        if shipped.is_dir():
+            shutil.copytree(shipped, folder, dirs_exist_ok=True)
+    except OSError as error:
+        raise BadInput(f"{folder}: {error.strerror}") from None
+    print(f"Copied the examples. Play them with: emporion run {folder}")
+
+
+def _versions(written: list[str]) -> list[Version]:
+    try:
+        return [values.one_of(Version)(each) for each in written]
+    except ValueError as error:
+        raise BadInput(f"--fix: {error}") from None
+
+
+def _write(path: Path, content: bytes) -> None:
+    if path.suffix == ".scenario":  # as in `emporion run --junit *.scenario`
+        raise BadInput(f"--junit: {path} is a scenario; name a file for the results")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    except OSError as error:
+        raise BadInput(f"--junit: {path}: {error.strerror}") from None

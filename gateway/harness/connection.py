@@ -109,7 +109,7 @@ class Initiator:
 
     async def sync(self) -> None:
         """Return once everything that the venue has sent so far has been delivered."""
-        ticket = f"sync-{self.next_out}"
+        ticket = f"emporion-sync-{self.next_out}"
         self._unanswered.add(ticket)
         self.send(MsgType.TEST_REQUEST, fields((tags.TEST_REQ_ID, ticket)))
         await self.until(lambda: ticket not in self._unanswered, "an answer to a TestRequest")

@@ -42,7 +42,7 @@ def overlaid(base: Table, changes: Table) -> dict[str, Any]:
 def plan_venue(path: Path | None, settings: Table) -> tuple[VenueFile, dict[str, Any]]:
     """The checked venue, and the text of its file as data. Raises BadInput."""
     base = read_toml(path) if path else overlaid(read_toml(BUNDLED_VENUE), parse_toml(_FOR_TESTS))
-    written = overlaid(base, settings)
+    written = overlaid(overlaid({"venue": {"faults": True}}, base), settings)
     file = read_venue(path or BUNDLED_VENUE, written)
     for name, session in file.sessions.items():
         if session.dictionary:  # now a full path, which holds wherever the copy is written

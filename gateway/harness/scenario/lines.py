@@ -90,3 +90,15 @@ class Scenario:
     settings: dict[str, Any]
     venue: VenueFile
     lines: list[Line]
+
+    @property
+    def steps(self) -> list[Line]:
+        """The lines for these sessions' FIX versions, with the headings if there are any."""
+        sessions = self.venue.sessions
+        lines = [
+            line
+            for line in self.lines
+            if isinstance(line.meaning, Heading)
+            or sessions[line.meaning.session].fix in line.versions
+        ]
+        return [] if all(isinstance(line.meaning, Heading) for line in lines) else lines

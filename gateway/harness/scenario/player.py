@@ -80,7 +80,7 @@ class Player:
 
     async def play(self) -> None:
         """Raises ScenarioFailed at the first line that does not hold."""
-        lines = [line for line in self._scenario.lines if self._applies(line)]
+        lines = self._scenario.steps
         try:
             await self._log_on(lines)
             checking = False
@@ -93,13 +93,6 @@ class Player:
             self._end_step()
         finally:
             await asyncio.gather(*(party.client.log_out() for party in self._parties.values()))
-
-    def _applies(self, line: Line) -> bool:
-        meaning = line.meaning
-        return (
-            isinstance(meaning, said.Heading)
-            or self._target.file.sessions[meaning.session].fix in line.versions
-        )
 
     async def _log_on(self, lines: list[Line]) -> None:
         """Everyone named is there from the start, but for those whose first act is to log on."""

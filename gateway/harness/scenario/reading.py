@@ -28,7 +28,7 @@ from gateway.harness.scenario.lines import (
     Obligations,
     Scenario,
 )
-from gateway.server.operator_desk import DECLARED
+from gateway.server.commands.catalogue import DECLARED
 from gateway.venue.file import VenueFile
 from gateway.venue.sessions import Role
 from gateway.venue.text import read_text
@@ -45,7 +45,7 @@ _AT: Final = re.compile(r'("[^"]*")|(?:(?<=\s)@|@(?=\s))')
 _LINKS: Final = get_args(Move)
 
 
-def read_scenario(path: Path, venue: Path | None = None, fix: Version | None = None) -> Scenario:
+def read_scenario(path: Path, venue: Path | None = None, fix: Version | None = None, *, private: bool = True) -> Scenario:
     """`venue` is for a scenario that names none. `fix` puts its members on one FIX version."""
     settings: dict[str, Any] = {}
     body: list[tuple[int, str]] = []
@@ -59,6 +59,8 @@ def read_scenario(path: Path, venue: Path | None = None, fix: Version | None = N
                 raise ValueError(f"{match[1]} lines come before the first step")
             if match[1].lower() == "venue":
                 venue = path.parent / match[2].strip('"')
+            elif not private:
+                raise ValueError("a set line cannot change a running venue; leave out --connect")
             else:
                 settings = overlaid(settings, parse_toml(match[2]))
         file = number
