@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from msgspec import Struct
 
-from exchange.orders import Ticket
+from exchange.orders import Side, Ticket
 from exchange.units import Time
 
 
@@ -42,6 +42,18 @@ class Cancel(_Command, frozen=True):
     client_id: str  # the request's own id
 
 
+class Withdraw(_Command, frozen=True):
+    """Cancel all of a member's orders that match. A filter that is left empty matches all."""
+
+    member: str
+    why: str
+    session: str = ""
+    symbol: str = ""
+    market: str = ""
+    side: Side | None = None
+    client_id: str = ""
+
+
 class Operate(_Command, frozen=True):
     """A line from the operator command table."""
 
@@ -49,4 +61,4 @@ class Operate(_Command, frozen=True):
     words: tuple[str, ...]
 
 
-Command: TypeAlias = Configure | Tick | Enter | Amend | Cancel | Operate
+Command: TypeAlias = Configure | Tick | Enter | Amend | Cancel | Withdraw | Operate

@@ -1,7 +1,7 @@
 """`Exchange.apply`: the one way in. The same commands always give the same events."""
 
 from exchange import changes
-from exchange.commands import Amend, Cancel, Command, Configure, Enter, Operate
+from exchange.commands import Amend, Cancel, Command, Configure, Enter, Operate, Withdraw
 from exchange.events import Answered, Event, Refused
 from exchange.operator.catalogue import COMMANDS
 from exchange.refusal import Refusal
@@ -46,6 +46,8 @@ class Exchange:
             entry.cancel(venue.floor, command)
         elif isinstance(command, Amend):
             entry.amend(venue.floor, command)
+        elif isinstance(command, Withdraw):
+            entry.withdraw(venue.floor, command)
         elif isinstance(command, Operate):
             return COMMANDS.run(venue, command.words)
         elif isinstance(command, Configure):

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from exchange.commands import Amend, Cancel, Enter
+from exchange.commands import Amend, Cancel, Enter, Withdraw
 from exchange.events import CONTINUOUS, Accepted, Amended, Phase
 from exchange.orders import IMMEDIATE, Order, Status, Ticket
 from exchange.refusal import Reason, Refusal
@@ -55,6 +55,21 @@ def cancel(floor: Floor, command: Cancel) -> None:
     previous_id = order.ticket.client_id
     order.ticket = replace(order.ticket, session=command.session, client_id=command.client_id)
     floor.remove(floor.listings[order.ticket.symbol], order, Status.CANCELLED, "", previous_id)
+
+
+def withdraw(floor: Floor, command: Withdraw) -> None:
+    for order in list(floor.orders.values()):
+        ticket = order.ticket
+        listing = floor.listings[ticket.symbol]
+        if (
+            ticket.member == command.member
+            and command.session in ("", ticket.session)
+            and command.symbol in ("", ticket.symbol)
+            and command.market in ("", listing.market.name)
+            and command.side in (None, ticket.side)
+            and command.client_id in ("", ticket.client_id)
+        ):
+            floor.remove(listing, order, Status.CANCELLED, command.why)
 
 
 def _own_order(floor: Floor, order_id: int, member: str) -> Order:

@@ -23,6 +23,7 @@ _FEWEST_EACH: Final = 16
 
 class Acceptor:
     deliver: Callable[[Session, Message], None]  # where business messages go, in sequence
+    left: Callable[[Session], None]
     accepted: Mapping[Role, Collection[str]]  # the business message types of each role
 
     def __init__(
@@ -86,6 +87,16 @@ class Acceptor:
             if not connection.closing:
                 link.tick()
                 self._served[connection] = None
+
+    def disconnect(self, session: Session, reason: str = "") -> None:
+        """With a Logout if there is a reason to give, and otherwise with nothing."""
+        if (connection := session.connection) is not None:
+            link = self.links[connection]
+            if reason:
+                link.cut_off(reason)
+            else:
+                link.end()
+            self._served[connection] = None
 
     def log_everyone_out(self, reason: str) -> None:
         for connection in self._door.visitors:

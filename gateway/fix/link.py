@@ -60,6 +60,8 @@ class Link:
                 if outcomes is None:
                     session.note_received(frame if message.flat is None else masked(message))
                     deliver(session, message)
+                    if connection.closing:
+                        return
                     continue
                 if self.was_logged_on or outcomes:
                     session.note_received(masked(message))
@@ -95,12 +97,12 @@ class Link:
             return
         self.read_numbers()
         self._layer.disconnect()
-        session.connection = None
         if (
             connection.ended or connection.backlog
         ) and connection.written_up_to < session.numbers.next_out:
             session.owe(connection.written_up_to)
         log.info("logged out", session=session.name)
+        session.detach()
 
     def read_numbers(self) -> None:
         if self.was_logged_on and self.session.connection is self.connection:

@@ -1,6 +1,6 @@
 """One FIX session's numbered stream of outgoing messages. It outlives any connection."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Final, Protocol
 
 from msgspec.structs import replace
@@ -39,6 +39,9 @@ class Post(Protocol):
 
     def wait_for_commit(self) -> None: ...
 
+    def left(self, session: "Session") -> None:
+        """Called when a session that was logged on loses its connection."""
+
 
 class Session:
     def __init__(self, settings: SessionSettings, numbers: SessionNumbers, post: Post) -> None:
@@ -47,6 +50,7 @@ class Session:
         self.version = settings.fix
         self.numbers = numbers
         self.connection: Connection | None = None  # set while logged on
+        self.intercept: Callable[[str, str], bool] | None = None  # a fault that may take a message
         self._post = post
         self._begin_string = settings.fix.begin_string.encode()
         self._header = (
@@ -64,6 +68,8 @@ class Session:
 
         Routing fields of the header go at the front of `body`.
         """
+        if self.intercept is not None and self.intercept(kind, body):
+            return
         numbers, post = self.numbers, self._post
         number = numbers.next_out
         numbers.next_out = number + 1
@@ -76,9 +82,35 @@ class Session:
         else:
             self.connection.staged.append(frame)
 
+    def store_unsent(self, kind: str, body: str) -> None:
+        kept = self.connection, self.intercept
+        self.connection = self.intercept = None
+        self.send(kind, body)
+        self.connection, self.intercept = kept
+
+    def skip_numbers(self, count: int) -> None:
+        self._close_rows()
+        self.numbers.next_out += count
+        self._post.touched[self] = None
+
+    def repeat(self, count: int, *, anew: bool) -> int:
+        """Send the last reports again unasked, and return how many there were."""
+        last = self.numbers.next_out - 1
+        messages = self._stored(self.numbers.epoch, last - count - _FRAMES_PER_ROW, last)[-count:]
+        if anew:
+            self.send_again(messages)
+        elif self.connection is not None:
+            self.connection.staged += map(self._copy_of, messages)
+            self._post.touched[self] = None
+        return len(messages)
+
     def note_received(self, frame: bytes) -> None:
         self._received.append(frame)
         self._post.touched[self] = None
+
+    def detach(self) -> None:
+        self.connection = None
+        self._post.left(self)
 
     def owe(self, first: int) -> None:
         """Everything from `first` on has not reached the member."""
@@ -93,12 +125,7 @@ class Session:
         old = self.numbers
         self.numbers = SessionNumbers(self.name, epoch=old.epoch + 1)
         self._post.touched[self] = None
-        if not old.owed_first:
-            return []
-        self._post.wait_for_commit()
-        unsaved = [r for r in self._rows if r.direction is Direction.OUT and r.epoch == old.epoch]
-        rows = [*self._post.sent(self.name, old.epoch, old.owed_first, old.owed_last), *unsaved]
-        return [m for row in rows for m in _worth_resending(row, old.owed_first, old.owed_last)]
+        return self._stored(old.epoch, old.owed_first, old.owed_last) if old.owed_first else []
 
     def send_again(self, messages: list[Message]) -> None:
         for message in messages:
@@ -115,8 +142,7 @@ class Session:
                 number = int(message[tags.MSG_SEQ_NUM])
                 if number > expected:
                     piece.append(self._gap_fill(expected, number))
-                kind, sent_at = message[tags.MSG_TYPE], message[tags.SENDING_TIME]
-                piece.append(self._duplicate(kind, number, sent_at, body_of(message)))
+                piece.append(self._copy_of(message))
                 expected = number + 1
             yield b"".join(piece)
         if expected <= last:
@@ -135,6 +161,18 @@ class Session:
         batch.sessions.append(replace(self.numbers))
         batch.traffic += self._rows
         self._rows = []
+
+    def _stored(self, epoch: int, first: int, last: int) -> list[Message]:
+        """Business messages, including those that are not committed yet."""
+        self._close_rows()
+        self._post.wait_for_commit()
+        unsaved = [r for r in self._rows if r.direction is Direction.OUT and r.epoch == epoch]
+        rows = [*self._post.sent(self.name, epoch, first, last), *unsaved]
+        return [message for row in rows for message in _worth_resending(row, first, last)]
+
+    def _copy_of(self, message: Message) -> bytes:
+        kind, number = message[tags.MSG_TYPE], int(message[tags.MSG_SEQ_NUM])
+        return self._duplicate(kind, number, message[tags.SENDING_TIME], body_of(message))
 
     def _duplicate(self, kind: str, number: int, sent_at: str, body: str) -> bytes:
         # A clock that stepped back must not make the original seem later than its copy.

@@ -47,6 +47,11 @@ class Engine:
     def venue(self) -> Venue:
         return self.exchange.venue
 
+    @property
+    def time(self) -> Time:
+        """The venue's clock, which a command in this turn may have moved on."""
+        return max(self.now, self.venue.timeline.now)
+
     def read_clock(self) -> list[Event]:
         """Start a turn. Returns what the timers that are now due have caused."""
         timeline = self.venue.timeline

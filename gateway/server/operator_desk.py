@@ -7,25 +7,23 @@ import structlog
 from exchange.commands import Operate
 from exchange.events import Answered
 from exchange.operator import catalogue
-from exchange.operator.table import CommandTable, help_text, look_up, split_line
+from exchange.operator.table import look_up, split_line
 from gateway.fix import status, tags
 from gateway.fix.codes import MsgType
 from gateway.fix.message import Message
 from gateway.fix.rejects import reply
 from gateway.fix.session import Session
 from gateway.fix.wire import fields
-from gateway.server.engine import Engine
-from gateway.server.publisher import Publisher
+from gateway.server.commands.catalogue import DECLARED, OWN
+from gateway.server.controls import Controls
 
 log = structlog.get_logger()
 
-_OWN: CommandTable["OperatorDesk"] = CommandTable()  # the commands that the gateway carries out
-
 
 class OperatorDesk:
-    def __init__(self, engine: Engine, publisher: Publisher) -> None:
-        self._engine = engine
-        self._publish = publisher.publish
+    def __init__(self, controls: Controls) -> None:
+        self._controls = controls
+        self._engine = controls.engine
 
     def market_status(self, session: Session, request: Message) -> None:
         self.run(session.name, status.market_command(request, self._engine.venue.setup))
@@ -43,21 +41,13 @@ class OperatorDesk:
         """Returns the answer, or raises the refusal."""
         engine = self._engine
         declared = look_up(words[0], DECLARED)
-        if words[0].lower() in _OWN.declared:
-            return _OWN.run(self, words)
+        if not declared.query:
+            log.info("operator command", user=user, line=" ".join(words))
+        if words[0].lower() in OWN.declared:
+            return OWN.run(self._controls, words)
         if declared.query:
             return catalogue.COMMANDS.run(engine.venue, words)
-        log.info("operator command", user=user, line=" ".join(words))
-        events = engine.apply(Operate(engine.now, user, tuple(words)))
-        self._publish(events)
-        answer = events[-1]
+        answer = self._controls.apply(Operate(engine.now, user, tuple(words)))[-1]
         assert isinstance(answer, Answered)
+        self._controls.faults.release_due()  # it may have moved the clock
         return answer.text
-
-
-@_OWN.command("help [COMMAND]", "List the commands, or explain one", query=True)
-def _help(desk: OperatorDesk, command: str | None = None) -> str:
-    return help_text([look_up(command, DECLARED)] if command else DECLARED.values())
-
-
-DECLARED = catalogue.COMMANDS.declared | _OWN.declared

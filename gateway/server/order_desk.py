@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from msgspec.structs import replace
 
-from exchange.commands import Amend, Cancel, Enter
+from exchange.commands import Amend, Cancel, Enter, Withdraw
 from exchange.events import Amended, Event, Removed
 from exchange.orders import Order, Ticket
 from exchange.refusal import Reason, Refusal
@@ -31,6 +31,7 @@ class OrderDesk:
         self._audience = audience
         self._publish = publisher.publish
         self._ids = ClientIds(engine)
+        self.refuse_next: dict[Session, Refusal] = {}  # set by a fault command
 
     def enter(self, session: Session, request: Message) -> None:
         engine, client_id = self._engine, request[tags.CL_ORD_ID]
@@ -40,6 +41,8 @@ class OrderDesk:
             self._answer_repeat(session, request, used)
             return
         try:
+            if session in self.refuse_next:
+                raise self.refuse_next.pop(session)
             ticket = read_ticket(request, session.settings, engine.exchange.venue.setup)
             self._publish(engine.apply(Enter(engine.now, ticket)))
         except Refusal as refusal:
@@ -72,6 +75,11 @@ class OrderDesk:
 
     def status(self, session: Session, request: Message) -> None:
         self._send_status(session, request, self._find(session, request, tags.CL_ORD_ID)[0])
+
+    def session_left(self, session: Session) -> None:
+        if session.settings.cancel_on_disconnect:
+            member, why = session.settings.member, "cancelled on disconnect"
+            self._publish(self._engine.apply(Withdraw(self._engine.now, member, why, session.name)))
 
     def _change(self, session: Session, request: Message, order: Order) -> None:
         engine, sender, before = self._engine, session.settings, order.ticket

@@ -14,7 +14,9 @@ from exchange.setup.model import Clock
 from gateway.errors import BadInput, Failure
 from gateway.fix.acceptor import Acceptor
 from gateway.server.audience import Audience
+from gateway.server.controls import Controls
 from gateway.server.engine import Engine, wall_time
+from gateway.server.faults import Faults
 from gateway.server.operator_desk import OperatorDesk
 from gateway.server.order_desk import OrderDesk
 from gateway.server.publisher import Publisher
@@ -43,9 +45,12 @@ class Pipeline:
         )
         audience = Audience(self.acceptor.sessions)
         self._publisher = publisher = Publisher(engine, audience)
-        self.operators = OperatorDesk(engine, publisher)
-        router = Router(OrderDesk(engine, audience, publisher), self.operators)
+        orders, faults = OrderDesk(engine, audience, publisher), Faults(engine, audience.sessions)
+        self.controls = Controls(file, engine, self.acceptor, audience, publisher, orders, faults)
+        self.operators = OperatorDesk(self.controls)
+        router = Router(orders, self.operators)
         self.acceptor.deliver, self.acceptor.accepted = router.deliver, router.handlers
+        self.acceptor.left = orders.session_left
         self._turn(lambda: self._load(file))
         self._ticker = self._loop.call_later(_TICK_SECONDS, self._tick)
 
@@ -78,6 +83,7 @@ class Pipeline:
             if self._turns_ahead:
                 self._commit(snapshot=False, at_once=snapshot)
         self._publisher.publish(self.engine.read_clock())
+        self.controls.faults.release_due()
         work()
         if self._committer.busy:
             self._turns_ahead += 1
@@ -120,6 +126,8 @@ class Pipeline:
                 self._publisher.publish(engine.apply(Configure(engine.now, file.document, 0)))
             except Refusal as refusal:
                 raise BadInput(f"{file.path}: {refusal.facts}") from None
+        for session in self.acceptor.sessions.values():  # a crash disconnected them all
+            self.controls.orders.session_left(session)
 
 
 def _found(file: VenueFile, engine: Engine) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from enum import StrEnum
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from msgspec import Struct
 
@@ -53,11 +53,19 @@ class Batch(Struct):
     sessions: list[SessionNumbers] = []
     traffic: list[Traffic] = []
     client_ids: list[ClientId] = []
+    # The gateway's other tables. Each row starts with a key of one column; None drops it.
+    rows: dict[str, dict[Any, tuple[Any, ...] | None]] = {}
     snapshot: bytes | None = None  # the exchange after this batch
 
     @property
     def is_empty(self) -> bool:
-        return not (self.commands or self.sessions or self.snapshot)
+        return not (self.commands or self.sessions or self.rows or self.snapshot)
+
+    def put(self, table: str, row: tuple[Any, ...]) -> None:
+        self.rows.setdefault(table, {})[row[0]] = row
+
+    def drop(self, table: str, key: object) -> None:
+        self.rows.setdefault(table, {})[key] = None
 
 
 Row: TypeAlias = tuple[object, ...]  # a date goes in as text, and a record as its JSON

@@ -74,6 +74,9 @@ class Records:
             yield Traffic(session, epoch, Direction.OUT, *row)
             first = row[1] + 1
 
+    def withheld(self) -> list[tuple[str, str, str, str]]:
+        return self._query("SELECT * FROM withheld ORDER BY rowid").fetchall()
+
     def client_id(self, session: str, client_id: str) -> ClientId | None:
         row = self._query(
             "SELECT day, order_id, refused FROM client_ids WHERE session = ? AND client_id = ?",

@@ -11,7 +11,7 @@ from zlib import crc32
 from sqlite_utils import Database
 
 from gateway.store import codec
-from gateway.store.batch import Batch, TableChanges
+from gateway.store.batch import Batch, Rows, TableChanges
 
 _BY_HAND: Final = ("journal", "snapshots", "traffic", "sqlite_sequence")
 _FIXED: Final = """
@@ -69,7 +69,11 @@ class Writer:
         values += [None] * (self._width - len(values))
         values[self._slots["sessions"]] = _json(batch.sessions)
         values[self._slots["client_ids"]] = _json(batch.client_ids)
-        for name, (put, drop) in tables.items():
+        own = {
+            name: Rows([r for r in rows.values() if r], [(k,) for k, r in rows.items() if not r])
+            for name, rows in batch.rows.items()
+        }
+        for name, (put, drop) in (tables | own).items():
             slot = self._slots[name]
             values[slot : slot + 2] = _json(put), _json(drop)
         self._execute(self._insert, values)

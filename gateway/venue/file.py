@@ -45,6 +45,7 @@ class ServerSettings:
     listen: Address = setting(read_address, Address("127.0.0.1", 9878))
     start: datetime | None = setting(_moment, None)
     seed: int | None = setting(values.whole(0, 10**12 - 1), None)
+    faults: bool = setting(values.flag, False)
     sync: bool = setting(values.flag, True)
     country: list[str] | None = setting(public_holidays, None)
 

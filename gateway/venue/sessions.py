@@ -50,6 +50,7 @@ class SessionSettings:
     password_hash: str = setting(_password_hash, "")
     password_env: str = setting(values.text, "")
     reset_on_logon: bool = setting(values.flag, False)
+    cancel_on_disconnect: bool = setting(values.flag, False)
     dictionary: str = setting(values.text, "")
 
     @property
@@ -71,6 +72,8 @@ def read_session(name: str, table: Table, place: str, members: Collection[str]) 
         raise SettingError(place, "give only one of password, password_hash and password_env")
     if session.role is Role.CLEARING and session.fix is Version.FIX42:
         raise SettingError(f"{place}.fix", "a clearing session needs 4.4 or later, for AE")
+    if session.cancel_on_disconnect and session.role is not Role.TRADER:
+        raise SettingError(f"{place}.cancel_on_disconnect", "only a trader session has orders")
     key = f"{place}.member"
     if session.role is Role.OPERATOR and session.member:
         raise SettingError(key, "an operator session belongs to no member")

@@ -45,7 +45,9 @@ _AT: Final = re.compile(r'("[^"]*")|(?:(?<=\s)@|@(?=\s))')
 _LINKS: Final = get_args(Move)
 
 
-def read_scenario(path: Path, venue: Path | None = None, fix: Version | None = None, *, private: bool = True) -> Scenario:
+def read_scenario(
+    path: Path, venue: Path | None = None, fix: Version | None = None, *, private: bool = True
+) -> Scenario:
     """`venue` is for a scenario that names none. `fix` puts its members on one FIX version."""
     settings: dict[str, Any] = {}
     body: list[tuple[int, str]] = []

@@ -1,0 +1,1 @@
+"""The operator commands that the gateway carries out itself."""
