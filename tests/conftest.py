@@ -1,29 +1,31 @@
-from contextlib import ExitStack
-
 import pytest
 
-from gateway.harness.private import PrivateVenue
+from gateway.harness import plugin
 from gateway.store.verify import verify
 from tests.support.stock import check_everything_sent
 
 
+def pytest_configure(config):
+    if not config.pluginmanager.is_registered(plugin):  # as in a checkout that is not installed
+        config.pluginmanager.register(plugin, "emporion")
+
+
 @pytest.fixture
-def start_venue():
+def start_venue(start_emporion):
     """Starts real venues. Afterwards each must verify, and have sent only standard FIX."""
-    with ExitStack() as stack:
-        venues = []
+    venues = []
 
-        def start(settings="", path=None, *, audit=True):
-            venue = stack.enter_context(PrivateVenue(path, settings))
-            venues.extend([venue] * audit)
-            return venue
+    def start(settings="", path=None, *, audit=True):
+        venue = start_emporion(path, settings)
+        venues.extend([venue] * audit)
+        return venue
 
-        yield start
-        for venue in venues:
-            venue.kill()
-            assert "Traceback" not in venue.log, venue.log
-            verify(venue.data)
-            check_everything_sent(venue)
+    yield start
+    for venue in venues:
+        venue.kill()
+        assert "Traceback" not in venue.log, venue.log
+        verify(venue.data)
+        check_everything_sent(venue)
 
 
 @pytest.fixture

@@ -88,6 +88,9 @@ def run(
             outcomes.append(outcome)
             verdict = "FAIL" if outcome.failure else "skip" if outcome.skipped else "ok"
             note = outcome.skipped or f"{outcome.seconds:.1f}s"
+            guarded = sum(not line.applies for line in outcome.run.scenario.lines)
+            if guarded and not outcome.skipped:
+                note += f"; lines for other FIX versions: {guarded}"
             print(f"{verdict:4} {outcome.run.name} ({note})", flush=True)
             if outcome.failure:
                 print(f"{outcome.failure}\n", flush=True)

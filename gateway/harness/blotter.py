@@ -13,6 +13,7 @@ from gateway.fix.glossary import code_of, tag_of
 from gateway.fix.wire import timestamp
 
 Number: TypeAlias = int | str | Decimal
+AT_MARKET: Final = "market"
 _AUTOMATED: Final = "1"
 _MARKET, _LIMIT = "1", "2"
 _PER_MESSAGE: Final = (tags.POSS_RESEND, tags.ORIG_CL_ORD_ID, tags.ORDER_ID)
@@ -58,7 +59,9 @@ class Blotter:
         terms = self._terms(client_id) | {tags.ORIG_CL_ORD_ID: client_id}
         if quantity is not None:
             terms[tags.ORDER_QTY] = spell(quantity)
-        if price is not None:
+        if price == AT_MARKET:
+            terms = {t: v for t, v in terms.items() if t != tags.PRICE} | _priced(None)
+        elif price is not None:
             terms |= _priced(price)
         return self._remember(MsgType.REPLACE, terms, more)
 
@@ -94,6 +97,6 @@ class Blotter:
 
 
 def _priced(price: Number | None) -> dict[str, str]:
-    if price is None:
+    if price is None or price == AT_MARKET:
         return {tags.ORD_TYPE: _MARKET}
     return {tags.ORD_TYPE: _LIMIT, tags.PRICE: spell(price)}

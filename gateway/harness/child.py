@@ -1,7 +1,7 @@
-"""The process of a private venue. It stops when its parent does, however the parent ends."""
+"""The process of a private venue. It ends when its parent does, however the parent ends."""
 
 import os
-import signal
+import shutil
 import sys
 import threading
 from pathlib import Path
@@ -13,22 +13,19 @@ from gateway.venue.address import read_address
 from gateway.venue.file import load_venue
 
 
-def _stop_when_input_closes() -> None:
+def _end_when_input_closes(folder: Path) -> None:
     while os.read(sys.stdin.fileno(), 1):
         pass
-    os.kill(os.getpid(), signal.SIGTERM)
+    shutil.rmtree(folder, ignore_errors=True)  # no one is left to read it, or to delete it
+    os._exit(0)
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_stop_when_input_closes, daemon=True).start()
+    folder, listen = Path(sys.argv[1]), read_address(sys.argv[2])
+    threading.Thread(target=_end_when_input_closes, args=[folder], daemon=True).start()
     logs.configure()
-    venue, data, listen = sys.argv[1:]
     try:
-        serve(
-            load_venue(Path(venue)),
-            Path(data),
-            read_address(listen),
-            lambda a: print(a, flush=True),
-        )
+        venue = load_venue(folder / "venue.toml")
+        serve(venue, folder / "data", listen, lambda address: print(address, flush=True))
     except Failure as failure:
         sys.exit(str(failure))

@@ -53,7 +53,7 @@ class Initiator:
         self._leaving = False
         self._farewell = ""
         self._changed = asyncio.Event()
-        self._beat: asyncio.TimerHandle | None = None
+        self._beat: asyncio.Task[None] | None = None
 
     @property
     def connected(self) -> bool:
@@ -91,6 +91,13 @@ class Initiator:
                 await self.until(lambda: not self.connected, "a Logout")
             except TimeoutError:
                 self.drop()
+
+    async def hang_up(self) -> None:
+        """As `drop`, but return only once the venue has noticed."""
+        if self.wire is not None:
+            self.wire.hung_up = True
+            self.wire.transport.write_eof()
+            await self.until(lambda: not self.connected, "the venue to close the connection")
 
     def drop(self) -> None:
         """Close the socket with no Logout."""
@@ -135,7 +142,7 @@ class Initiator:
         elif number >= self.next_in:
             if kind == MsgType.LOGON:
                 self.logged_on = True
-                self._heartbeat(first=True)
+                self._start_heartbeats()
             if number > self.next_in and not self._early:
                 gap = fields((tags.BEGIN_SEQ_NO, self.next_in), (tags.END_SEQ_NO, 0))
                 self.send(MsgType.RESEND_REQUEST, gap)
@@ -207,14 +214,19 @@ class Initiator:
             (tags.MSG_SEQ_NUM, number),
             (tags.SENDING_TIME, now),
         )
-        if self.wire is not None and not self.wire.transport.is_closing():
+        if self.wire is not None and not (self.wire.hung_up or self.wire.transport.is_closing()):
             frame = seal(login.fix.begin_string.encode(), to_bytes(header + body))
             self.wire.transport.write(frame)
 
-    def _heartbeat(self, *, first: bool = False) -> None:
-        if not first:
-            self.send(MsgType.HEARTBEAT, "")
-        self._beat = asyncio.get_running_loop().call_later(_HEARTBEAT_SECONDS, self._heartbeat)
+    def _start_heartbeats(self) -> None:
+        async def beat() -> None:
+            while True:
+                await asyncio.sleep(_HEARTBEAT_SECONDS)
+                self.send(MsgType.HEARTBEAT, "")
+
+        # A loop cancels its tasks as it ends, so a test that never logs out leaks no socket.
+        wire, self._beat = self.wire, asyncio.create_task(beat())
+        self._beat.add_done_callback(lambda _: self.drop() if self.wire is wire else None)
 
     def _disconnected(self) -> Disconnected:
         cause = f": {self._farewell}" if self._farewell else ""
@@ -223,6 +235,7 @@ class Initiator:
 
 class _Wire(asyncio.Protocol):
     transport: asyncio.Transport
+    hung_up = False
 
     def __init__(self, initiator: Initiator) -> None:
         self._initiator = initiator

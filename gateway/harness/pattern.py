@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from exchange.setup.reading import suggestion
 from gateway.fix import tags
+from gateway.fix.codes import SESSION_TYPES, MsgType
 from gateway.fix.glossary import code_of, field_label, glossary, show_value, tag_of
 from gateway.harness.received import KINDS, Received
 
@@ -100,4 +101,6 @@ def pattern(kind: str | None, fields: Mapping[str, object]) -> Pattern:
     if (code := code_of(tags.MSG_TYPE, kind)) not in names:
         hint = suggestion(kind, [*KINDS, *names.values()]) or f"; try {', '.join(KINDS)}"
         raise ValueError(f"{kind} is not a kind of message{hint}")
+    if code in SESSION_TYPES and code not in (MsgType.REJECT, MsgType.LOGOUT):
+        raise ValueError(f"the client handles each {names[code]} itself, so none is received")
     return Pattern(None, (Condition(tags.MSG_TYPE, Test.IS, code), *conditions))

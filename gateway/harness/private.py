@@ -1,11 +1,13 @@
 """A venue of a test's own: a separate process, on a free loopback port, with its own data."""
 
+import asyncio
 import selectors
 import shutil
 import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Final, Self
@@ -86,11 +88,15 @@ class PrivateVenue(Target):
     def log(self) -> str:
         return (self.folder / "log").read_text(encoding="utf-8")
 
+    @property
+    def running(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
     def start(self) -> None:
         """After `stop` or `kill`, it starts again with the same data and port."""
         if self._process is not None:
             raise Failure("the venue is running already")
-        arguments = [str(self.folder / "venue.toml"), str(self.data), str(self.address)]
+        arguments = [str(self.folder), str(self.address)]
         with (self.folder / "log").open("a") as log:
             process = self._process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "gateway.harness.child", *arguments],
@@ -131,6 +137,16 @@ class PrivateVenue(Target):
         if self._folder is not None:
             shutil.rmtree(self._folder)
             self._folder = None
+
+    def command(self, line: str) -> str:
+        """For a test with no event loop: log on as the operator, run one line, and log out."""
+
+        async def send() -> str:
+            async with await self.operator() as operator:
+                return await operator.command(line)
+
+        with ThreadPoolExecutor(1) as thread:  # in case this thread has a loop after all
+            return thread.submit(asyncio.run, send()).result()
 
     def report(self, name: str) -> list[dict[str, Any]]:
         with run_report(name, self.data) as result:

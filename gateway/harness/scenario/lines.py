@@ -5,7 +5,6 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from gateway.fix.versions import Version
 from gateway.harness.pattern import Pattern
 from gateway.venue.file import VenueFile
 
@@ -80,7 +79,7 @@ class Line(NamedTuple):
     number: int
     text: str
     meaning: Heading | Action | Check
-    versions: frozenset[Version]  # it is skipped for a session on any other
+    applies: bool  # false if it is guarded for another FIX version
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,11 +93,5 @@ class Scenario:
     @property
     def steps(self) -> list[Line]:
         """The lines for these sessions' FIX versions, with the headings if there are any."""
-        sessions = self.venue.sessions
-        lines = [
-            line
-            for line in self.lines
-            if isinstance(line.meaning, Heading)
-            or sessions[line.meaning.session].fix in line.versions
-        ]
+        lines = [line for line in self.lines if line.applies]
         return [] if all(isinstance(line.meaning, Heading) for line in lines) else lines

@@ -1,6 +1,7 @@
 """Reads the words of one scenario line. Every fault is a ValueError that names its cause."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Final
@@ -8,7 +9,8 @@ from typing import Final
 from exchange.setup import values
 from exchange.units import SECOND, parse_price, parse_quantity, show_price
 from gateway.fix import tags
-from gateway.fix.glossary import code_of, glossary, tag_of
+from gateway.fix.glossary import code_of, field_label, glossary, tag_of
+from gateway.harness.blotter import AT_MARKET
 from gateway.harness.pattern import Condition, Pattern, Test, pattern
 from gateway.harness.scenario.lines import Due, Fields, Gets, GetsNo, Order, Send
 
@@ -17,7 +19,7 @@ VARIABLE: Final = re.compile(r"\$(\w+)")
 
 _FIELD: Final = re.compile(r"(\w+)(!=|=|~)(.*)", re.DOTALL)
 _CODE: Final = re.compile(r"[A-Z]{4,}(_[A-Z]+)*")
-_MARKET: Final = "market"
+_VALIDITIES: Final = {"gtc": "1", "opg": "2", "ioc": "3", "fok": "4", "gtd": "6", "atc": "7"}
 _PHASES: Final = {"halted": "1", "open": "2", "closed": "3", "pre-open": "4", "closing-call": "5"}
 _NAMED_BY: Final = {
     "halted": tags.SYMBOL,
@@ -41,7 +43,7 @@ def _after(words: list[str], marker: str) -> str | None:
     if marker not in lowered:
         return None
     at = lowered.index(marker)
-    if at + 1 == len(words):
+    if at + 1 == len(words) or not words[at + 1]:
         raise ValueError(f"a value must follow {marker}")
     words.pop(at)
     return words.pop(at)
@@ -60,13 +62,14 @@ def _fields(words: Sequence[str]) -> Fields:
 def order(session: str, words: list[str]) -> Order:
     verb = words.pop(0).lower()
     client_id, price = _after(words, "as"), _after(words, "@")
-    validities = [name.lower() for name in glossary().meanings[tags.TIME_IN_FORCE].values()]
+    named = glossary().meanings[tags.TIME_IN_FORCE]
+    validities = {name.lower(): code for code, name in named.items()} | _VALIDITIES
     plain = [word for word in words if "=" not in word]
     extra = [word for word in words if "=" in word] + [f"{tags.CL_ORD_ID}={client_id}"] * bool(
         client_id
     )
     while len(plain) > 1 + (verb in ("buy", "sell")) and plain[-1].lower() in validities:
-        extra.append(f"{tags.TIME_IN_FORCE}={plain.pop()}")
+        extra.append(f"{tags.TIME_IN_FORCE}={validities[plain.pop().lower()]}")
     if verb in ("buy", "sell"):
         if len(plain) != 2 or price is None:
             raise ValueError(f"write it like: {verb} 100 AAA @ 10.00 (or @ market), then as ID")
@@ -75,8 +78,14 @@ def order(session: str, words: list[str]) -> Order:
         tail = " 200 @ 10.10 as NEW-ID" if verb == "replace" else ""
         raise ValueError(f"write it like: {verb} ID{tail}")
     quantity = _number(plain[1], "quantity") if len(plain) > 1 else None
-    limit = None if price is None or price.lower() == _MARKET else _number(price, "price")
-    return Order(session, verb, plain[0], quantity, limit, _fields(extra))
+    if client_id and verb == "status":
+        raise ValueError("a status request has no id of its own; write it like: status ID")
+    limit = price and (AT_MARKET if price.lower() == AT_MARKET else _number(price, "price"))
+    fields = _fields(extra)
+    for tag, times in Counter(tag for tag, _ in fields).items():
+        if times > 1:
+            raise ValueError(f"{field_label(tag)} is given twice; for a repeating group use send")
+    return Order(session, verb, plain[0], quantity, limit, fields)
 
 
 def send(session: str, words: list[str]) -> Send:
@@ -110,7 +119,13 @@ def _pattern(words: list[str]) -> tuple[Pattern, Fields]:
     for word in words:
         if match := _FIELD.fullmatch(word):
             tag, test, value = tag_of(match[1]), Test(match[2]), match[3]
+            if not value:
+                raise ValueError(f"{word} needs a value; for an absent field write !{match[1]}")
+            if test is Test.IS_NOT and (value == "*" or value.startswith("?")):
+                raise ValueError(f"{value} goes only after =; an absent field is !{match[1]}")
             if test is Test.IS and value.startswith("?"):
+                if not VARIABLE.fullmatch(f"${value[1:]}"):
+                    raise ValueError(f"name a captured value with one word: {match[1]}=?name")
                 captures.append((tag, value[1:]))
                 value = "*"
             if test is Test.IS and value == "*":
@@ -164,7 +179,7 @@ def levels(text: str) -> tuple[str, ...]:
     for words in _items(text.lower(), "empty"):
         if len(words) != 4 or words[0] not in ("buy", "sell") or words[2] != "@":
             raise ValueError(f"write a level like buy 100 @ 10.00, not {' '.join(words)}")
-        price = words[3] if words[3] == _MARKET else show_price(parse_price(words[3]))
+        price = words[3] if words[3] == AT_MARKET else show_price(parse_price(words[3]))
         spelt.append(f"{words[0]} {parse_quantity(words[1])} @ {price}")
     return tuple(spelt)
 

@@ -21,6 +21,7 @@ from gateway.harness.scenario.lines import (
     Check,
     Command,
     Gets,
+    GetsNo,
     Heading,
     Line,
     Link,
@@ -28,11 +29,12 @@ from gateway.harness.scenario.lines import (
     Obligations,
     Scenario,
 )
+from gateway.harness.scenario.negatives import check_can_fail
 from gateway.server.commands.catalogue import DECLARED
 from gateway.venue.file import VenueFile
 from gateway.venue.sessions import Role
 from gateway.venue.text import read_text
-from gateway.venue.toml import parse_toml
+from gateway.venue.toml import parse_toml, read_toml
 
 _COMMENT: Final = re.compile(r'("[^"]*")|(?:^|\s)#.*')
 _PREAMBLE: Final = re.compile(r"(venue|set)\s+(.*)", re.IGNORECASE)
@@ -42,6 +44,7 @@ _OBLIGATIONS: Final = re.compile(r"obligations\s*:(.*)", re.IGNORECASE)
 _GETS: Final = re.compile(r"(\S+)\s+gets\b(.*)", re.IGNORECASE)
 _SAYS: Final = re.compile(r"(\S+?)\s*:(?:\s+|$|(?=[a-zA-Z]))(.*)")
 _AT: Final = re.compile(r'("[^"]*")|(?:(?<=\s)@|@(?=\s))')
+_UNFINISHED: Final = re.compile(r"(\[.*\]\s*)?(book|obligations|set)\b.*[,:]", re.IGNORECASE)
 _LINKS: Final = get_args(Move)
 
 
@@ -51,7 +54,7 @@ def read_scenario(
     """`venue` is for a scenario that names none. `fix` puts its members on one FIX version."""
     settings: dict[str, Any] = {}
     body: list[tuple[int, str]] = []
-    file = None
+    last, named_venue = 1, False
     for number, text in _logical_lines(read_text(path)):
         if not (match := _PREAMBLE.fullmatch(text)):
             body.append((number, text))
@@ -60,18 +63,21 @@ def read_scenario(
             if any(not each.startswith("==") for _, each in body):
                 raise ValueError(f"{match[1]} lines come before the first step")
             if match[1].lower() == "venue":
-                venue = path.parent / match[2].strip('"')
+                if named_venue:
+                    raise ValueError("a scenario has only one venue line")
+                venue, named_venue = path.parent / match[2].strip('"'), True
+                read_toml(venue)
             elif not private:
                 raise ValueError("a set line cannot change a running venue; leave out --connect")
             else:
                 settings = overlaid(settings, parse_toml(match[2]))
-        file = number
-    with _at(path, file or 1):
+        last = number
+    with _at(path, last):
         planned = plan_venue(venue, settings)[0]
         if fix is not None:
-            settings = overlaid(settings, _on_version(planned, fix))
+            settings = overlaid(_on_version(planned, fix), settings)
             planned = plan_venue(venue, settings)[0]
-    reader = _Reader(planned)
+    reader = _Reader(planned, _first_trader(planned, body))
     lines = []
     for number, text in body:
         with _at(path, number):
@@ -86,6 +92,13 @@ def _on_version(file: VenueFile, fix: Version) -> dict[str, Any]:
     return {"sessions": {session.name: {"fix": str(fix)} for session in members}}
 
 
+def _first_trader(file: VenueFile, body: list[tuple[int, str]]) -> Version | None:
+    """The version of the first trader to act, which decides the guards of the venue's staff."""
+    traders = {name: each.fix for name, each in file.sessions.items() if each.role is Role.TRADER}
+    acting = (name for _, text in body for name in re.findall(r"([^\s\]:]+)\s*:", text)[:1])
+    return next((traders[name] for name in [*acting, *traders] if name in traders), None)
+
+
 @contextmanager
 def _at(path: Path, number: int) -> Iterator[None]:
     try:
@@ -97,11 +110,11 @@ def _at(path: Path, number: int) -> Iterator[None]:
 
 
 def _logical_lines(text: str) -> list[tuple[int, str]]:
-    """Without comments. A line that ends in a comma or a colon goes on in the next."""
+    """Without comments. A list that ends in a comma or a colon goes on in the next line."""
     lines: list[tuple[int, str]] = []
     for number, raw in enumerate(text.split("\n"), 1):
         line = _COMMENT.sub(lambda match: match[1] or "", raw.replace("\u00a0", " ")).strip()
-        if line and lines and lines[-1][1].endswith((",", ":")) and lines[-1][1][:2] != "==":
+        if line and lines and _UNFINISHED.fullmatch(lines[-1][1]):
             lines[-1] = (lines[-1][0], f"{lines[-1][1]} {line}")
         elif line:
             lines.append((number, line))
@@ -113,26 +126,48 @@ def _words(text: str) -> list[str]:
 
 
 class _Reader:
-    def __init__(self, venue: VenueFile) -> None:
+    def __init__(self, venue: VenueFile, traders_fix: Version | None) -> None:
         self._venue = venue
-        self._captured: set[str] = set()
+        self._traders_fix = traders_fix
+        self._captured: dict[str, bool] = {}  # and whether on a line that is played
+        self._known = set(venue.setup.instruments)
+        self._acted = False
 
     def line(self, number: int, text: str) -> Line:
         if text.startswith("=="):
-            return Line(number, text, Heading(text.strip("= ")), frozenset(Version))
+            return Line(number, text, Heading(text.strip("= ")), applies=True)
         if SOH in text:
             raise ValueError("a line cannot hold the SOH character; part fields with spaces")
         versions, rest = frozenset(Version), text
         if guard := _GUARD.fullmatch(text):
             versions = frozenset(map(values.one_of(Version), guard[1].replace(",", " ").split()))
             rest = guard[2]
-        for name in phrases.VARIABLE.findall(rest):
+            if not versions or not rest:
+                raise ValueError("a guard has versions and then a step: [4.2 4.4] M1 gets new b1")
+        meaning = self._meaning(rest)
+        session = self._venue.sessions[meaning.session]
+        is_staff = session.role in (Role.OPERATOR, Role.CLEARING)
+        applies = ((is_staff and self._traders_fix) or session.fix) in versions
+        self._check_variables(rest, applies)
+        if isinstance(meaning, Action):
+            self._acted = True
+            self._known.update(
+                part for word in _words(rest) for part in (word, *word.split("=", 1))
+            )
+        elif isinstance(meaning, Gets | GetsNo):
+            if not self._acted and not (isinstance(meaning, Gets) and meaning.within):
+                raise ValueError("nothing has been sent yet; a check follows an action")
+            check_can_fail(meaning, self._known)
+        for _, name in meaning.captures if isinstance(meaning, Gets) else ():
+            self._captured[name] = applies or self._captured.get(name, False)
+        return Line(number, text, meaning, applies)
+
+    def _check_variables(self, text: str, applies: bool) -> None:
+        for name in phrases.VARIABLE.findall(text):
             if name not in self._captured:
                 raise ValueError(f"${name} has no value yet; capture one with Field=?{name}")
-        meaning = self._meaning(rest)
-        if isinstance(meaning, Gets):
-            self._captured |= {name for _, name in meaning.captures}
-        return Line(number, text, meaning, versions)
+            if applies and not self._captured[name]:
+                raise ValueError(f"${name} is captured only on a line for another FIX version")
 
     def _meaning(self, text: str) -> Action | Check:
         if match := _BOOK.fullmatch(text):
@@ -141,6 +176,10 @@ class _Reader:
             return Obligations(self._operator(), phrases.dues(match[1]))
         if match := _GETS.fullmatch(text):
             return phrases.gets(self._session(match[1].rstrip(":")), _words(match[2]))
+        if text.lower().startswith("book ") and ":" not in text:
+            raise ValueError("write a check like book AAA: empty, or a command like OPS: book AAA")
+        if text.lower() == "obligations":
+            raise ValueError("write a check like obligations: none, or OPS: obligations")
         if match := _SAYS.fullmatch(text):
             return self._action(self._session(match[1]), match[2])
         if (first := (text.split() or [""])[0]) in self._venue.sessions:

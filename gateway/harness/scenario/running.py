@@ -73,7 +73,11 @@ def play(run: Run, address: Address | None = None, watcher: Watcher | None = Non
             asyncio.run(Player(scenario, target, f"{token_hex(3)}-", watcher).play())
         else:
             with PrivateVenue(scenario.venue_path, scenario.settings) as venue:
-                asyncio.run(Player(scenario, venue, "", watcher).play())
+                try:
+                    asyncio.run(Player(scenario, venue, "", watcher).play())
+                finally:
+                    if not venue.running:
+                        raise Failure(f"{scenario.path}: the venue stopped:\n{venue.log}")
     except Failure as failure:
         return Outcome(run, perf_counter() - began, failure=str(failure))
     return Outcome(run, perf_counter() - began)
