@@ -42,6 +42,7 @@ _MARKET: Final = fields((tags.ORD_TYPE, "1"))
 _LIMIT: Final = fields((tags.ORD_TYPE, "2")) + template(tags.PRICE)
 _FILL: Final = template(tags.LAST_PX, tags.LAST_QTY, tags.TRADE_DATE)
 _FILL_IDS: Final = template(tags.SECONDARY_EXEC_ID)
+_NO_FILL: Final = fields((tags.LAST_PX, 0), (tags.LAST_QTY, 0))
 _LIQUIDITY: Final = template(tags.LAST_LIQUIDITY_IND)
 
 
@@ -136,10 +137,13 @@ def no_order(
 
 
 def _for_fix42(exec_type: str, status: str) -> tuple[str, str, str]:
-    """4.2 has ExecTransType, no ExecType for a trade or a status, and an OrdStatus of Replaced."""
+    """4.2 has ExecTransType, no ExecType for a trade or a status, and an OrdStatus of Replaced.
+
+    It also expects LastShares and LastPx in every report but a status.
+    """
     transaction = fields((tags.EXEC_TRANS_TYPE, "3" if exec_type == ExecType.STATUS else "0"))
     if exec_type in (ExecType.TRADE, ExecType.STATUS):
-        exec_type = status
-    elif exec_type == ExecType.REPLACED and status == OrdStatus.NEW:
+        return status, status, transaction
+    if exec_type == ExecType.REPLACED and status == OrdStatus.NEW:
         status = OrdStatus.REPLACED
-    return exec_type, status, transaction
+    return exec_type, status, transaction + _NO_FILL

@@ -29,7 +29,8 @@ _LAST_SUB_TYPE: Final = {FIX44: 26, FIX50SP2: 33}
 def reversed_route(message: Message) -> Labels:
     if ROUTING.isdisjoint(message):
         return ()
-    return tuple((back, message[tag]) for tag, back in _REVERSED.items() if tag in message)
+    most = limits.FIELD_CHARACTERS
+    return tuple((back, message[tag][:most]) for tag, back in _REVERSED.items() if tag in message)
 
 
 def read_parties(message: Message) -> Labels:

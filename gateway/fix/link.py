@@ -8,6 +8,7 @@ import structlog
 from gateway.fix import limits, tags
 from gateway.fix.codes import SESSION_TYPES, MsgType
 from gateway.fix.connection import Connection
+from gateway.fix.labels import ROUTING, Labels, reversed_route
 from gateway.fix.layer import Outcome, SessionLayer, TooFarAhead, Wants
 from gateway.fix.message import Garbled, Message
 from gateway.fix.screen import Screen
@@ -36,12 +37,14 @@ class Link:
         connection.written_up_to = session.numbers.next_out
         self._resetting = False
         self._garbled = 0
+        self._logon_route: Labels = ()
         layer.set_next_in(session.numbers.next_in)
 
     def receive(self, frames: list[bytes], now: Any) -> None:
         """Raises Garbled only for a first frame, which must be the Logon."""
         session, connection, layer = self.session, self.connection, self._layer
         read, deliver = self._screen.read, self._deliver
+        route: Labels
         for frame in frames:
             try:
                 message, text = read(frame)
@@ -52,7 +55,7 @@ class Link:
                 if not self.was_logged_on:
                     raise
                 self.note_garbled(str(error))
-                outcomes = []
+                outcomes, route = [], ()
             except TooFarAhead as error:
                 self.cut_off(str(error))
                 return
@@ -65,7 +68,8 @@ class Link:
                     continue
                 if self.was_logged_on or outcomes:
                     session.note_received(masked(message))
-            self._act(outcomes)
+                route = reversed_route(message)
+            self._act(outcomes, route)
             if connection.closing:
                 return
 
@@ -85,7 +89,7 @@ class Link:
         """Say why, and close without waiting."""
         if self.session.connection is self.connection:
             log.warning("cut off", session=self.session.name, reason=reason)
-            self.session.send(MsgType.LOGOUT, fields((tags.TEXT, reason)))
+            self.session.send(MsgType.LOGOUT, fields(*self._logon_route, (tags.TEXT, reason)))
         self.end()
 
     def end(self) -> None:
@@ -119,47 +123,50 @@ class Link:
         session = self.session
         next_out = session.numbers.next_out
         if message[tags.MSG_TYPE] == MsgType.LOGON:
+            self._logon_route = reversed_route(message)
             always = session.settings.reset_on_logon and not self.was_logged_on
             self._resetting = always or message.get(tags.RESET_SEQ_NUM_FLAG) == "Y"
             if always:
                 self._layer.set_next_in(next_out := 1)
         self._layer.set_next_out(next_out)
 
-    def _act(self, outcomes: list[Outcome]) -> None:
+    def _act(self, outcomes: list[Outcome], route: Labels = ()) -> None:
+        """Session messages go back along `route`, or else the way that the Logon came."""
         for outcome in outcomes:
             if isinstance(outcome, Wants):
-                self._relay(outcome.message())
+                self._relay(outcome.message(), fields(*(route or self._logon_route)))
             else:
                 self._deliver(self.session, outcome)
         if not self._layer.logged_on:
             self.end()
 
-    def _relay(self, wanted: Message) -> None:
+    def _relay(self, wanted: Message, route: str) -> None:
         """Send QuickFIX's message under our own numbering."""
         session, kind = self.session, wanted[tags.MSG_TYPE]
         if self.connection.closing:
             return
+        body = route + body_of(wanted, without=ROUTING)
         if kind == MsgType.LOGON:
-            self._accept_logon(wanted)
+            self._accept_logon(body)
         elif not self.was_logged_on:
             # Numbered, because the member's engine will count it.
             log.warning("logon refused", session=session.name, reason=wanted.get(tags.TEXT))
             session.connection = self.connection
-            session.send(kind, body_of(wanted))
+            session.send(kind, body)
             session.connection = None
         elif kind == MsgType.SEQUENCE_RESET:
             # With no store of its own, QuickFIX answers a ResendRequest with one gap fill.
             first, last = int(wanted[tags.MSG_SEQ_NUM]), int(wanted[tags.NEW_SEQ_NO]) - 1
-            self.connection.staged.append(session.resend(max(first, 1), last))
+            self.connection.staged.append(session.resend(max(first, 1), last, route))
         else:
-            session.send(kind, body_of(wanted))
+            session.send(kind, body)
 
-    def _accept_logon(self, reply: Message) -> None:
+    def _accept_logon(self, reply: str) -> None:
         session = self.session
         owed = session.restart_numbers() if self._resetting else []
         session.connection = self.connection
         self.was_logged_on = True
         self.connection.written_up_to = session.numbers.next_out
-        session.send(MsgType.LOGON, body_of(reply))
+        session.send(MsgType.LOGON, reply)
         session.send_again(owed)
         log.info("logged on", session=session.name, peer=self.connection.peer)

@@ -7,8 +7,10 @@ from collections.abc import Mapping
 
 from gateway.fix import limits, tags
 from gateway.fix.codes import MsgType
+from gateway.fix.labels import reversed_route
 from gateway.fix.message import Message
 from gateway.fix.session import Session
+from gateway.fix.versions import FIX50SP2, SP2_APPL_VER_ID
 from gateway.fix.wire import fields, seal, to_bytes
 
 NOT_RECOGNISED = "NOT_PERMITTED: unknown session or wrong password"
@@ -35,6 +37,8 @@ def check_terms(logon: Message, session: Session) -> None:
     """For a sender whose password was right."""
     if logon[tags.BEGIN_STRING] != session.version.begin_string:
         raise LogonRefused(f"INVALID: this session speaks {session.version.begin_string}")
+    if session.version is FIX50SP2 and logon.get(tags.DEFAULT_APPL_VER_ID) != SP2_APPL_VER_ID:
+        raise LogonRefused(f"INVALID: DefaultApplVerID (1137) must be {SP2_APPL_VER_ID}")
     beat = logon.get(tags.HEART_BT_INT, "")
     if not (beat.isascii() and beat.isdigit() and int(beat[:9]) <= limits.HEARTBEAT_SECONDS):
         raise LogonRefused(f"INVALID: HeartBtInt (108) must be 0 to {limits.HEARTBEAT_SECONDS}")
@@ -58,6 +62,7 @@ def explanation(
         (tags.TARGET_COMP_ID, sender),
         (tags.MSG_SEQ_NUM, 1),
         (tags.SENDING_TIME, now),
+        *reversed_route(logon),
         (tags.TEXT, told),
     )
     return seal(to_bytes(logon.pairs[0][1]), to_bytes(content))

@@ -14,11 +14,16 @@ from gateway.fix.dictionary import load_dictionary, our_paths
 from gateway.fix.layouts import Layouts
 from gateway.fix.message import DATA_AFTER, Garbled, Message, parse, parse_plain
 from gateway.fix.secrets import holds_secret
+from gateway.fix.versions import FIX50SP2
 from gateway.fix.wire import TRAILER_LENGTH, checksum, seal
 from gateway.venue.sessions import SessionSettings
 
 _FRAMING: Final = (tags.BEGIN_STRING, tags.BODY_LENGTH, tags.MSG_TYPE)
 _NEVER_LEARNT: Final = SESSION_TYPES | {MsgType.COMMAND}  # too rare to be worth it
+# FIXT's standard header and trailer fields that we do not use: versions, hops, signatures and XML.
+_UNUSED_ENVELOPE: Final = frozenset(
+    map(str, (89, 90, 91, 93, 212, 213, 347, 369, 627, 628, 629, 630, 1128, 1129, 1156))
+)
 
 
 class Screen:
@@ -28,6 +33,7 @@ class Screen:
         transport = load_dictionary(session_path)
         business = load_dictionary(Path(settings.dictionary) if self._strict else business_path)
         self._envelope = transport.envelope
+        self._fixt = settings.fix is FIX50SP2
         self._data_after = DATA_AFTER | {
             str(int(tag) - 1): tag for tag in business.data_tags - set(DATA_AFTER.values())
         }
@@ -56,10 +62,13 @@ class Screen:
         if f"{checksum(frame[:-TRAILER_LENGTH]):03}" != pairs[-1][1]:
             raise Garbled("the checksum is wrong")
         kind, rest = pairs[2][1], pairs[3:-1]
-        if self._strict:
-            rest = self._without_data(rest)
-        else:
+        # In 5.0 a session's own dictionary covers neither the envelope nor session messages.
+        if not self._strict or (self._fixt and kind in SESSION_TYPES):
             kind, rest = self._only_known(kind, rest)
+        elif self._fixt:
+            rest = self._without_data([pair for pair in rest if pair[0] not in _UNUSED_ENVELOPE])
+        else:
+            rest = self._without_data(rest)
         content = "".join(f"{tag}={value}\x01" for tag, value in [(tags.MSG_TYPE, kind), *rest])
         return message, seal(pairs[0][1].encode(), content.encode()).decode()
 

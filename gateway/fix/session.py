@@ -1,6 +1,6 @@
 """One FIX session's numbered stream of outgoing messages. It outlives any connection."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import Final, Protocol
 
 from msgspec.structs import replace
@@ -129,10 +129,10 @@ class Session:
 
     def send_again(self, messages: list[Message]) -> None:
         for message in messages:
-            body = body_of(message, without=tags.POSS_RESEND)
+            body = body_of(message, without={tags.POSS_RESEND})
             self.send(message[tags.MSG_TYPE], fields((tags.POSS_RESEND, "Y")) + body)
 
-    def resend(self, first: int, last: int) -> Iterator[bytes]:
+    def resend(self, first: int, last: int, route: str = "") -> Iterator[bytes]:
         """The stored messages as possible duplicates, with gap fills between them."""
         numbers = self.numbers
         expected = first
@@ -141,12 +141,12 @@ class Session:
             for message in _worth_resending(row, first, last):
                 number = int(message[tags.MSG_SEQ_NUM])
                 if number > expected:
-                    piece.append(self._gap_fill(expected, number))
+                    piece.append(self._gap_fill(expected, number, route))
                 piece.append(self._copy_of(message))
                 expected = number + 1
             yield b"".join(piece)
         if expected <= last:
-            yield self._gap_fill(expected, last + 1)
+            yield self._gap_fill(expected, last + 1, route)
         if numbers.owed_first and first <= numbers.owed_last and last >= numbers.owed_first:
             numbers.owed_first = last + 1 if last < numbers.owed_last else 0
             self._post.touched[self] = None
@@ -180,8 +180,8 @@ class Session:
         marks = fields((tags.POSS_DUP_FLAG, "Y"), (tags.ORIG_SENDING_TIME, original))
         return self.unnumbered(kind, number, marks + body)
 
-    def _gap_fill(self, number: int, next_number: int) -> bytes:
-        body = fields((tags.GAP_FILL_FLAG, "Y"), (tags.NEW_SEQ_NO, next_number))
+    def _gap_fill(self, number: int, next_number: int, route: str) -> bytes:
+        body = route + fields((tags.GAP_FILL_FLAG, "Y"), (tags.NEW_SEQ_NO, next_number))
         return self._duplicate(MsgType.SEQUENCE_RESET, number, self._post.sending_time, body)
 
     def _close_rows(self) -> None:
@@ -196,9 +196,9 @@ class Session:
         self._sent, self._received = [], []
 
 
-def body_of(message: Message, without: str = "") -> str:
+def body_of(message: Message, without: Collection[str] = ()) -> str:
     """Everything that `Session.send` does not add by itself."""
-    return fields(*(p for p in message.pairs if p[0] not in _ENVELOPE and p[0] != without))
+    return fields(*(p for p in message.pairs if p[0] not in _ENVELOPE and p[0] not in without))
 
 
 def _worth_resending(row: Traffic, first: int, last: int) -> Iterator[Message]:

@@ -31,14 +31,18 @@ _WAIT_SECONDS = 20
 
 
 class QuickFixInitiator:
-    """Logs on as a `with` block starts. Use the same `store` folder again to carry on."""
+    """Logs on as a `with` block starts. Use the same `store` folder again to carry on.
 
-    def __init__(self, venue, session, store, version="4.4"):
+    The `unsent` messages are numbered and stored before it connects, so they make a gap.
+    """
+
+    def __init__(self, venue, session, store, version="4.4", unsent=()):
         self.sent, self.received = [], []  # every message, by tag, session messages included
         self._inbox = []
         self._news = queue.Queue()
         password = venue.file.sessions[session].plain_password
         self._arguments = [version, session, password, *map(str, (*venue.address, store))]
+        self._arguments.append(json.dumps(unsent))
 
     def __enter__(self):
         self._process = subprocess.Popen(
@@ -141,7 +145,7 @@ class _Terminal(quickfix.Application):
         _tell("business", message)
 
 
-def _run(version, session, password, host, port, store):
+def _run(version, session, password, host, port, store, unsent):
     begin_string, dictionaries = _VERSIONS[version]
     options = quickfix.Dictionary()
     for key, value in {
@@ -163,15 +167,20 @@ def _run(version, session, password, host, port, store):
         quickfix.FileStoreFactory(settings),
     )
     initiator = quickfix.SocketInitiator(terminal, stores, settings)
+    for kind, body in json.loads(unsent):
+        _send(session_id, kind, body)
     initiator.start()
     for line in sys.stdin:
-        kind, body = json.loads(line)
-        message = quickfix.Message()
-        message.getHeader().setField(35, kind)
-        for tag, value in _pairs(body, "|"):
-            message.setField(int(tag), value)
-        quickfix.Session.sendToTarget(message, session_id)
+        _send(session_id, *json.loads(line))
     initiator.stop()
+
+
+def _send(session_id, kind, body):
+    message = quickfix.Message()
+    message.getHeader().setField(35, kind)
+    for tag, value in _pairs(body, "|"):
+        message.setField(int(tag), value)
+    quickfix.Session.sendToTarget(message, session_id)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,8 @@ Fields are written as "11=A|55=AAA", and each character stands for one byte.
 import socket
 from datetime import UTC, datetime
 
+BEGIN_STRINGS = {"4.2": "FIX.4.2", "4.4": "FIX.4.4", "5.0sp2": "FIXT.1.1"}
+
 
 def now():
     return f"{datetime.now(UTC):%Y%m%d-%H:%M:%S}"
@@ -26,29 +28,39 @@ def shown(messages, *tags):
     return [" ".join(f"{tag}={each[tag]}" for tag in tags if tag in each) for each in messages]
 
 
+class Fields(dict):
+    """Values by tag. `text` has them all in order, for repeating groups."""
+
+    text = ""
+
+
 class Raw:
-    def __init__(self, venue, session, next_out=1, begin="FIX.4.4"):
-        self.session, self.next_out, self.begin = session, next_out, begin
+    def __init__(self, venue, session, next_out=1, begin=None):
+        self.session, self.next_out = session, next_out
         self._settings = venue.file.sessions.get(session)
+        self.begin = begin or BEGIN_STRINGS[self._settings.fix if self._settings else "4.4"]
         self.socket = socket.create_connection(tuple(venue.address), timeout=10)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._stream = self.socket.makefile("rb")
 
-    def frame(self, kind, body="", *, number=None, sent_at=None):
-        """It takes the next number, unless it is given one."""
+    def frame(self, kind, body="", *, number=None, sent_at=None, route=""):
+        """It takes the next number, unless it is given one. `route` is more of the header."""
         if number is None:
             number, self.next_out = self.next_out, self.next_out + 1
         header = f"35={kind}|49={self.session}|56=EMPORION|34={number}|52={sent_at or now()}|"
-        return sealed(header + body, self.begin)
+        return sealed(header + (route and f"{route}|") + body, self.begin)
 
     def send(self, kind, body="", **header):
         self.socket.sendall(self.frame(kind, body, **header))
 
-    def log_on(self, more="", password=None, **header):
+    def log_on(self, more="", password=None, heartbeat=0, **header):
         """The first reply, or None if the venue just closes."""
         password = self._settings.password if password is None else password
         secret = f"554={password}|" if password else ""
-        self.send("A", f"98=0|108=0|{secret}{more}", **header)
+        if password and self.begin == "FIX.4.2":
+            secret = f"95={len(password)}|96={password}|"
+        version = "1137=9|" if self.begin == "FIXT.1.1" else ""
+        self.send("A", f"98=0|108={heartbeat}|{secret}{version}{more}", **header)
         return self.read()
 
     def read(self):
@@ -62,7 +74,9 @@ class Raw:
         pairs = [field.split("=", 1) for field in frame.decode("latin-1").split("\x01")[:-1]]
         content = "|".join(map("=".join, pairs[2:-1]))
         assert "|" in frame.decode("latin-1") or frame == sealed(content, pairs[0][1])
-        return {int(tag): value for tag, value in pairs}
+        message = Fields((int(tag), value) for tag, value in pairs)
+        message.text = content
+        return message
 
     def drain(self):
         """Everything up to the answer to a new TestRequest."""
