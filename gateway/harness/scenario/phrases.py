@@ -9,6 +9,7 @@ from typing import Final
 from exchange.setup import values
 from exchange.units import SECOND, parse_price, parse_quantity, show_price
 from gateway.fix import tags
+from gateway.fix.codes import MsgType
 from gateway.fix.glossary import code_of, field_label, glossary, tag_of
 from gateway.harness.blotter import AT_MARKET
 from gateway.harness.pattern import Condition, Pattern, Test, pattern
@@ -21,6 +22,7 @@ _FIELD: Final = re.compile(r"(\w+)(!=|=|~)(.*)", re.DOTALL)
 _CODE: Final = re.compile(r"[A-Z]{4,}(_[A-Z]+)*")
 _VALIDITIES: Final = {"gtc": "1", "opg": "2", "ioc": "3", "fok": "4", "gtd": "6", "atc": "7"}
 _PHASES: Final = {"halted": "1", "open": "2", "closed": "3", "pre-open": "4", "closing-call": "5"}
+_REFUSALS: Final = (MsgType.CANCEL_REJECT, MsgType.BUSINESS_REJECT, MsgType.REJECT)
 _NAMED_BY: Final = {
     "halted": tags.SYMBOL,
     "resumed": tags.SYMBOL,
@@ -136,7 +138,8 @@ def _pattern(words: list[str]) -> tuple[Pattern, Fields]:
             conditions.append(Condition(tag_of(word[1:]), Test.ABSENT))
         else:
             plain.append(word)
-    return Pattern(base.kind, (*_shorthand(base.kind, plain), *conditions)), tuple(captures)
+    kind = "refused" if any(c.value in _REFUSALS for c in base.conditions) else base.kind
+    return Pattern(base.kind, (*_shorthand(kind, plain), *conditions)), tuple(captures)
 
 
 def _shorthand(kind: str | None, words: list[str]) -> list[Condition]:
