@@ -1,11 +1,12 @@
 """The entry point. Each command imports what it needs only when run, so that all start quickly."""
 
+import io
 import os
 import sys
 
 import typer
 
-from gateway.cli import operating, records, scenarios, venues
+from gateway.cli import flow, operating, records, scenarios, venues
 from gateway.errors import Failure
 
 app = typer.Typer(
@@ -14,11 +15,13 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,  # they print local variables, which may hold a password
 )
-for _commands in (scenarios, venues, operating, records):
+for _commands in (scenarios, venues, operating, flow, records):
     app.add_typer(_commands.app)
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may not know Greek
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="emporion")
     except Failure as failure:

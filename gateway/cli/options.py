@@ -6,6 +6,7 @@ from typing import Annotated, Final
 import typer
 
 from gateway.errors import BadInput
+from gateway.files.cells import DateOrder, Mark
 from gateway.venue.address import Address, read_address
 
 DEFAULT_DATA: Final = Path("emporion-data")
@@ -24,6 +25,14 @@ Connect = Annotated[
     str | None,
     typer.Option(metavar="HOST:PORT", help="Where the venue listens, if not as its file says."),
 ]
+Password = Annotated[
+    str | None, typer.Option(envvar="EMPORION_PASSWORD", help="Needed if the file has only a hash.")
+]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The file's code page, such as cp1253.")
+]
+DecimalMark = Annotated[Mark | None, typer.Option(help="Settles a number such as 1,000.")]
+Dates = Annotated[DateOrder | None, typer.Option(help="Settles a date such as 03/04/2027.")]
 
 
 def address(text: str | None, option: str) -> Address | None:

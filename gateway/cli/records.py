@@ -1,11 +1,14 @@
 """Commands that read a data folder."""
 
 import sys
+from datetime import UTC, datetime
 from typing import Annotated
 
 import typer
 
 from gateway.cli.options import DEFAULT_DATA, Data
+from gateway.errors import BadInput
+from gateway.files.cells import time_of_day
 from gateway.reports.catalogue import REPORTS, run_report
 from gateway.reports.formats import Format, write
 
@@ -30,3 +33,55 @@ def verify(data: Data = DEFAULT_DATA) -> None:
 
     found = replay_all(data)
     print(f"verified: {found.batches} batches, {found.orders} orders, {found.trades} trades")
+
+
+@app.command()
+def log(
+    session: Annotated[str, typer.Argument(metavar="SESSION")],
+    data: Data = DEFAULT_DATA,
+    order: Annotated[
+        str | None, typer.Option(metavar="ID", help="Any ClOrdID of an order, or its OrderID.")
+    ] = None,
+    kinds: Annotated[
+        list[str] | None,
+        typer.Option("--type", metavar="TYPE", help="Such as 8 or ExecutionReport. Repeat it."),
+    ] = None,
+    since: Annotated[
+        str | None, typer.Option(metavar="TIME", help="UTC: 10:30 today, or 2027-03-04T10:30.")
+    ] = None,
+    until: Annotated[str | None, typer.Option(metavar="TIME", help="As --since.")] = None,
+    raw: Annotated[bool, typer.Option("--raw", help="Tags and values, with | for SOH.")] = False,
+) -> None:
+    """Print the FIX messages of a session, from a running or a stopped venue."""
+    from gateway.reports.messages import find_messages
+    from gateway.store.records import reading
+
+    codes = [_message_type(word) for each in kinds or () for word in each.split(",")]
+    first, last = _moment(since, "--since"), _moment(until, "--until")
+    with reading(data) as records:
+        found = find_messages(records, session, order=order, kinds=codes, since=first, until=last)
+        for each in found:
+            print(each.raw if raw else each)
+
+
+def _message_type(word: str) -> str:
+    from exchange.setup.reading import suggestion
+    from gateway.fix import tags
+    from gateway.fix.glossary import code_of, glossary
+
+    if len(code := code_of(tags.MSG_TYPE, word.strip())) > 2:
+        hint = suggestion(word, glossary().meanings[tags.MSG_TYPE].values())
+        raise BadInput(f"--type: there is no message {word}{hint}")
+    return code
+
+
+def _moment(text: str | None, option: str) -> datetime | None:
+    if text is None:
+        return None
+    try:
+        if ":" in text[:3]:
+            return datetime.combine(datetime.now(UTC), time_of_day(text), UTC)
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise BadInput(f"{option}: {text!r} is not a time like 10:30 or 2027-03-04T10:30") from None
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

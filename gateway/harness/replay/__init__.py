@@ -1,0 +1,1 @@
+"""Playing a file of orders against a venue."""
