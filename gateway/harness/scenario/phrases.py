@@ -19,7 +19,7 @@ ORDER_VERBS: Final = ("buy", "sell", "replace", "cancel", "status")
 VARIABLE: Final = re.compile(r"\$(\w+)")
 
 _FIELD: Final = re.compile(r"(\w+)(!=|=|~)(.*)", re.DOTALL)
-_CODE: Final = re.compile(r"[A-Z]{4,}(_[A-Z]+)*")
+_CODE: Final = re.compile(r"[A-Z]{4,}|[A-Z]+(_[A-Z]+)+")
 _VALIDITIES: Final = {"gtc": "1", "opg": "2", "ioc": "3", "fok": "4", "gtd": "6", "atc": "7"}
 _PHASES: Final = {"halted": "1", "open": "2", "closed": "3", "pre-open": "4", "closing-call": "5"}
 _REFUSALS: Final = (MsgType.CANCEL_REJECT, MsgType.BUSINESS_REJECT, MsgType.REJECT)

@@ -2,6 +2,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from exchange.refusal import Reason
 from gateway.errors import BadInput
 from gateway.fix.versions import Version
 from gateway.harness.scenario.reading import read_scenario
@@ -54,6 +55,14 @@ def test_a_bad_line_is_refused_with_its_place_and_cause(read, line, cause):
         read(BUY + line)
 
     assert cause in str(refused.value)
+
+
+def test_every_refusal_code_is_read_as_a_code(read):
+    checks = "".join(f"M1 gets refused {reason.name}\n" for reason in Reason)
+
+    patterns = [str(line.meaning.pattern) for line in read(BUY + checks).lines[1:]]
+
+    assert patterns == [f"refused Text={reason.name}:..." for reason in Reason]
 
 
 def test_a_check_cannot_come_before_every_action(read):
