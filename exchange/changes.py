@@ -38,9 +38,15 @@ def _check_orders(venue: Venue, setup: Setup) -> None:
         instrument = setup.instruments.get(symbol)
         if instrument is None or instrument.market != venue.setup.instruments[symbol].market:
             _refuse(f"instruments.{symbol}", "it cannot leave its market while it has open orders")
+        if (trigger := order.ticket.stop_symbol) and trigger not in setup.instruments:
+            _refuse(f"instruments.{trigger}", f"it is the trigger of stop order {order.id}")
         if member not in setup.members:
             _refuse(f"members.{member}", "it cannot be removed while it has open orders")
-        if order.price is not None and order.price % instrument.rules.tick:
+        if (
+            order.price is not None
+            and order.price % instrument.rules.tick.at(order.price)
+            and (instrument.rules.tick != venue.setup.instruments[symbol].rules.tick)
+        ):
             _refuse(f"instruments.{symbol}.tick", f"open order {order.id} would be off the tick")
 
 

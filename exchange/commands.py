@@ -52,6 +52,7 @@ class Withdraw(_Command, frozen=True):
     market: str = ""
     side: Side | None = None
     client_id: str = ""
+    asked: bool = False  # by the member, as opposed to done for its protection
 
 
 class Operate(_Command, frozen=True):

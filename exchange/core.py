@@ -5,7 +5,7 @@ from exchange.commands import Amend, Cancel, Command, Configure, Enter, Operate,
 from exchange.events import Answered, Event, Refused
 from exchange.operator.catalogue import COMMANDS
 from exchange.refusal import Refusal
-from exchange.trading import entry
+from exchange.trading import aftermath, amendment, entry
 from exchange.venue import Venue, VenueState
 
 
@@ -32,6 +32,9 @@ class Exchange:
         except Refusal as refusal:
             venue.events.append(Refused(refusal.reason, refusal.facts))
         else:
+            floor = venue.floor
+            if floor.fired or floor.incoming or floor.to_watch:
+                aftermath.settle(floor)
             if timeline.next_due <= timeline.now:  # it set a timer of no length
                 venue.run_to(timeline.now)
             if answer is not None:
@@ -45,7 +48,7 @@ class Exchange:
         elif isinstance(command, Cancel):
             entry.cancel(venue.floor, command)
         elif isinstance(command, Amend):
-            entry.amend(venue.floor, command)
+            amendment.amend(venue.floor, command)
         elif isinstance(command, Withdraw):
             entry.withdraw(venue.floor, command)
         elif isinstance(command, Operate):

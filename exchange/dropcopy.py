@@ -34,6 +34,7 @@ class TradeRecord(_Record, frozen=True):
     value: Cents
     buyer: Party
     seller: Party
+    negotiated: bool = False
 
 
 class ClosingPrice(_Record, frozen=True):

@@ -13,12 +13,15 @@ from msgspec import Struct
 from exchange.dropcopy import ClosingPrice, TradeRecord
 from exchange.orders import Order, Side
 from exchange.refusal import Reason
+from exchange.risk.conduct import Activity
+from exchange.statistics import Statistics
 from exchange.units import Price, Time
 
 
 class Phase(StrEnum):
     CLOSED = "closed"
     PRE_OPEN = "pre-open"
+    OPENING_AUCTION = "opening-auction"  # T4: the book is frozen until the uncrossing
     CONTINUOUS = "continuous"
     CLOSING_CALL = "closing-call"
     VOLATILITY_AUCTION = "volatility-auction"
@@ -54,9 +57,24 @@ class Amended(_Event, frozen=True):
     previous_id: str
 
 
-class Restated(_Event, frozen=True):
-    """The exchange changed a live order's terms."""
+class Restatement(StrEnum):
+    REPRICED = "repriced"
+    RENEWED = "renewed"  # carried over to a new session
 
+
+class Restated(_Event, frozen=True):
+    """The exchange changed a live order's terms, or confirms them."""
+
+    order: Order
+    text: str
+    cause: Restatement
+
+
+class Triggered(_Event, frozen=True):
+    order: Order
+
+
+class Deactivated(_Event, frozen=True):
     order: Order
     text: str
 
@@ -108,6 +126,34 @@ class Resumed(_Event, frozen=True):
 
 class Closed(_Event, frozen=True):
     price: ClosingPrice
+    statistics: Statistics
+
+
+class LimitsMoved(_Event, frozen=True):
+    time: Time
+    symbol: str
+    low: Price | None
+    high: Price | None
+
+
+class Announced(_Event, frozen=True):
+    """News for members (D102). With `member` set, only it and the operators hear."""
+
+    time: Time
+    text: str
+    symbol: str = ""
+    member: str = ""
+
+
+class ConductMeasured(_Event, frozen=True):
+    """D74: a member's order-to-trade ratio for a session."""
+
+    time: Time
+    day: date
+    member: str
+    product: str
+    activity: Activity
+    breach: bool
 
 
 class DayBegan(_Event, frozen=True):
@@ -120,6 +166,8 @@ Event: TypeAlias = (
     | Accepted
     | Amended
     | Restated
+    | Triggered
+    | Deactivated
     | Removed
     | Traded
     | Cleared
@@ -127,5 +175,8 @@ Event: TypeAlias = (
     | Interrupted
     | Resumed
     | Closed
+    | LimitsMoved
+    | Announced
+    | ConductMeasured
     | DayBegan
 )

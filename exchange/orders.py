@@ -3,6 +3,7 @@
 These records are stored as arrays. Add a field only at the end, with a default.
 """
 
+from datetime import date
 from enum import IntEnum, StrEnum
 from typing import Final
 
@@ -26,7 +27,26 @@ class Validity(StrEnum):
     DAY = "day"
     IOC = "ioc"
     FOK = "fok"
+    PERIOD = "period"  # T19: until the phase of the day changes
+    GTC = "gtc"
+    GTD = "gtd"
+    AT_OPEN = "at-open"
+    AT_CLOSE = "at-close"
 
+
+class Standing(StrEnum):
+    WORKING = "working"  # in the book, or on its way there
+    STOP = "stop"  # waiting for its trigger
+    HELD = "held"  # waiting for a phase in which it can enter
+    INACTIVE = "inactive"  # waiting for its member; it uses no credit
+
+
+# Quicker to read than through their classes.
+DAY: Final = Validity.DAY
+FOK: Final = Validity.FOK
+WORKING: Final = Standing.WORKING
+STOP: Final = Standing.STOP
+INACTIVE: Final = Standing.INACTIVE
 
 IMMEDIATE: Final = frozenset({Validity.IOC, Validity.FOK})
 
@@ -46,12 +66,21 @@ class Ticket(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False)
     side: Side
     quantity: int
     price: Price | None  # None is a market order
-    validity: Validity = Validity.DAY
+    validity: Validity | None = None  # None takes the rulebook's default
     account: str = ""
     short: bool = False
     # The member's own labels, which the exchange only hands back.
     parties: tuple[tuple[str, str], ...] = ()
     route: tuple[tuple[str, str], ...] = ()
+    party_ids: tuple[str, ...] = ()  # those in `parties`, any of which can be barred (D9, D12)
+    stop_price: Price | None = None
+    stop_symbol: str = ""  # whose trades fire it, if not its own
+    shown: int | None = None  # the size of a slice, if the rest is hidden
+    minimum: int = 0
+    expire_date: date | None = None
+    expire_time: Time | None = None
+    inactive: bool = False
+    yield_: Price | None = None  # in percent; the exchange works out `price` from it (T34)
 
 
 class Order(Struct, array_like=True, omit_defaults=True, gc=False):
@@ -65,6 +94,14 @@ class Order(Struct, array_like=True, omit_defaults=True, gc=False):
     filled: int = 0
     value: int = 0  # the sum of price times quantity over its fills
     status: Status = Status.OPEN
+    standing: Standing = Standing.WORKING
+    hidden: int = 0  # the part of `leaves` that the book does not show
+    fired: bool = False
+    has_rested: bool = False  # kept for an order with a minimum, which is tested only once
+
+    @property
+    def shown(self) -> int:
+        return self.leaves - self.hidden
 
     @property
     def average_price(self) -> Price:

@@ -19,6 +19,10 @@ class Alarm(StrEnum):
     SCHEDULE = "schedule"
     AUCTION_END = "auction-end"
     HALT_END = "halt-end"
+    EXPIRY = "expiry"  # of an order
+    LIMITS_BACK = "limits-back"
+    STEP_UP = "step-up"
+    STEP_DOWN = "step-down"
 
 
 _Timer: TypeAlias = tuple[Time, int, Alarm, str]  # due, order of setting, alarm, subject
@@ -79,5 +83,9 @@ class Timeline:
     def draw(self, below: int) -> int:
         """A number in range(below) that replay reproduces and members cannot foresee."""
         self._draws += 1
-        digest = blake2b(f"{self._seed}:{self._draws}".encode(), digest_size=16).digest()
+        return self.lot(str(self._draws), below)
+
+    def lot(self, occasion: str, below: int) -> int:
+        """As `draw`, but the same each time that it is asked about one occasion."""
+        digest = blake2b(f"{self._seed}:{occasion}".encode(), digest_size=16).digest()
         return int.from_bytes(digest) % below

@@ -10,7 +10,7 @@ from exchange.refusal import Reason, Refusal
 from exchange.setup.model import Setup, read_setup
 from exchange.setup.reading import SettingError
 from exchange.timeline import Alarm, Timeline, TimelineState
-from exchange.trading import halts, phases, timetable
+from exchange.trading import aftermath, entry, halts, limits, phases, standing, timetable
 from exchange.trading.floor import Floor, FloorState
 from exchange.units import Time
 
@@ -58,30 +58,44 @@ class Venue:
                 case Alarm.SCHEDULE:
                     timetable.follow_schedule(floor, floor.markets[subject])
                 case Alarm.AUCTION_END:
-                    phases.end_auction(floor, floor.listings[subject])
+                    phases.call_has_ended(floor, floor.listings[subject])
                 case Alarm.HALT_END:
                     halts.resume(floor, subject)
+                case Alarm.EXPIRY:
+                    entry.expire(floor, floor.orders[int(subject)])
+                case Alarm.LIMITS_BACK:
+                    limits.restore(floor, floor.listings[subject])
+                case Alarm.STEP_UP | Alarm.STEP_DOWN:
+                    limits.step(floor, floor.listings[subject], alarm)
+            aftermath.settle(self.floor)
 
     def adopt(self, document: dict[str, Any], setup: Setup) -> None:
         """Switch to reference data that `exchange.changes` has checked."""
         before = self.setup
         state = self.floor.state()
+        had = {symbol: (each.limits, each.ticks) for symbol, each in self.floor.listings.items()}
         for symbol, instrument in setup.instruments.items():
             known = before.instruments.get(symbol)
             if known and known.reference_price != instrument.reference_price:
                 state.listings[symbol].reference = instrument.reference_price
+                state.listings[symbol].limit_centre = None
         for name in (
             *(symbol for symbol in before.instruments if symbol not in setup.instruments),
             *(market for market in before.markets if market not in setup.markets),
         ):
             for alarm in Alarm:
-                self.timeline.clear(alarm, name)
+                if alarm is not Alarm.EXPIRY:  # whose subject is an order
+                    self.timeline.clear(alarm, name)
         self.document, self.setup, self.house.setup = document, setup, setup
         self.floor = Floor(setup, state, self.timeline, self.events, self.house)
         for symbol, listing in self.floor.listings.items():
             known = before.instruments.get(symbol)
             if known is None or known.market != listing.market.name:
                 phases.follow_market(self.floor, listing)
+            elif had[symbol] != (listing.limits, listing.ticks):
+                limits.apply_limits(self.floor, listing)
+        for member in setup.members:
+            standing.enforce_credit(self.floor, member)
         self._start_markets(before)
 
     def adopt_limits(self, document: dict[str, Any]) -> None:

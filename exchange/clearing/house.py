@@ -62,8 +62,7 @@ class ClearingHouse:
 
     def capture(self, trade: TradeRecord) -> None:
         """C10, C15: book both legs, and acknowledge the trade."""
-        days = self.setup.instruments[trade.symbol].rules.settlement_days
-        settles = self.setup.calendar.after(trade.trade_date, days)
+        settles = self.setup.instruments[trade.symbol].settles(trade.trade_date)
         self._book(trade, trade.buyer, BUY, settles)
         self._book(trade, trade.seller, SELL, settles)
         self._events.append(Cleared(trade, settles))

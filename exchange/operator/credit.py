@@ -4,6 +4,7 @@ from exchange.operator.table import CommandTable
 from exchange.risk.credit import show_risk
 from exchange.setup import values
 from exchange.setup.edits import with_settings
+from exchange.trading.standing import enforce_credit
 from exchange.units import Cents, show_money
 from exchange.venue import Venue
 
@@ -20,9 +21,12 @@ def _show_limit(limit: Cents | None) -> str:
     amount=values.or_word("unlimited", values.money),
 )
 def limit(venue: Venue, member: str, amount: Cents | None) -> str:
-    venue.floor.credit_line(member).check_cut(amount)
+    line = venue.floor.credit_line(member)
+    if not any(each.rules.uncovered_inactive for each in venue.setup.instruments.values()):
+        line.check_cut(amount)  # under D40 a cut goes through, and orders give way
     shown = _show_limit(amount)
     venue.adopt_limits(with_settings(venue.document, "members", member, {"credit_limit": shown}))
+    enforce_credit(venue.floor, member)
     return f"the limit of {member} is {shown}"
 
 

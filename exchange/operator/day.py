@@ -8,8 +8,7 @@ from exchange.refusal import Reason, Refusal
 from exchange.setup import values
 from exchange.setup.model import Clock
 from exchange.setup.schedule import STEPS
-from exchange.timeline import Alarm
-from exchange.trading import halts, matching, phases, timetable
+from exchange.trading import halts, interruption, phases, timetable
 from exchange.units import Duration
 from exchange.venue import Venue
 
@@ -18,6 +17,7 @@ COMMANDS: CommandTable[Venue] = CommandTable()
 _LAST_YEAR = 2200
 _STEP_HELP = {
     "pre-open": "Take orders for the opening auction",
+    "auction": "Freeze the book ahead of the opening auction",
     "open": "Run the opening auction, then trade continuously",
     "closing-call": "Take orders for the closing auction",
     "close": "Run any closing auction, expire day orders and set closing prices",
@@ -34,8 +34,7 @@ def move(venue: Venue, name: str, *, phase: Phase) -> str:
             raise Refusal(Reason.PHASE, f"the next day of {name} has no pre-open; use open")
         venue.run_to(timetable.next_start(venue.floor, market))
     if market.halted and phase is not Phase.CLOSED:
-        market.halted = False
-        venue.timeline.clear(Alarm.HALT_END, name)
+        halts.lift_market_halt(venue.floor, market)
     elif phase is market.phase:
         return f"{name} is {phase}"  # the next day's schedule got there first
     phases.move(venue.floor, market, phase)
@@ -70,7 +69,7 @@ def interrupt(venue: Venue, *symbols: str) -> str:
         if listing.phase is not Phase.CONTINUOUS:
             raise Refusal(Reason.PHASE, f"{listing.symbol} is {listing.phase}, not continuous")
     for listing in listings:
-        matching.interrupt(venue.floor, listing, "called by the operator")
+        interruption.interrupt(venue.floor, listing, "called by the operator")
     return f"volatility auction in {', '.join(symbols)}"
 
 

@@ -1,16 +1,18 @@
-"""Pre-trade credit: intraday risk K against a member's limit (C24, C25, C32).
+"""Pre-trade credit: a member's risk against its limit.
 
-K is kept as running sums, so no update looks at the member's other orders.
+An instrument is measured by intraday risk (C24, C25), or if it has a `credit_rate` by its gross
+contracts (D71). Both are kept as running sums, so no update looks at the member's other orders.
 """
 
 from typing import Final, Protocol
 
+from exchange.products.terms import ONE
 from exchange.refusal import Reason, Refusal
 from exchange.setup.model import Member
 from exchange.setup.rules import Rules
 from exchange.units import CENT, WHOLE, Cents, Price, divide_half_up, show_money
 
-_RISK_PER_CENT: Final = CENT * WHOLE  # risk is price times quantity times rate, never rounded
+_RISK_PER_CENT: Final = CENT * ONE * WHOLE  # price times quantity, size and rate, never rounded
 
 
 class Priced(Protocol):
@@ -18,56 +20,76 @@ class Priced(Protocol):
 
     symbol: str
     rules: Rules
+    size: int
+    risk_rate: int  # general plus specific, times size
+
+    @property
+    def reference(self) -> Price: ...
 
     @property
     def last_or_reference(self) -> Price: ...
 
 
 class CreditLine:
-    __slots__ = ("_general", "_orders", "_specific", "_unpriced", "member", "traded")
+    __slots__ = ("_floating", "_general", "_gross", "_orders", "_specific", "member", "traded")
 
     def __init__(self, member: Member) -> None:
         self.member = member
-        self.traded: dict[str, int] = {}  # N[i]: value bought less value sold today
+        # Today's, by symbol: N[i], the value bought less the value sold; under D71, contracts.
+        self.traded: dict[str, int] = {}
         self._general = 0
         self._specific = 0
         self._orders = 0
-        self._unpriced: dict[Priced, int] = {}  # open quantity that follows the last price (C25)
+        # Quantities whose price moves without them: the last trade's (C25), or the reference.
+        self._floating: dict[Priced, int] = {}
+        self._gross: dict[Priced, int] = {}
 
     def hold(self, instrument: Priced, price: Price | None, quantity: int) -> None:
         """Count open quantity; a negative quantity releases it."""
-        if price is not None:
-            self._orders += order_risk(instrument, price, quantity)
-        elif left := self._unpriced.get(instrument, 0) + quantity:
-            self._unpriced[instrument] = left
+        if price is not None and instrument.rules.credit_rate is None:
+            self._orders += abs(price) * quantity * instrument.risk_rate
+        elif left := self._floating.get(instrument, 0) + quantity:
+            self._floating[instrument] = left
         else:
-            self._unpriced.pop(instrument, None)
+            self._floating.pop(instrument, None)
 
-    def trade(self, instrument: Priced, value: int) -> None:
-        """Count a purchase, or a sale as a negative value. Trades net within a security."""
+    def trade(self, instrument: Priced, side: int, price: Price, quantity: int) -> None:
+        """A negative quantity takes a trade back."""
+        gross = instrument.rules.credit_rate is not None
+        self.count(instrument, quantity if gross else side * price * quantity * instrument.size)
+
+    def count(self, instrument: Priced, amount: int) -> None:
+        """Add to `traded`. Under C24, trades net within a security."""
         before = self.traded.get(instrument.symbol, 0)
-        after = self.traded[instrument.symbol] = before + value
-        self._general += value * instrument.rules.general_risk
-        self._specific += (abs(after) - abs(before)) * instrument.rules.specific_risk
+        after = self.traded[instrument.symbol] = before + amount
+        if instrument.rules.credit_rate is None:
+            self._general += amount * instrument.rules.general_risk
+            self._specific += (abs(after) - abs(before)) * instrument.rules.specific_risk
+        else:
+            self._gross[instrument] = after
 
     def start_day(self) -> None:
-        self.traded = {}
+        self.traded, self._gross = {}, {}
         self._general = self._specific = 0
 
     @property
     def trade_risk(self) -> int:
-        return abs(self._general) + self._specific
+        return abs(self._general) + self._specific + _at_present_prices(self._gross)
 
     @property
     def open_risk(self) -> int:
-        risk = self._orders
-        for instrument, quantity in self._unpriced.items():
-            risk += order_risk(instrument, None, quantity)
-        return risk
+        return self._orders + _at_present_prices(self._floating)
 
     @property
     def risk(self) -> int:
-        return self.trade_risk + self.open_risk
+        if self._floating or self._gross:
+            return self.trade_risk + self.open_risk
+        return abs(self._general) + self._specific + self._orders
+
+    @property
+    def exceeded(self) -> bool:
+        limit = self.member.credit_limit
+        return limit is not None and self.risk > limit * _RISK_PER_CENT
 
     def check(self, added: int) -> None:
         """C32: refuse what raises K and leaves it above the limit."""
@@ -76,9 +98,7 @@ class CreditLine:
             return
         if limit == 0:
             raise Refusal(Reason.CREDIT_LIMIT, f"{self.member.name} has no credit limit")
-        open_risk = self.open_risk if self._unpriced else self._orders
-        risk = abs(self._general) + self._specific + open_risk + added
-        if added and risk > limit * _RISK_PER_CENT:
+        if added and (risk := self.risk + added) > limit * _RISK_PER_CENT:
             needed = show_money(-(-risk // _RISK_PER_CENT))
             raise Refusal(
                 Reason.CREDIT_LIMIT, f"risk would be {needed}, above the limit {show_money(limit)}"
@@ -96,10 +116,18 @@ class CreditLine:
 
 
 def order_risk(instrument: Priced, price: Price | None, quantity: int) -> int:
-    """C24, C25: a market order is valued at the last price."""
-    rules = instrument.rules
-    valued_at = instrument.last_or_reference if price is None else abs(price)
-    return valued_at * quantity * (rules.general_risk + rules.specific_risk)
+    """C24, C25: a market order is valued at the last price. D71: all are, at the starting price."""
+    if (rate := instrument.rules.credit_rate) is not None:
+        return abs(instrument.reference) * quantity * instrument.size * rate
+    return (
+        abs(instrument.last_or_reference if price is None else price)
+        * quantity
+        * instrument.risk_rate
+    )
+
+
+def _at_present_prices(quantities: dict[Priced, int]) -> int:
+    return sum(order_risk(each, None, quantity) for each, quantity in quantities.items())
 
 
 def show_risk(risk: int) -> str:

@@ -7,6 +7,8 @@ from enum import StrEnum
 from zoneinfo import ZoneInfo
 
 from exchange.calendar import Calendar
+from exchange.products.kinds import TERMS
+from exchange.products.terms import Kind, Terms
 from exchange.setup import values
 from exchange.setup.reading import (
     SettingError,
@@ -21,7 +23,7 @@ from exchange.setup.reading import (
 )
 from exchange.setup.rules import Rules
 from exchange.setup.schedule import Schedule, read_schedule
-from exchange.units import Cents, Price, show_price
+from exchange.units import HOUR, Cents, Duration, Price, show_price
 
 SECTIONS = ("venue", "markets", "instruments", "members")
 
@@ -39,20 +41,44 @@ class Venue:
     holidays: frozenset[date] = setting(values.set_of(values.day), frozenset())
 
 
+_days = values.set_of(values.day)
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Market:
     name: str
     rules: Rules
+    rules_by_kind: dict[Kind, Rules]
+    calendar: Calendar  # the venue's, with this market's own holidays
     schedule: Schedule = setting(read_schedule, Schedule())
+    schedule_random_end: Duration = setting(values.duration, 0)  # of its opening and closing calls
+    holidays: frozenset[date] = setting(_days, frozenset())
+    early_days: frozenset[date] = setting(_days, frozenset())  # T1
+    early_by: Duration = setting(values.duration, HOUR)
+    max_extension: Duration | None = setting(values.or_word("none", values.duration), None)  # T2
+    extension_notice: Duration = setting(values.duration, 0)
+    max_trades: int | None = setting(values.or_word("none", values.whole(1, 10**12 - 1)), None)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Instrument:
     symbol: str
     rules: Rules
+    terms: Terms
+    calendar: Calendar
+    max_trades: int | None  # its market's
     market: str = setting(values.name)
+    type: Kind = setting(values.one_of(Kind), Kind.SHARE)
     reference_price: Price = setting(values.price)
     isin: str = setting(values.isin, "")
+    new_listing: bool = setting(values.flag, False)  # T9
+
+    @property
+    def product(self) -> str:
+        return self.symbol
+
+    def settles(self, trade_date: date) -> date:
+        return self.calendar.after(trade_date, self.rules.settlement_days)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -77,7 +103,7 @@ def read_setup(document: Table) -> Setup:
     """Raises SettingError at the first fault."""
     check_keys(document, SECTIONS, "")
     venue = read_table(Venue, document.get("venue", {}), "venue")
-    markets = {entry[0]: _market(*entry) for entry in entries(document, "markets")}
+    markets = {entry[0]: _market(*entry, venue) for entry in entries(document, "markets")}
     instruments = {
         symbol: _instrument(symbol, table, place, markets, venue)
         for symbol, table, place in entries(document, "instruments")
@@ -87,7 +113,8 @@ def read_setup(document: Table) -> Setup:
         for name, table, place in entries(document, "members")
     }
     _check_clearers(members)
-    calendar = Calendar(venue.timezone, venue.holidays)
+    own = [market.holidays for market in markets.values()] or [frozenset[date]()]
+    calendar = Calendar(venue.timezone, venue.holidays | frozenset.intersection(*own))
     return Setup(venue, calendar, markets, instruments, members, _by_isin(instruments))
 
 
@@ -103,27 +130,54 @@ def entries(document: Table, section: str) -> Iterator[tuple[str, Table, str]]:
         yield name, as_table(table, place), place
 
 
-def _market(name: str, table: Table, place: str) -> Market:
-    check_keys(table, keys_of(Market) + keys_of(Rules), place)
+def _market(name: str, table: Table, place: str, venue: Venue) -> Market:
+    check_keys(table, ["types", *keys_of(Market), *keys_of(Rules)], place)
     rules = Rules(**read_values(Rules, table, place))
-    return Market(name=name, rules=rules, **read_values(Market, table, place))
+    types = as_table(table.get("types", {}), f"{place}.types")
+    check_keys(types, Kind, f"{place}.types")
+    by_kind = {}
+    for kind in Kind:
+        where = f"{place}.types.{kind}"
+        check_keys(narrower := as_table(types.get(kind, {}), where), keys_of(Rules), where)
+        by_kind[kind] = replace(rules, **read_values(Rules, narrower, where))
+    own = read_values(Market, table, place)
+    calendar = Calendar(venue.timezone, venue.holidays | own.get("holidays", frozenset()))
+    return Market(name=name, rules=rules, rules_by_kind=by_kind, calendar=calendar, **own)
 
 
 def _instrument(
     symbol: str, table: Table, place: str, markets: dict[str, Market], venue: Venue
 ) -> Instrument:
-    check_keys(table, keys_of(Instrument) + keys_of(Rules), place)
+    try:
+        kind = values.one_of(Kind)(table.get("type", Kind.SHARE))
+    except ValueError as error:
+        raise SettingError(f"{place}.type", str(error)) from None
+    check_keys(table, keys_of(Instrument) + keys_of(TERMS[kind]) + keys_of(Rules), place)
     own = read_values(Instrument, table, place)
     if (market := markets.get(own["market"])) is None:
         cause = f"there is no market {own['market']}{suggestion(own['market'], markets)}"
         raise SettingError(f"{place}.market", cause)
     if symbol in markets or symbol == venue.currency:
         raise SettingError(place, "a symbol cannot also name a market or the currency")
-    rules = replace(market.rules, **read_values(Rules, table, place))
-    if own["reference_price"] < rules.tick:
-        cause = f"it is below one tick of {show_price(rules.tick)}"
-        raise SettingError(f"{place}.reference_price", cause)
-    return Instrument(symbol=symbol, rules=rules, **own)
+    rules = market.rules_by_kind[kind]
+    if overrides := read_values(Rules, table, place):
+        rules = replace(rules, **overrides)
+    if own["reference_price"] < (tick := rules.tick.ticks[0]):
+        raise SettingError(
+            f"{place}.reference_price", f"it is below one tick of {show_price(tick)}"
+        )
+    try:
+        terms = TERMS[kind](**read_values(TERMS[kind], table, place))
+    except ValueError as error:
+        raise SettingError(place, str(error)) from None
+    return Instrument(
+        symbol=symbol,
+        rules=rules,
+        terms=terms,
+        calendar=market.calendar,
+        max_trades=market.max_trades,
+        **own,
+    )
 
 
 def _check_clearers(members: dict[str, Member]) -> None:

@@ -12,6 +12,7 @@ from exchange.setup.reading import suggestion
 
 STEPS = {
     "pre-open": Phase.PRE_OPEN,
+    "auction": Phase.OPENING_AUCTION,
     "open": Phase.CONTINUOUS,
     "closing-call": Phase.CLOSING_CALL,
     "close": Phase.CLOSED,
@@ -38,6 +39,8 @@ def read_schedule(value: Any) -> Schedule:
     for key in ("open", "close"):
         if key not in value:
             raise ValueError(f"the time of {key} is required")
+    if "auction" in value and "pre-open" not in value:
+        raise ValueError("an auction step needs a pre-open before it")
     times = {key: values.clock_time(value[key]) for key in STEPS if key in value}
     for earlier, later in pairwise(times):
         if times[earlier] >= times[later]:

@@ -88,6 +88,12 @@ def duration(value: Any) -> Duration:
     return span
 
 
+def positive_duration(value: Any) -> Duration:
+    if not (span := duration(value)):
+        raise ValueError("it must be longer than zero")
+    return span
+
+
 def clock_time(value: Any) -> time:
     match = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?", text(value))
     if match is None:

@@ -3,10 +3,16 @@
 from itertools import accumulate
 from typing import NamedTuple
 
-from exchange.orders import Status
-from exchange.trading.book import Book, BookSide
+from msgspec.structs import replace
+
+from exchange.events import Restated, Restatement
+from exchange.orders import WORKING, Order, Standing, Status
+from exchange.setup.rules import AuctionPrice, MarketOrder
+from exchange.setup.ticks import TickGrid
+from exchange.trading.book import BookSide
 from exchange.trading.floor import Floor
 from exchange.trading.listing import Listing
+from exchange.trading.slices import cut_slice
 from exchange.units import Price
 
 
@@ -24,10 +30,14 @@ class Candidate(NamedTuple):
         return self.demand - self.supply
 
 
-def candidates(book: Book) -> list[Candidate]:
+def _depth(listing: Listing, side: BookSide, shown_only: bool) -> dict[Price | None, int]:
+    whole = listing.rules.hidden_counts and not shown_only
+    return {level.price: level.quantity if whole else level.shown for level in side}
+
+
+def candidates(listing: Listing, *, shown_only: bool = False) -> list[Candidate]:
     """One for each limit price in the book, lowest first. Market orders count at every price."""
-    bids = {level.price: level.quantity for level in book.bids}
-    asks = {level.price: level.quantity for level in book.asks}
+    bids, asks = (_depth(listing, side, shown_only) for side in listing.book.sides.values())
     prices = sorted(price for price in bids.keys() | asks.keys() if price is not None)
     demand = accumulate((bids.get(p, 0) for p in reversed(prices)), initial=bids.get(None, 0))
     supply = accumulate((asks.get(p, 0) for p in prices), initial=asks.get(None, 0))
@@ -39,48 +49,107 @@ def most_volume(among: list[Candidate]) -> list[Candidate]:
     return [c for c in among if c.volume == most] if most else []
 
 
-def least_surplus_price(tied: list[Candidate], tick: Price, reference: Price) -> Price:
+def least_surplus_price(tied: list[Candidate], ticks: TickGrid, reference: Price) -> Price:
     """T23: of the prices with most volume, least surplus, then the side that the surplus pushes."""
     least = min(abs(c.surplus) for c in tied)
     tied = [c for c in tied if abs(c.surplus) == least]
     pushed_up = [c.price for c in tied if c.surplus > 0]
     pushed_down = [c.price for c in tied if c.surplus < 0]
     if pushed_up and pushed_down:
-        return _mean(max(pushed_up), min(pushed_down), tick, reference)
+        return _mean(max(pushed_up), min(pushed_down), ticks, reference)
     if pushed_up:
         return max(pushed_up)
     if pushed_down:
         return min(pushed_down)
-    return _mean(tied[0].price, tied[-1].price, tick, reference)
+    return _mean(tied[0].price, tied[-1].price, ticks, reference)
 
 
-def _mean(low: Price, high: Price, tick: Price, reference: Price) -> Price:
+def _mean(low: Price, high: Price, ticks: TickGrid, reference: Price) -> Price:
     """A mean between ticks goes to the tick nearer the reference price."""
-    below, rest = divmod(low + high, 2 * tick)
-    nearer = (below + 1 if rest and 2 * reference >= low + high else below) * tick
-    return min(max(nearer, low), high)  # orders from before a tick change may be off the grid
+    below, above = ticks.down((low + high) // 2), ticks.up(-(-(low + high) // 2))
+    return above if 2 * reference >= below + above else below
 
 
-def auction_price(listing: Listing) -> Price | None:
-    if not (tied := most_volume(candidates(listing.book))):
+def nearest_price(tied: list[Candidate], reference: Price) -> Price:
+    """D48: of the prices with most volume, the nearest; of two equally near, the reference."""
+    least = min(abs(c.price - reference) for c in tied)
+    nearest = [c.price for c in tied if abs(c.price - reference) == least]
+    return nearest[0] if len(nearest) == 1 else reference
+
+
+def auction_reference(listing: Listing) -> Price:
+    """D48, D49: the session's last continuous trade, never an earlier auction's price."""
+    state = listing.state
+    return state.reference if state.last_continuous is None else state.last_continuous
+
+
+class Projection(NamedTuple):
+    price: Price
+    volume: int
+
+
+def project(listing: Listing) -> Projection | None:
+    """D52: what an uncrossing now would give."""
+    if not (tied := most_volume(candidates(listing))):
         return None
-    return least_surplus_price(tied, listing.rules.tick, listing.last_or_reference)
+    if listing.rules.auction_price is AuctionPrice.NEAREST_REFERENCE:
+        price = nearest_price(tied, auction_reference(listing))
+    else:
+        price = least_surplus_price(tied, listing.ticks, listing.last_or_reference)
+    return Projection(price, tied[0].volume)
+
+
+def market_quantity(listing: Listing) -> int:
+    """That of the side which has more of it."""
+    tops = (side.best for side in listing.book.sides.values())
+    return max((top.quantity for top in tops if top and top.price is None), default=0)
 
 
 def uncross(floor: Floor, listing: Listing) -> None:
     """D50: fill in rank order at the auction price. No market order outlasts the auction."""
     bids, asks = listing.book.bids, listing.book.asks
-    if (price := auction_price(listing)) is not None:
-        while bids.best and asks.best and _reaches(bids, price) and _reaches(asks, price):
-            buy, sell = bids.best.first(), asks.best.first()
-            floor.trade(listing, buy, sell, price, min(buy.leaves, sell.leaves), None)
-        listing.state.auction_price = price
+    projection = project(listing) if bids.best and asks.best else None
+    if projection is not None:
+        _fill(floor, listing, projection)
     for side in (bids, asks):
         while side.best and side.best.price is None:
-            why = "the auction left this market order unfilled"
-            floor.remove(listing, side.best.first(), Status.CANCELLED, why)
+            _after_auction(floor, listing, side.best.first(), projection)
 
 
-def _reaches(side: BookSide, price: Price) -> bool:
-    best = side.best
-    return best is not None and (best.price is None or (best.price - price) * side.side >= 0)
+def _fill(floor: Floor, listing: Listing, projection: Projection) -> None:
+    bids, asks, whole = listing.book.bids, listing.book.asks, listing.rules.hidden_counts
+    price, volume = projection
+    used_up: dict[int, Order] = {}
+    while volume:
+        assert bids.best and asks.best
+        pair = bids.best.first(), asks.best.first()
+        quantity = min(volume, *(order.leaves if whole else order.shown for order in pair))
+        floor.trade(listing, *pair, price, quantity, None)
+        volume -= quantity
+        for order in pair:
+            if order.leaves and not order.shown:
+                used_up[order.id] = order
+                if not whole:
+                    floor.stand(listing, order, Standing.HELD)
+    listing.state.auction_price = price
+    for order in used_up.values():
+        if order.leaves and whole:  # T18: the next part enters with a new time
+            floor.lift(listing, order)
+            cut_slice(order)
+            floor.rest(listing, order)
+        elif order.leaves:  # D51: as an incoming order, since it may still cross
+            floor.incoming.append(order)
+
+
+def _after_auction(
+    floor: Floor, listing: Listing, order: Order, projection: Projection | None
+) -> None:
+    if projection and order.filled and listing.rules.market_order is MarketOrder.TO_LIMIT:
+        stamp = order.stamp  # D51: it keeps its time stamp
+        floor.rework(listing, order, projection.price, order.leaves, WORKING)
+        order.stamp = stamp
+        listing.book.sides[order.ticket.side].insert(order)
+        why = "now a limit order at the auction price"
+        floor.events.append(Restated(replace(order), why, Restatement.REPRICED))
+    else:
+        floor.remove(listing, order, Status.CANCELLED, "the auction left it unfilled")

@@ -3,6 +3,7 @@
 from functools import lru_cache
 from typing import Final, NamedTuple
 
+from exchange.setup.ticks import TickGrid
 from exchange.units import WHOLE, Price, Rate
 
 
@@ -17,12 +18,16 @@ UNBOUNDED: Final = Band(-(10**29), 10**29)
 
 
 @lru_cache(maxsize=4096)
-def around(reference: Price, width: Rate | None, tick: Price = 1) -> Band:
-    """D61: the edges are rounded inward to a tick."""
+def around(reference: Price, width: Rate | None) -> Band:
     if width is None:
         return UNBOUNDED
     reach = abs(reference) * width // WHOLE
-    return Band(-((reach - reference) // tick) * tick, (reference + reach) // tick * tick)
+    return Band(reference - reach, reference + reach)
+
+
+def daily_limits(reference: Price, below: Rate, above: Rate, ticks: TickGrid) -> Band:
+    """D61, T8: the edges are rounded inward to a tick."""
+    return Band(ticks.up(around(reference, below).low), ticks.down(around(reference, above).high))
 
 
 @lru_cache(maxsize=4096)

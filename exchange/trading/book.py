@@ -1,4 +1,4 @@
-"""An order book in price-time priority (T20)."""
+"""An order book in price-time priority (T20, D42)."""
 
 from collections import OrderedDict
 from collections.abc import Iterator
@@ -15,13 +15,18 @@ _MARKET_RANK: Final = 10**30  # D42: in an auction, market orders rank ahead of 
 class Level:
     """The orders at one price, oldest first."""
 
-    __slots__ = ("orders", "price", "quantity")
+    __slots__ = ("hidden", "orders", "price", "quantity")
 
     def __init__(self, price: Price | None) -> None:
         self.price = price
-        self.quantity = 0
+        self.quantity = 0  # the hidden part included
+        self.hidden = 0
         # A plain dict gets slower to find its first item as the front is deleted.
         self.orders: OrderedDict[int, Order] = OrderedDict()
+
+    @property
+    def shown(self) -> int:
+        return self.quantity - self.hidden
 
     def first(self) -> Order:
         return next(iter(self.orders.values()))
@@ -44,7 +49,7 @@ class BookSide:
         return (order for level in self for order in level.orders.values())
 
     def add(self, order: Order) -> None:
-        rank = self._rank(order.price)
+        rank = _MARKET_RANK if order.price is None else order.price * self.side
         level = self._levels.get(rank)
         if level is None:
             level = self._levels[rank] = Level(order.price)
@@ -52,24 +57,30 @@ class BookSide:
             self.best = self._levels[self._ranks[-1]]
         level.orders[order.id] = order
         level.quantity += order.leaves
+        level.hidden += order.hidden
 
-    def reduce(self, order: Order, quantity: int) -> None:
-        """Call before lowering `order.leaves`. The order keeps its place unless nothing is left."""
-        rank = self._rank(order.price)
+    def insert(self, order: Order) -> None:
+        """Add an order that keeps an earlier time stamp."""
+        self.add(order)
+        level = self._levels[self._rank(order)]
+        for later in [each for each in level.orders.values() if each.stamp > order.stamp]:
+            level.orders.move_to_end(later.id)
+
+    def resize(self, order: Order, leaves: int, hidden: int) -> None:
+        """Call before changing the order. It keeps its place, unless nothing is left."""
+        rank = self._rank(order)
         level = self._levels[rank]
-        level.quantity -= quantity
-        if quantity == order.leaves:
+        level.quantity += leaves - order.leaves
+        level.hidden += hidden - order.hidden
+        if not leaves:
             del level.orders[order.id]
             if not level.orders:
                 del self._levels[rank]
                 self._ranks.remove(rank)
                 self.best = self._levels[self._ranks[-1]] if self._levels else None
 
-    def remove(self, order: Order) -> None:
-        self.reduce(order, order.leaves)
-
-    def _rank(self, price: Price | None) -> int:
-        return _MARKET_RANK if price is None else price * self.side
+    def _rank(self, order: Order) -> int:
+        return _MARKET_RANK if order.price is None else order.price * self.side
 
 
 class Book:

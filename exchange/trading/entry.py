@@ -1,125 +1,130 @@
-"""Entering, amending and cancelling orders. Each is checked whole before anything changes."""
+"""Entering and cancelling orders. Each is checked whole before anything changes."""
 
 from msgspec.structs import replace
 
-from exchange.commands import Amend, Cancel, Enter, Withdraw
-from exchange.events import CONTINUOUS, Accepted, Amended, Phase
-from exchange.orders import IMMEDIATE, Order, Status, Ticket
+from exchange.commands import Cancel, Enter, Withdraw
+from exchange.events import CONTINUOUS, Accepted, Deactivated, Phase
+from exchange.orders import INACTIVE, WORKING, Order, Status, Ticket
 from exchange.refusal import Reason, Refusal
 from exchange.risk.credit import order_risk
+from exchange.timeline import Alarm
+from exchange.trading.access import check_not_barred
+from exchange.trading.checks import check_open, check_ticket
 from exchange.trading.floor import Floor
+from exchange.trading.interruption import in_blackout
 from exchange.trading.listing import Listing
 from exchange.trading.matching import work
-from exchange.units import Price, show_price
+from exchange.trading.standing import outside_limits, standing_of
 
 
 def enter(floor: Floor, command: Enter) -> None:
     ticket = command.ticket
     line = floor.credit_line(ticket.member)
     listing = floor.listing(ticket.symbol)
-    _check(listing, ticket)
-    line.check(order_risk(listing, ticket.price, ticket.quantity))
-    order = floor.admit(listing, ticket)
+    ticket = admissible(floor, listing, ticket)
+    check_ticket(floor, listing, ticket, new=True)
+    standing = standing_of(listing, ticket, ticket.price, fired=False)
+    line.check(0 if standing is INACTIVE else order_risk(listing, ticket.price, ticket.quantity))
+
+    order = floor.admit(listing, ticket, standing)
     floor.events.append(Accepted(replace(order)))
-    work(floor, listing, order)
-
-
-def amend(floor: Floor, command: Amend) -> None:
-    ticket = command.ticket
-    order = _own_order(floor, command.order_id, ticket.member)
-    before = order.ticket
-    listing = floor.listings[before.symbol]
-    _check_same_order(before, ticket)
-    _check(listing, ticket)
-    price = order.price if ticket.price is None else ticket.price
-    leaves = max(ticket.quantity - order.filled, 0)
-    floor.credit[ticket.member].check(
-        order_risk(listing, price, leaves) - order_risk(listing, order.price, order.leaves)
-    )
-
-    # A replace to the filled quantity or less finishes the order as filled.
-    order.ticket = ticket if leaves else replace(ticket, quantity=order.filled)
-    keeps_place = not leaves or (price == order.price and leaves <= order.leaves)
-    if keeps_place:
-        floor.shrink(listing, order, order.leaves - leaves)
-    else:
-        floor.rework(listing, order, price, leaves)
-    floor.events.append(Amended(replace(order), before.client_id))
-    if not keeps_place:
+    note_entry(floor, listing, order, 1, order.leaves)
+    if standing is WORKING:
         work(floor, listing, order)
+    elif standing is INACTIVE and not ticket.inactive:
+        tell_outside_limits(floor, listing, order)
+
+
+def admissible(floor: Floor, listing: Listing, ticket: Ticket) -> Ticket:
+    """Check the sender's rights and the instrument's state, and fill in what the ticket left."""
+    rules, market, timeline = listing.rules, listing.market, floor.timeline
+    if floor.barred:
+        check_not_barred(floor, ticket)
+    if rules.max_orders_per_second is not None:
+        floor.conduct.check_rate(
+            market.name, ticket.member, timeline.now, rules.max_orders_per_second
+        )
+    if listing.phase is not CONTINUOUS:
+        check_open(listing)
+    if (cap := listing.instrument.max_trades) is not None and market.trades >= cap:  # T3
+        raise Refusal(Reason.PHASE, f"{market.name} has made its {cap} trades for the day")
+    if ticket.validity is None:
+        ticket = replace(ticket, validity=rules.default_validity)
+    if ticket.yield_ is not None:
+        terms, settles = listing.instrument.terms, listing.instrument.settles(timeline.today)
+        price = terms.price_at(ticket.yield_, settles, ticket.side, listing.ticks)
+        ticket = replace(ticket, price=price)
+    return ticket
+
+
+def note_entry(floor: Floor, listing: Listing, order: Order, messages: int, volume: int) -> None:
+    """For an accepted order or replace: the throttle, the ratio (D75), and its expiry."""
+    ticket, rules, timeline = order.ticket, listing.rules, floor.timeline
+    if rules.max_orders_per_second is not None:
+        floor.conduct.count_rate(listing.market.name, ticket.member, timeline.now)
+    if rules.otr_max is not None:
+        _count(floor, listing, ticket.member, messages, volume)
+    if ticket.expire_time is not None and order.leaves:
+        timeline.set(Alarm.EXPIRY, str(order.id), ticket.expire_time)
+
+
+def tell_outside_limits(floor: Floor, listing: Listing, order: Order) -> None:
+    why = f"PRICE_BAND: {outside_limits(listing, order.price)}"
+    floor.events.append(Deactivated(replace(order), why))
 
 
 def cancel(floor: Floor, command: Cancel) -> None:
-    """T29: accepted in every phase, halts included."""
-    order = _own_order(floor, command.order_id, command.member)
+    """T29, D41: accepted in a halt and after the close."""
+    order = own_order(floor, command.order_id, command.member)
+    listing = floor.listings[order.ticket.symbol]
+    if facts := frozen(floor, listing, order):
+        raise Refusal(Reason.PHASE, facts)
+    _count(floor, listing, command.member, 1, order.leaves)
     previous_id = order.ticket.client_id
     order.ticket = replace(order.ticket, session=command.session, client_id=command.client_id)
-    floor.remove(floor.listings[order.ticket.symbol], order, Status.CANCELLED, "", previous_id)
+    floor.remove(listing, order, Status.CANCELLED, "", previous_id)
 
 
 def withdraw(floor: Floor, command: Withdraw) -> None:
-    for order in list(floor.orders.values()):
+    """A member's own request leaves the orders that it could not cancel one by one."""
+    for order in list(floor.orders_of.get(command.member, {}).values()):
         ticket = order.ticket
         listing = floor.listings[ticket.symbol]
         if (
-            ticket.member == command.member
-            and command.session in ("", ticket.session)
+            command.session in ("", ticket.session)
             and command.symbol in ("", ticket.symbol)
             and command.market in ("", listing.market.name)
             and command.side in (None, ticket.side)
             and command.client_id in ("", ticket.client_id)
+            and not (command.asked and frozen(floor, listing, order))
         ):
+            if command.asked:
+                _count(floor, listing, ticket.member, 1, order.leaves)
             floor.remove(listing, order, Status.CANCELLED, command.why)
 
 
-def _own_order(floor: Floor, order_id: int, member: str) -> Order:
+def expire(floor: Floor, order: Order) -> None:
+    floor.remove(floor.listings[order.ticket.symbol], order, Status.EXPIRED, "its time has come")
+
+
+def frozen(floor: Floor, listing: Listing, order: Order) -> str:
+    """T4, D53: why the member cannot pull this order now, if it cannot."""
+    if listing.phase is Phase.OPENING_AUCTION:
+        return "nothing can be cancelled in the opening auction"
+    if order.stamp and listing.phase is Phase.VOLATILITY_AUCTION and in_blackout(floor, listing):
+        return "the auction is in its blackout"
+    return ""
+
+
+def own_order(floor: Floor, order_id: int, member: str) -> Order:
     order = floor.orders.get(order_id)
     if order is None or order.ticket.member != member:
         raise Refusal(Reason.UNKNOWN_ORDER, f"{member} has no open order {order_id}")
     return order
 
 
-def _check_same_order(before: Ticket, after: Ticket) -> None:
-    if (after.symbol, after.side) != (before.symbol, before.side):
-        raise Refusal(Reason.INVALID, "a replace cannot change the instrument or the side")
-    if after.price is None and before.price is not None:
-        raise Refusal(Reason.INVALID, "a replace cannot turn a limit order into a market order")
-    if after.validity in IMMEDIATE:
-        raise Refusal(Reason.INVALID, f"a resting order cannot become {after.validity.upper()}")
-
-
-def _check(listing: Listing, ticket: Ticket) -> None:
-    """In the order of D29; credit comes last."""
-    phase, price = listing.phase, ticket.price
-    if phase is not CONTINUOUS:
-        _check_open(listing)
-    if ticket.quantity <= 0:
-        raise Refusal(Reason.QUANTITY, f"{ticket.quantity} is not above zero")
-    if price is not None and price % listing.rules.tick:
-        tick = show_price(listing.rules.tick)
-        raise Refusal(Reason.TICK, f"{show_price(price)} is not on the tick of {tick}")
-    if phase is not CONTINUOUS and ticket.validity in IMMEDIATE:
-        facts = f"{ticket.validity.upper()} needs continuous trading; the phase is {phase}"
-        raise Refusal(Reason.PHASE, facts)
-    if price is not None:
-        _check_limits(listing, price)
-
-
-def _check_open(listing: Listing) -> None:
-    if listing.phase is Phase.HALTED:
-        raise Refusal(Reason.HALTED, f"{listing.symbol} is halted")
-    if listing.phase is Phase.CLOSED:
-        raise Refusal(Reason.PHASE, f"market {listing.market.name} is closed")
-
-
-def _check_limits(listing: Listing, price: Price) -> None:
-    low, high = listing.limits
-    if price > high:
-        facts = f"is above the upper limit {show_price(high)}"
-    elif price < low:
-        facts = f"is below the lower limit {show_price(low)}"
-    elif price <= 0:
-        facts = "is not above zero"
-    else:
-        return
-    raise Refusal(Reason.PRICE_BAND, f"{show_price(price)} {facts}")
+def _count(floor: Floor, listing: Listing, member: str, messages: int, volume: int) -> None:
+    if listing.rules.otr_max is not None and listing.phase is CONTINUOUS:
+        activity = floor.conduct.of(listing.instrument.product, member)
+        activity.orders += messages
+        activity.order_volume += volume

@@ -1,31 +1,38 @@
 """The trading floor: all live trading state, and the moves that keep it consistent.
 
-Every change to an order's open quantity or price goes through here, so the books, the credit
-lines and the events cannot drift apart. The rules that decide on a move are in the other modules.
+Every change to an order's quantity, price or standing goes through here, so the books, the stops,
+the credit lines and the events cannot drift apart. The rules that decide on a move are elsewhere.
 """
+
+from collections import deque
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from exchange.dropcopy import DropCopy, Party, TradeRecord
-from exchange.events import Event, Removed, Traded
-from exchange.orders import Order, Side, Status, Ticket
+from exchange.events import CONTINUOUS, Event, Removed, Traded
+from exchange.orders import INACTIVE, STOP, WORKING, Order, Side, Standing, Status, Ticket
+from exchange.products.terms import ONE
 from exchange.refusal import Reason, Refusal
+from exchange.risk.conduct import Conduct
 from exchange.risk.credit import CreditLine
-from exchange.setup.model import Setup
-from exchange.timeline import Timeline
+from exchange.setup.model import Instrument, Setup
+from exchange.statistics import Statistics
+from exchange.timeline import Alarm, Timeline
 from exchange.trading.listing import Listing, ListingState, MarketState
-from exchange.units import CENT, Price, divide_half_up
+from exchange.units import CENT, Cents, Price, divide_half_up
 
 
 class FloorState(Struct):
     markets: dict[str, MarketState] = {}
     listings: dict[str, ListingState] = {}
     orders: list[Order] = []
-    traded: dict[str, dict[str, int]] = {}  # each member's net value today, by symbol
+    traded: dict[str, dict[str, int]] = {}  # what each member's credit line holds, by symbol
     last_order_id: int = 0
     last_trade_id: int = 0
     last_stamp: int = 0
+    conduct: Conduct | None = None
+    barred: dict[str, str] = {}  # why, by the keys of `exchange.trading.access`
 
 
 class Floor:
@@ -42,31 +49,43 @@ class Floor:
         self.events = events
         self.clearing = clearing
         self.last_order_id = state.last_order_id
-        self._last_trade_id = state.last_trade_id
+        self.last_trade_id = state.last_trade_id
         self._last_stamp = state.last_stamp
+        self.conduct = state.conduct or Conduct()
+        self.barred = state.barred
         self.markets = {
             name: state.markets.get(name) or MarketState(name) for name in setup.markets
         }
         self.listings = {
-            symbol: Listing(
-                instrument,
-                self.markets[instrument.market],
-                state.listings.get(symbol) or ListingState(instrument.reference_price),
-            )
-            for symbol, instrument in setup.instruments.items()
+            symbol: Listing(each, self.markets[each.market], self._state_of(each, state))
+            for symbol, each in setup.instruments.items()
         }
         self.credit = {name: CreditLine(member) for name, member in setup.members.items()}
         self.orders = {order.id: order for order in state.orders}
+        self.orders_of: dict[str, dict[int, Order]] = {name: {} for name in setup.members}
+        # What the present command has set off. `exchange.trading.aftermath` empties all three.
+        self.fired: list[Order] = []
+        self.incoming: deque[Order] = deque()
+        self.to_watch: dict[Listing, None] = {}
         self._index(state)
 
+    def _state_of(self, instrument: Instrument, state: FloorState) -> ListingState:
+        price = instrument.reference_price
+        return state.listings.get(instrument.symbol) or ListingState(
+            price, Statistics(self.timeline.today, price), instrument.new_listing
+        )
+
     def _index(self, state: FloorState) -> None:
-        for order in sorted(state.orders, key=lambda order: order.stamp):
+        for order in state.orders:
             listing = self.listings[order.ticket.symbol]
-            listing.book.sides[order.ticket.side].add(order)
-            self.credit[order.ticket.member].hold(listing, order.price, order.leaves)
-        for member, values in state.traded.items():
-            for symbol, value in values.items():
-                self.credit[member].trade(self.listings[symbol], value)
+            self.orders_of[order.ticket.member][order.id] = order
+            self._attach(listing, order)
+        for order in sorted((o for o in state.orders if o.stamp), key=lambda order: order.stamp):
+            self.listings[order.ticket.symbol].book.sides[order.ticket.side].add(order)
+        for member, amounts in state.traded.items():
+            for symbol, amount in amounts.items():
+                if member in self.credit and symbol in self.listings:
+                    self.credit[member].count(self.listings[symbol], amount)
 
     def state(self) -> FloorState:
         return FloorState(
@@ -75,8 +94,10 @@ class Floor:
             list(self.orders.values()),
             {name: line.traded for name, line in self.credit.items() if line.traded},
             self.last_order_id,
-            self._last_trade_id,
+            self.last_trade_id,
             self._last_stamp,
+            self.conduct,
+            self.barred,
         )
 
     def listing(self, symbol: str) -> Listing:
@@ -97,52 +118,83 @@ class Floor:
     def listings_of(self, market: MarketState) -> list[Listing]:
         return [listing for listing in self.listings.values() if listing.market is market]
 
-    def admit(self, listing: Listing, ticket: Ticket) -> Order:
+    def admit(self, listing: Listing, ticket: Ticket, standing: Standing) -> Order:
         """T14: number and time a checked ticket. It is live, and not yet in the book."""
-        self.last_order_id += 1
+        self.last_order_id = number = self.last_order_id + 1
         now = self.timeline.now
-        order = Order(self.last_order_id, ticket, ticket.price, ticket.quantity, now, now)
-        self.orders[order.id] = order
-        self.credit[ticket.member].hold(listing, order.price, order.leaves)
+        order = Order(number, ticket, ticket.price, ticket.quantity, now, now, standing=standing)
+        self.orders[number] = self.orders_of[ticket.member][number] = order
+        self._attach(listing, order)
         return order
 
     def rest(self, listing: Listing, order: Order) -> None:
-        """Put an order at the back of its price's queue."""
-        self._last_stamp += 1
-        order.stamp = self._last_stamp
+        """Put a working order at the back of its price's queue."""
+        order.stamp = self._last_stamp = self._last_stamp + 1
         listing.book.sides[order.ticket.side].add(order)
+        if listing.rules.limit_steps:
+            self.to_watch[listing] = None
 
     def lift(self, listing: Listing, order: Order) -> None:
         """Take an order out of the book, if it is there. It stays live."""
         if order.stamp:
-            listing.book.sides[order.ticket.side].remove(order)
+            listing.book.sides[order.ticket.side].resize(order, 0, 0)
             order.stamp = 0
+            if listing.rules.limit_steps:
+                self.to_watch[listing] = None
 
-    def shrink(self, listing: Listing, order: Order, quantity: int) -> None:
-        """Lower the open quantity without losing priority. With none left it is filled."""
-        if order.stamp:
-            listing.book.sides[order.ticket.side].reduce(order, quantity)
-        self.credit[order.ticket.member].hold(listing, order.price, -quantity)
-        order.leaves -= quantity
-        order.updated = self.timeline.now
-        if not order.leaves:
+    def resize(self, listing: Listing, order: Order, leaves: int, hidden: int) -> None:
+        """Change the open quantity without losing priority. With none left it is filled."""
+        if leaves:
+            if order.stamp:
+                listing.book.sides[order.ticket.side].resize(order, leaves, hidden)
+            if order.standing is not INACTIVE:
+                self.credit[order.ticket.member].hold(listing, order.price, leaves - order.leaves)
+        else:
+            self._detach(listing, order)
             order.status = Status.FILLED
-            del self.orders[order.id]
+            del self.orders[order.id], self.orders_of[order.ticket.member][order.id]
+            if order.ticket.expire_time is not None:
+                self.timeline.clear(Alarm.EXPIRY, str(order.id))
+        order.leaves, order.hidden, order.updated = leaves, hidden, self.timeline.now
 
-    def rework(self, listing: Listing, order: Order, price: Price | None, leaves: int) -> None:
-        """Give an order a new price or more quantity. It leaves the book."""
-        self.lift(listing, order)
-        line = self.credit[order.ticket.member]
-        line.hold(listing, order.price, -order.leaves)
-        line.hold(listing, price, leaves)
-        order.price, order.leaves, order.updated = price, leaves, self.timeline.now
+    def rework(
+        self, listing: Listing, order: Order, price: Price | None, leaves: int, standing: Standing
+    ) -> None:
+        """Give an order a new price, quantity or standing. It leaves the book."""
+        self._detach(listing, order)
+        order.price, order.leaves, order.standing = price, leaves, standing
+        order.hidden, order.updated = 0, self.timeline.now
+        self._attach(listing, order)
+
+    def stand(self, listing: Listing, order: Order, standing: Standing) -> None:
+        self.rework(listing, order, order.price, order.leaves, standing)
 
     def remove(
         self, listing: Listing, order: Order, status: Status, why: str, previous_id: str = ""
     ) -> None:
-        self.shrink(listing, order, order.leaves)
+        self.resize(listing, order, 0, 0)
         order.status = status
         self.events.append(Removed(replace(order), why, previous_id))
+
+    def _attach(self, listing: Listing, order: Order) -> None:
+        standing, ticket = order.standing, order.ticket
+        if standing is not INACTIVE:
+            self.credit[ticket.member].hold(listing, order.price, order.leaves)
+        if standing is not WORKING:
+            listing.aside[order.id] = order
+            if standing is STOP:
+                self.listings[ticket.stop_symbol or ticket.symbol].stops.add(order)
+
+    def _detach(self, listing: Listing, order: Order) -> None:
+        standing, ticket = order.standing, order.ticket
+        if standing is not INACTIVE:
+            self.credit[ticket.member].hold(listing, order.price, -order.leaves)
+        if standing is WORKING:
+            self.lift(listing, order)
+        else:
+            del listing.aside[order.id]
+            if standing is STOP:
+                self.listings[ticket.stop_symbol or ticket.symbol].stops.remove(order)
 
     def trade(
         self,
@@ -153,36 +205,72 @@ class Floor:
         quantity: int,
         aggressor: Side | None,
     ) -> None:
-        self._last_trade_id += 1
-        value = price * quantity
+        """A trade in the book. The shown part of each order goes first."""
+        state = listing.state
         for order in (buy, sell):
-            self.shrink(listing, order, quantity)
+            if listing.rules.otr_max is not None and listing.phase is CONTINUOUS:
+                activity = self.conduct.of(listing.instrument.product, order.ticket.member)
+                activity.transactions += not order.filled
+                activity.traded_volume += quantity
+            leaves = order.leaves - quantity
+            self.resize(listing, order, leaves, order.hidden and min(order.hidden, leaves))
             order.filled += quantity
-            order.value += value
-            self.credit[order.ticket.member].trade(listing, value * order.ticket.side)
-        listing.state.last = price
-        self.events.append(
-            Traded(self._last_trade_id, price, quantity, replace(buy), replace(sell), aggressor)
-        )
-        self.clearing.capture(
-            TradeRecord(
-                self._last_trade_id,
-                self.timeline.now,
-                self.timeline.today,
-                listing.symbol,
-                self.setup.venue.currency,
-                price,
-                quantity,
-                divide_half_up(value, CENT),
-                self._party(buy),
-                self._party(sell),
-            )
-        )
+            order.value += price * quantity
+            self.credit[order.ticket.member].trade(listing, order.ticket.side, price, quantity)
+        state.last = price
+        if aggressor is not None:
+            state.last_continuous = price
+        if state.unpriced and state.limit_centre is None:  # T9
+            state.limit_centre = price
+            self.to_watch[listing] = None
+        number = self.last_trade_id + 1
+        self.events.append(Traded(number, price, quantity, replace(buy), replace(sell), aggressor))
+        self.record(listing, price, quantity, self.party(buy), self.party(sell), negotiated=False)
+        if listing.stops.count:
+            for order in map(self.orders.__getitem__, listing.stops.reached_by(price)):
+                self.stand(self.listings[order.ticket.symbol], order, Standing.HELD)
+                order.fired = True
+                self.fired.append(order)
 
-    def _party(self, order: Order) -> Party:
+    def record(
+        self,
+        listing: Listing,
+        price: Price,
+        quantity: int,
+        buyer: Party,
+        seller: Party,
+        *,
+        negotiated: bool,
+    ) -> TradeRecord:
+        """Number a trade, count it, and send it to clearing."""
+        self.last_trade_id += 1
+        value = trade_value(listing, price, quantity)
+        listing.market.trades += 1
+        listing.state.statistics.count(price, quantity, value, negotiated)
+        trade = TradeRecord(
+            self.last_trade_id,
+            self.timeline.now,
+            self.timeline.today,
+            listing.symbol,
+            self.setup.venue.currency,
+            price,
+            quantity,
+            value,
+            buyer,
+            seller,
+            negotiated,
+        )
+        self.clearing.capture(trade)
+        return trade
+
+    def party(self, order: Order) -> Party:
         """C13: the clearing member takes the trading member's place."""
         ticket = order.ticket
         clearer = self.setup.members[ticket.member].clearer
         return Party(
             ticket.member, clearer, ticket.account, order.id, ticket.client_id, ticket.short
         )
+
+
+def trade_value(listing: Listing, price: Price, quantity: int) -> Cents:
+    return divide_half_up(price * quantity * listing.size, CENT * ONE)

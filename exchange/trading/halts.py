@@ -4,6 +4,8 @@ from exchange.events import Interrupted, Phase, Resumed
 from exchange.refusal import Reason, Refusal
 from exchange.timeline import Alarm
 from exchange.trading.floor import Floor
+from exchange.trading.interruption import interrupt
+from exchange.trading.listing import Listing, MarketState
 from exchange.trading.phases import follow_market, move
 from exchange.units import Duration
 
@@ -14,7 +16,7 @@ def halt(floor: Floor, name: str, length: Duration | None) -> None:
     if market := floor.markets.get(name):
         if market.halted or market.phase is Phase.CLOSED:
             raise Refusal(Reason.PHASE, f"{name} is already {market.shown_phase}")
-        market.halted = True
+        market.halted, market.halted_at = True, timeline.now
         move(floor, market, market.phase)
     else:
         listing = floor.listing(name)
@@ -36,10 +38,39 @@ def resume(floor: Floor, name: str) -> None:
         raise Refusal(Reason.PHASE, f"{name} is not halted")
     floor.timeline.clear(Alarm.HALT_END, name)
     if market:
-        market.halted = False
+        lift_market_halt(floor, market)
         move(floor, market, market.phase)
     else:
         listing = floor.listings[name]
         listing.state.halted = False
         follow_market(floor, listing)
         floor.events.append(Resumed(floor.timeline.now, name, listing.phase))
+
+
+def lift_market_halt(floor: Floor, market: MarketState) -> None:
+    market.halted = False
+    market.lost += floor.timeline.now - market.halted_at
+    floor.timeline.clear(Alarm.HALT_END, market.name)
+
+
+def suspend(floor: Floor, listing: Listing) -> None:
+    """D87: as a halt, but it lasts from day to day until lifted."""
+    if listing.state.suspended:
+        raise Refusal(Reason.PHASE, f"{listing.symbol} is already suspended")
+    listing.state.suspended, listing.state.interrupted = True, False
+    floor.timeline.clear(Alarm.AUCTION_END, listing.symbol)
+    follow_market(floor, listing)
+    floor.events.append(Interrupted(floor.timeline.now, listing.symbol, Phase.HALTED, "suspended"))
+
+
+def reinstate(floor: Floor, listing: Listing) -> None:
+    """D87: in continuous trading it reopens with an auction."""
+    if not listing.state.suspended:
+        raise Refusal(Reason.PHASE, f"{listing.symbol} is not suspended")
+    listing.state.suspended = False
+    listing.refresh()
+    if listing.phase is Phase.CONTINUOUS:
+        interrupt(floor, listing, "reopening after a suspension")
+    else:
+        follow_market(floor, listing)
+        floor.events.append(Resumed(floor.timeline.now, listing.symbol, listing.phase))

@@ -5,10 +5,14 @@ from datetime import date
 from msgspec import Struct
 
 from exchange.events import Phase
+from exchange.orders import Order
 from exchange.setup.model import Instrument
-from exchange.trading.bands import Band, around, overlap
+from exchange.setup.ticks import uniform
+from exchange.statistics import Statistics
+from exchange.trading.bands import UNBOUNDED, Band, around, daily_limits, overlap
 from exchange.trading.book import Book
-from exchange.units import Price, Time
+from exchange.trading.stops import Stops
+from exchange.units import Duration, Price, Time
 
 
 class MarketState(Struct):
@@ -17,6 +21,11 @@ class MarketState(Struct):
     halted: bool = False  # the phase runs on underneath a halt
     opened_at: Time = 0
     closed_on: date | None = None
+    trades: int = 0  # today, like all below
+    moved: dict[Phase, Duration] = {}  # how much later than scheduled each step is
+    extended: Duration = 0
+    lost: Duration = 0  # to halts, which T2 lets the operator add back
+    halted_at: Time = 0
 
     @property
     def shown_phase(self) -> Phase:
@@ -25,33 +34,92 @@ class MarketState(Struct):
 
 class ListingState(Struct):
     reference: Price  # the previous close
-    last: Price | None = None  # of this session, like the auction price
+    statistics: Statistics
+    unpriced: bool = False  # T9: a new listing, before its first trade
+    suspended: bool = False
+    adjusted_on: date | None = None  # T11: the last day whose entitlements are in the reference
+    # The rest lasts for one session.
+    in_session: bool = False  # it has opened and not yet closed
+    period: Phase = Phase.CLOSED  # the last of its market's phases that it has entered
+    last: Price | None = None
+    last_continuous: Price | None = None
     auction_price: Price | None = None
+    limit_centre: Price | None = None  # T7, T9: where the daily limits have moved to
+    limits_lifted: bool = False
+    steps_down: int = 0  # D62
+    steps_up: int = 0
     halted: bool = False
     interrupted: bool = False  # in a volatility auction
-    in_session: bool = False  # it has opened and not yet closed
+    extended: bool = False
+    blackout_from: Time | None = None
 
 
 class Listing:
-    __slots__ = ("book", "instrument", "limits", "market", "phase", "rules", "state", "symbol")
+    __slots__ = (
+        "aside",
+        "book",
+        "instrument",
+        "limits",
+        "market",
+        "phase",
+        "risk_rate",
+        "rules",
+        "size",
+        "state",
+        "stops",
+        "symbol",
+        "tick",
+        "ticks",
+    )
 
     def __init__(self, instrument: Instrument, market: MarketState, state: ListingState) -> None:
         self.symbol = instrument.symbol
         self.instrument = instrument
-        self.rules = instrument.rules
+        self.rules = rules = instrument.rules
+        self.size = instrument.terms.size
+        self.risk_rate = (rules.general_risk + rules.specific_risk) * self.size
         self.market = market
         self.state = state
         self.book = Book()
+        self.aside: dict[int, Order] = {}  # its live orders that are not in the book
+        self.stops = Stops()  # those that its trades can fire, for any instrument
         self.refresh()
 
     def refresh(self) -> None:
         """Work out again what every order is checked against. Call after changing the state."""
-        state = self.state
-        self.limits = around(state.reference, self.rules.daily_limit, self.rules.tick)
-        if state.halted or self.market.halted:
+        state, rules = self.state, self.rules
+        self.ticks = rules.tick
+        if rules.tick_by_reference:
+            self.ticks = uniform(rules.tick.at(state.reference))
+        self.tick = self.ticks.ticks[0] if len(self.ticks.ticks) == 1 else 0  # 0: it varies
+        if rules.daily_limit is None or state.unpriced or state.limits_lifted:
+            self.limits = UNBOUNDED
+        else:
+            below = rules.daily_limit + state.steps_down * rules.limit_step
+            above = rules.daily_limit + state.steps_up * rules.limit_step
+            self.limits = daily_limits(self.limit_centre, below, above, self.ticks)
+        if state.halted or state.suspended or self.market.halted:
             self.phase = Phase.HALTED
         else:
             self.phase = Phase.VOLATILITY_AUCTION if state.interrupted else self.market.phase
+
+    def orders(self) -> list[Order]:
+        return [*self.book.orders(), *sorted(self.aside.values(), key=lambda order: order.id)]
+
+    def within_limits(self, price: Price | None) -> bool:
+        return price is None or self.limits.low <= price <= self.limits.high
+
+    def on_tick(self, price: Price | None) -> bool:
+        return price is None or price % self.ticks.at(price) == 0
+
+    @property
+    def reference(self) -> Price:
+        return self.state.reference
+
+    @property
+    def limit_centre(self) -> Price:
+        state = self.state
+        return state.reference if state.limit_centre is None else state.limit_centre
 
     @property
     def last_or_reference(self) -> Price:
@@ -62,12 +130,14 @@ class Listing:
     def static_band(self) -> Band:
         """D63: around the last auction price."""
         state = self.state
-        centre = state.reference if state.auction_price is None else state.auction_price
-        return around(centre, self.rules.vi_static)
+        centre = self.limit_centre if state.auction_price is None else state.auction_price
+        return UNBOUNDED if state.unpriced else around(centre, self.rules.vi_static)
 
     @property
     def dynamic_band(self) -> Band:
         """D63: around the last trade."""
+        if self.state.unpriced:
+            return UNBOUNDED
         return around(self.last_or_reference, self.rules.vi_dynamic)
 
     @property

@@ -1,69 +1,117 @@
-"""Continuous matching, and the volatility interruption that can stop it."""
+"""Continuous matching: one loop for every kind of order and every rulebook."""
 
 from msgspec.structs import replace
 
-from exchange.events import CONTINUOUS, Interrupted, Restated
-from exchange.orders import BUY, IMMEDIATE, Order, Status, Validity
-from exchange.timeline import Alarm
+from exchange.events import CONTINUOUS, Restated, Restatement
+from exchange.orders import BUY, FOK, IMMEDIATE, WORKING, Order, Status
+from exchange.setup.rules import MarketOrder, SelfTrade
 from exchange.trading.bands import Band
 from exchange.trading.book import Level
 from exchange.trading.floor import Floor
+from exchange.trading.interruption import interrupt
 from exchange.trading.listing import Listing
+from exchange.trading.slices import cut_slice
 from exchange.units import Price, show_price
+
+_NO_PREVENTION = SelfTrade.NONE
+_SELF_TRADE = "it would have traded with the same member's order"
 
 
 def work(floor: Floor, listing: Listing, incoming: Order) -> None:
-    """Trade a live order that is not in the book, and place whatever is left of it."""
-    if listing.phase is not CONTINUOUS:
-        floor.rest(listing, incoming)
-        return
+    """Trade a working order that is not in the book, and place whatever is left of it."""
     ticket = incoming.ticket
+    if ticket.shown is not None:
+        cut_slice(incoming)
+    needed = ticket.minimum if not (incoming.filled or incoming.has_rested) else 0
+    if ticket.validity is FOK:
+        needed = incoming.leaves
+    continuous = listing.phase is CONTINUOUS
     best = listing.book.sides[-ticket.side].best
-    if best is not None and _crosses(incoming, best):
+    if continuous and best is not None and _reaches(incoming.price, ticket.side, best):
         band = listing.volatility_band  # D64: fixed while this order sweeps the book
-        if ticket.validity is not Validity.FOK or _fills_whole(listing, incoming, band):
-            _sweep(floor, listing, incoming, band)
+        limit = incoming.price
+        if limit is None and listing.rules.market_order is MarketOrder.BEST_LEVEL:
+            limit = best.price  # T16
+        if not needed or _can_trade(listing, incoming, limit, band, needed):
+            needed = 0
+            _sweep(floor, listing, incoming, limit, band)
     if not incoming.leaves:
         return
-    if ticket.validity in IMMEDIATE:
-        why = f"{ticket.validity.upper()}: {incoming.leaves} could not trade at once"
-        floor.remove(listing, incoming, Status.CANCELLED, why)
-    elif incoming.price is None and not listing.state.interrupted:
-        floor.remove(listing, incoming, Status.CANCELLED, "no orders are left to trade against")
+    if needed or ticket.validity in IMMEDIATE:
+        what = f"the minimum of {needed}" if needed and ticket.minimum else str(incoming.leaves)
+        floor.remove(listing, incoming, Status.CANCELLED, f"{what} could not trade at once")
+    elif incoming.price is None and continuous:
+        _place_market_remainder(floor, listing, incoming)
     else:
+        incoming.has_rested = ticket.minimum > 0
         floor.rest(listing, incoming)
 
 
-def _crosses(incoming: Order, level: Level) -> bool:
+def _reaches(limit: Price | None, side: int, level: Level) -> bool:
     assert level.price is not None, "market orders rest only in an auction"
-    return incoming.price is None or (incoming.price - level.price) * incoming.ticket.side >= 0
+    return limit is None or (limit - level.price) * side >= 0
 
 
-def _fills_whole(listing: Listing, incoming: Order, band: Band) -> bool:
-    """D67: only quantity inside the bands counts, so a FOK never starts an auction."""
-    wanted = incoming.leaves
-    for level in listing.book.sides[-incoming.ticket.side]:
+def _can_trade(
+    listing: Listing, incoming: Order, limit: Price | None, band: Band, needed: int
+) -> bool:
+    """Counts only what the sweep would really get: inside the bands (D67), and not its own."""
+    ticket, rules = incoming.ticket, listing.rules
+    for level in listing.book.sides[-ticket.side]:
         assert level.price is not None
-        if not _crosses(incoming, level) or not band.low <= level.price <= band.high:
-            break
-        if (wanted := wanted - level.quantity) <= 0:
+        if not _reaches(limit, ticket.side, level) or not band.low <= level.price <= band.high:
+            return False
+        shown, hidden = level.shown, level.hidden
+        if rules.self_trade_prevention is not _NO_PREVENTION:
+            shown = hidden = 0
+            for order in level.orders.values():
+                if order.ticket.member != ticket.member:
+                    shown, hidden = shown + order.shown, hidden + order.hidden
+                elif rules.self_trade_prevention is not SelfTrade.CANCEL_RESTING:
+                    return shown >= needed  # refills would queue behind this order
+                if shown >= needed:
+                    return True
+        if (needed := needed - shown - hidden * rules.hidden_counts) <= 0:
             return True
     return False
 
 
-def _sweep(floor: Floor, listing: Listing, incoming: Order, band: Band) -> None:
-    """T21: trade at the resting orders' prices, each of which must first pass D65."""
-    side = incoming.ticket.side
+def _sweep(
+    floor: Floor, listing: Listing, incoming: Order, limit: Price | None, band: Band
+) -> None:
+    """T21, D45: trade at the resting orders' prices, each of which must first pass D65."""
+    side, rules = incoming.ticket.side, listing.rules
     opposite = listing.book.sides[-side]
-    while incoming.leaves and (level := opposite.best) and _crosses(incoming, level):
+    while incoming.leaves and (level := opposite.best) and _reaches(limit, side, level):
         assert level.price is not None
+        resting = level.first()
+        if (
+            rules.self_trade_prevention is not _NO_PREVENTION
+            and resting.ticket.member == incoming.ticket.member
+        ):
+            _prevent_self_trade(floor, listing, incoming, resting)
+            continue
         if not band.low <= level.price <= band.high:
             interrupt(floor, listing, _breach(level.price, band))
-            _limit_at_last_fill(floor, listing, incoming)
             return
-        resting = level.first()
+        wanted = incoming.leaves if rules.hidden_counts else incoming.shown
+        quantity = min(wanted, resting.leaves - resting.hidden)
         buy, sell = (incoming, resting) if side is BUY else (resting, incoming)
-        floor.trade(listing, buy, sell, level.price, min(incoming.leaves, resting.leaves), side)
+        floor.trade(listing, buy, sell, level.price, quantity, side)
+        if resting.hidden and not resting.shown:  # T18: the next part enters with a new time
+            floor.lift(listing, resting)
+            cut_slice(resting)
+            floor.rest(listing, resting)
+        if incoming.hidden and (rules.hidden_counts or not incoming.shown):
+            cut_slice(incoming)
+
+
+def _prevent_self_trade(floor: Floor, listing: Listing, incoming: Order, resting: Order) -> None:
+    mode = listing.rules.self_trade_prevention
+    if mode is not SelfTrade.CANCEL_INCOMING:
+        floor.remove(listing, resting, Status.CANCELLED, _SELF_TRADE)
+    if mode is not SelfTrade.CANCEL_RESTING:
+        floor.remove(listing, incoming, Status.CANCELLED, _SELF_TRADE)
 
 
 def _breach(price: Price, band: Band) -> str:
@@ -71,18 +119,15 @@ def _breach(price: Price, band: Band) -> str:
     return f"a trade at {show_price(price)} would be outside the volatility band {edges}"
 
 
-def _limit_at_last_fill(floor: Floor, listing: Listing, order: Order) -> None:
-    """D67: a partly filled market order joins the auction as a limit order."""
-    if order.price is None and order.filled and order.ticket.validity not in IMMEDIATE:
-        floor.rework(listing, order, listing.state.last, order.leaves)
-        floor.events.append(Restated(replace(order), "now a limit order at its last fill price"))
-
-
-def interrupt(floor: Floor, listing: Listing, why: str) -> None:
-    """D66: stop continuous trading in one instrument and call an auction."""
-    timeline, rules = floor.timeline, listing.rules
-    listing.state.interrupted = True
-    listing.refresh()
-    length = rules.call_length + timeline.draw(rules.random_end + 1)  # D54
-    timeline.set(Alarm.AUCTION_END, listing.symbol, timeline.now + length)
-    floor.events.append(Interrupted(timeline.now, listing.symbol, listing.phase, why))
+def _place_market_remainder(floor: Floor, listing: Listing, order: Order) -> None:
+    """D31, D67: it may go on as a limit order at its last fill price, or join an auction."""
+    interrupted = listing.state.interrupted
+    if order.filled and (interrupted or listing.rules.market_order is MarketOrder.TO_LIMIT):
+        floor.rework(listing, order, listing.state.last, order.leaves, WORKING)
+        why = "now a limit order at its last fill price"
+        floor.events.append(Restated(replace(order), why, Restatement.REPRICED))
+    elif not interrupted:
+        floor.remove(listing, order, Status.CANCELLED, "no orders are left to trade against")
+        return
+    order.has_rested = order.ticket.minimum > 0
+    floor.rest(listing, order)

@@ -1,17 +1,20 @@
 """Moving a market through its day, and bringing its instruments along."""
 
-from exchange.dropcopy import ClosingPrice
-from exchange.events import Closed, MarketMoved, Phase, Resumed
-from exchange.orders import Status
+from exchange.events import ConductMeasured, MarketMoved, Phase, Resumed
 from exchange.refusal import Reason, Refusal
 from exchange.timeline import Alarm
+from exchange.trading import session
+from exchange.trading.aftermath import release_held, settle, uncross_finally
 from exchange.trading.auction import uncross
 from exchange.trading.floor import Floor
+from exchange.trading.interruption import extend_if_needed
 from exchange.trading.listing import Listing, MarketState
+from exchange.trading.standing import enforce_credit
 
 _NEXT = {
     Phase.CLOSED: (Phase.PRE_OPEN, Phase.CONTINUOUS),
-    Phase.PRE_OPEN: (Phase.CONTINUOUS, Phase.CLOSED),
+    Phase.PRE_OPEN: (Phase.OPENING_AUCTION, Phase.CONTINUOUS, Phase.CLOSED),
+    Phase.OPENING_AUCTION: (Phase.CONTINUOUS, Phase.CLOSED),
     Phase.CONTINUOUS: (Phase.CLOSING_CALL, Phase.CLOSED),
     Phase.CLOSING_CALL: (Phase.CLOSED,),
 }
@@ -36,18 +39,26 @@ def move(floor: Floor, market: MarketState, phase: Phase) -> None:
     if market.phase is Phase.CLOSED:
         market.opened_at = timeline.now
         end_auctions(floor, market)
+        for listing in listings:
+            if not listing.state.in_session:
+                session.start_session(floor, listing)
+        for member in floor.credit:
+            enforce_credit(floor, member)
     if phase is Phase.CLOSED:
         _close(floor, market, listings)
     market.phase = phase
     for listing in listings:
         follow_market(floor, listing)
+    if phase is Phase.CLOSED:
+        _measure_conduct(floor, listings)
     floor.events.append(MarketMoved(timeline.now, market.name, market.shown_phase))
+    settle(floor)
 
 
 def _close(floor: Floor, market: MarketState, listings: list[Listing]) -> None:
     for listing in listings:
-        if listing.phase is Phase.CLOSING_CALL:
-            uncross(floor, listing)
+        if listing.phase in (Phase.CLOSING_CALL, Phase.CONTINUOUS):
+            session.closing_auction(floor, listing)
         elif listing.phase is Phase.HALTED:
             # Nothing trades in a halt (T29), so an auction beneath it is abandoned.
             listing.state.interrupted = False
@@ -55,35 +66,48 @@ def _close(floor: Floor, market: MarketState, listings: list[Listing]) -> None:
         if listing.state.halted:  # T28: a halt lasts for the rest of the day at most
             listing.state.halted = False
             floor.timeline.clear(Alarm.HALT_END, listing.symbol)
-            floor.events.append(Resumed(floor.timeline.now, listing.symbol, Phase.CLOSED))
+            if not listing.state.suspended:
+                floor.events.append(Resumed(floor.timeline.now, listing.symbol, Phase.CLOSED))
     market.halted = False
     market.closed_on = floor.timeline.today
     floor.timeline.clear(Alarm.HALT_END, market.name)
 
 
+def _measure_conduct(floor: Floor, listings: list[Listing]) -> None:
+    """D74"""
+    for listing in listings:
+        product, rules = listing.instrument.product, listing.rules
+        for member, activity in floor.conduct.activity.pop(product, {}).items():
+            limits = (activity.by_count, rules.otr_max), (activity.by_volume, rules.otr_max_volume)
+            breach = any(most is not None and ratio > most for ratio, most in limits)
+            floor.events.append(
+                ConductMeasured(
+                    floor.timeline.now, floor.timeline.today, member, product, activity, breach
+                )
+            )
+
+
 def follow_market(floor: Floor, listing: Listing) -> None:
     """Bring an instrument to its market's phase, unless a halt or an auction holds it back."""
     listing.refresh()
-    if listing.market.phase is not Phase.CLOSED:
-        listing.state.in_session = True
+    state, period = listing.state, listing.market.phase
+    if period is Phase.CLOSED:
+        if state.in_session and not state.interrupted:
+            session.end_session(floor, listing)
+        return
+    if not state.in_session:
+        session.start_session(floor, listing)
     if listing.phase is Phase.CONTINUOUS:
         uncross(floor, listing)
-    elif listing.phase is Phase.CLOSED and listing.state.in_session:
-        _end_session(floor, listing)
+    if listing.phase is period and period not in (state.period, Phase.OPENING_AUCTION):
+        session.enter_period(floor, listing, period)
+    release_held(floor, listing)
+    floor.to_watch[listing] = None
 
 
-def _end_session(floor: Floor, listing: Listing) -> None:
-    """T10: the last trade is the closing price, and the next session's reference."""
-    for order in listing.book.orders():
-        floor.remove(listing, order, Status.EXPIRED, "the trading day has ended")
-    state = listing.state
-    state.reference = listing.last_or_reference
-    state.last = state.auction_price = None
-    state.in_session = False
-    listing.refresh()
-    close = ClosingPrice(floor.timeline.today, listing.symbol, state.reference)
-    floor.events.append(Closed(close))
-    floor.clearing.mark(close)
+def call_has_ended(floor: Floor, listing: Listing) -> None:
+    if listing.phase is Phase.HALTED or not extend_if_needed(floor, listing):
+        end_auction(floor, listing)
 
 
 def end_auction(floor: Floor, listing: Listing) -> None:
@@ -92,9 +116,16 @@ def end_auction(floor: Floor, listing: Listing) -> None:
     listing.state.interrupted = False
     if listing.phase is Phase.HALTED:
         return  # the book is uncrossed when the halt ends
-    uncross(floor, listing)
+    if listing.market.phase is Phase.CLOSED:
+        listing.phase = Phase.CLOSING_CALL
+        session.closing_auction(floor, listing)
+    elif listing.market.phase is Phase.CONTINUOUS:
+        uncross(floor, listing)
+    else:
+        uncross_finally(floor, listing)
     follow_market(floor, listing)
     floor.events.append(Resumed(floor.timeline.now, listing.symbol, listing.phase))
+    settle(floor)
 
 
 def end_auctions(floor: Floor, market: MarketState) -> None:

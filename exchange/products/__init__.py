@@ -1,0 +1,1 @@
+"""The terms of each kind of instrument."""

@@ -1,0 +1,35 @@
+"""What trading and clearing need to know of an instrument, whatever its kind."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from typing import Final
+
+from exchange.orders import Side
+from exchange.refusal import Reason, Refusal
+from exchange.setup.ticks import TickGrid
+from exchange.units import Price
+
+ONE: Final = 100  # a size of one, in hundredths
+
+
+class Kind(StrEnum):
+    SHARE = "share"
+    WARRANT = "warrant"
+    BOND = "bond"
+    BILL = "bill"
+    FUTURE = "future"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Terms:
+    """A share's or a warrant's. Other kinds add their own settings."""
+
+    @property
+    def size(self) -> int:
+        """A trade's value is price times quantity times this, in hundredths."""
+        return ONE
+
+    def price_at(self, yield_: Price, settles: date, side: Side, ticks: TickGrid) -> Price:
+        """T34: `yield_` is in percent, scaled like a price."""
+        raise Refusal(Reason.UNSUPPORTED, "only a bond or a bill is entered by yield")

@@ -1,0 +1,96 @@
+"""What happens to one instrument's orders and prices as its session starts, turns and ends."""
+
+from msgspec.structs import replace
+
+from exchange.dropcopy import ClosingPrice
+from exchange.events import Closed, Phase, Restated, Restatement
+from exchange.orders import WORKING, Order, Standing, Status, Validity
+from exchange.statistics import Statistics
+from exchange.timeline import Alarm
+from exchange.trading.aftermath import uncross_finally
+from exchange.trading.entitlements import adjust_reference
+from exchange.trading.floor import Floor
+from exchange.trading.limits import limits_changed
+from exchange.trading.listing import Listing, ListingState
+from exchange.trading.matching import work
+from exchange.trading.standing import recheck
+
+_SESSION_ALARMS = (Alarm.LIMITS_BACK, Alarm.STEP_UP, Alarm.STEP_DOWN)
+
+
+def start_session(floor: Floor, listing: Listing) -> None:
+    """D14, D35: purge and recheck the orders that were carried over, and restate them."""
+    state, today = listing.state, floor.timeline.today
+    state.in_session = True
+    adjust_reference(floor, listing)
+    if state.statistics.day != today or not state.statistics.trades + state.statistics.deals:
+        state.statistics = Statistics(today, state.reference)
+    listing.refresh()
+    for order in listing.orders():
+        if order.ticket.expire_date is not None and order.ticket.expire_date < today:
+            floor.remove(listing, order, Status.EXPIRED, "its date has passed")
+        elif recheck(floor, listing, order):
+            order.updated = floor.timeline.now
+            floor.events.append(Restated(replace(order), "carried over", Restatement.RENEWED))
+
+
+def enter_period(floor: Floor, listing: Listing, period: Phase) -> None:
+    """T19: an order for one period goes when the next begins, after any auction between them."""
+    state = listing.state
+    left, state.period = state.period, period
+    for order in listing.orders() if left is not Phase.CLOSED else ():
+        if order.ticket.validity in (Validity.PERIOD, Validity.AT_OPEN):
+            floor.remove(listing, order, Status.CANCELLED, f"it was valid for {left} only")
+    opened = period is Phase.CONTINUOUS and state.auction_price is not None
+    if opened and listing.rules.limit_follows_opening:  # T7, T8
+        state.limit_centre = state.auction_price
+        limits_changed(floor, listing)
+
+
+def closing_auction(floor: Floor, listing: Listing) -> None:
+    """Orders for the close get their auction even on a day with no closing call."""
+    waiting = [
+        order
+        for order in listing.orders()
+        if order.ticket.validity is Validity.AT_CLOSE and order.standing is Standing.HELD
+    ]
+    if listing.phase is Phase.CLOSING_CALL or waiting:
+        listing.phase = Phase.CLOSING_CALL
+        for order in waiting:
+            floor.stand(listing, order, WORKING)
+            work(floor, listing, order)
+        last_auction(floor, listing)
+
+
+def last_auction(floor: Floor, listing: Listing) -> None:
+    """Its trades fire no stops, as nothing could trade after them."""
+    listing.stops.armed = False
+    uncross_finally(floor, listing)
+    listing.stops.armed = True
+
+
+def end_session(floor: Floor, listing: Listing) -> None:
+    """T10: the last trade is the closing price, and the next session's reference."""
+    for order in listing.orders():
+        if not _outlives_today(floor, listing, order):
+            floor.remove(listing, order, Status.EXPIRED, "the trading day has ended")
+    for alarm in _SESSION_ALARMS:
+        floor.timeline.clear(alarm, listing.symbol)
+    state = listing.state
+    unpriced = state.unpriced and state.last is None
+    listing.state = ListingState(
+        listing.last_or_reference, state.statistics, unpriced, state.suspended, state.adjusted_on
+    )
+    listing.refresh()
+    close = ClosingPrice(floor.timeline.today, listing.symbol, listing.reference)
+    floor.events.append(Closed(close, replace(state.statistics)))
+    floor.clearing.mark(close)
+
+
+def _outlives_today(floor: Floor, listing: Listing, order: Order) -> bool:
+    ticket = order.ticket
+    if order.price is None and order.standing is WORKING:
+        return False  # a market order whose auction never came
+    if ticket.expire_date is not None:
+        return ticket.expire_date >= listing.instrument.calendar.after(floor.timeline.today)
+    return ticket.validity in (Validity.GTC, Validity.GTD)
