@@ -75,10 +75,16 @@
       <field name="OrderQty" required="Y" />
       <field name="OrdType" required="Y" />
       <field name="Price" required="N" />
+      <field name="Yield" required="N" />
       <field name="TimeInForce" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="ExpireTime" required="N" />
       <field name="StopPx" required="N" />
+      <field name="TriggerSymbol" required="N" />
       <field name="MinQty" required="N" />
       <field name="MaxFloor" required="N" />
+      <field name="DisplayQty" required="N" />
+      <field name="ExecInst" required="N" />
       <field name="TransactTime" required="N" />
     </message>
     <message name="OrderCancelRequest" msgtype="F" msgcat="app">
@@ -103,10 +109,16 @@
       <field name="OrderQty" required="Y" />
       <field name="OrdType" required="Y" />
       <field name="Price" required="N" />
+      <field name="Yield" required="N" />
       <field name="TimeInForce" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="ExpireTime" required="N" />
       <field name="StopPx" required="N" />
+      <field name="TriggerSymbol" required="N" />
       <field name="MinQty" required="N" />
       <field name="MaxFloor" required="N" />
+      <field name="DisplayQty" required="N" />
+      <field name="ExecInst" required="N" />
       <field name="TransactTime" required="N" />
     </message>
     <message name="OrderStatusRequest" msgtype="H" msgcat="app">
@@ -133,6 +145,13 @@
       <field name="OrdType" required="N" />
       <field name="Price" required="N" />
       <field name="TimeInForce" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="ExpireTime" required="N" />
+      <field name="StopPx" required="N" />
+      <field name="MinQty" required="N" />
+      <field name="MaxFloor" required="N" />
+      <field name="ExecInst" required="N" />
+      <field name="ExecRefID" required="N" />
       <field name="LastPx" required="N" />
       <field name="LastQty" required="N" />
       <field name="TradeDate" required="N" />
@@ -189,6 +208,8 @@
     <field number="14" name="CumQty" type="QTY" />
     <field number="16" name="EndSeqNo" type="SEQNUM" />
     <field number="17" name="ExecID" type="STRING" />
+    <field number="18" name="ExecInst" type="STRING" />
+    <field number="19" name="ExecRefID" type="STRING" />
     <field number="20" name="ExecTransType" type="CHAR">
       <value enum="0" description="New" />
       <value enum="1" description="Cancel" />
@@ -286,6 +307,7 @@
     <field number="116" name="OnBehalfOfSubID" type="STRING" />
     <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP" />
     <field number="123" name="GapFillFlag" type="BOOLEAN" />
+    <field number="126" name="ExpireTime" type="UTCTIMESTAMP" />
     <field number="128" name="DeliverToCompID" type="STRING" />
     <field number="129" name="DeliverToSubID" type="STRING" />
     <field number="141" name="ResetSeqNumFlag" type="BOOLEAN" />
@@ -311,6 +333,7 @@
       <value enum="L" description="Triggered" />
     </field>
     <field number="151" name="LeavesQty" type="QTY" />
+    <field number="236" name="Yield" type="PERCENTAGE" />
     <field number="326" name="SecurityTradingStatus" type="INT" />
     <field number="336" name="TradingSessionID" type="STRING" />
     <field number="340" name="TradSesStatus" type="INT" />
@@ -328,10 +351,13 @@
       <value enum="5" description="FieldMissing" />
       <value enum="6" description="NotAuthorized" />
     </field>
+    <field number="432" name="ExpireDate" type="LOCALMKTDATE" />
     <field number="434" name="CxlRejResponseTo" type="CHAR">
       <value enum="1" description="Cancel" />
       <value enum="2" description="Replace" />
     </field>
     <field number="923" name="UserRequestID" type="STRING" />
+    <field number="1103" name="TriggerSymbol" type="STRING" />
+    <field number="1138" name="DisplayQty" type="QTY" />
   </fields>
 </fix>

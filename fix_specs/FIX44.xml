@@ -78,10 +78,16 @@
       <field name="OrderQty" required="Y" />
       <field name="OrdType" required="Y" />
       <field name="Price" required="N" />
+      <field name="Yield" required="N" />
       <field name="TimeInForce" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="ExpireTime" required="N" />
       <field name="StopPx" required="N" />
+      <field name="TriggerSymbol" required="N" />
       <field name="MinQty" required="N" />
       <field name="MaxFloor" required="N" />
+      <field name="DisplayQty" required="N" />
+      <field name="ExecInst" required="N" />
       <field name="TransactTime" required="N" />
       <group name="NoPartyIDs" required="N">
         <field name="PartyID" required="N" />
@@ -115,10 +121,16 @@
       <field name="OrderQty" required="Y" />
       <field name="OrdType" required="Y" />
       <field name="Price" required="N" />
+      <field name="Yield" required="N" />
       <field name="TimeInForce" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="ExpireTime" required="N" />
       <field name="StopPx" required="N" />
+      <field name="TriggerSymbol" required="N" />
       <field name="MinQty" required="N" />
       <field name="MaxFloor" required="N" />
+      <field name="DisplayQty" required="N" />
+      <field name="ExecInst" required="N" />
       <field name="TransactTime" required="N" />
       <group name="NoPartyIDs" required="N">
         <field name="PartyID" required="N" />
@@ -155,6 +167,18 @@
       <field name="OrdType" required="N" />
       <field name="Price" required="N" />
       <field name="TimeInForce" required="N" />
+      <field name="Yield" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="ExpireTime" required="N" />
+      <field name="StopPx" required="N" />
+      <field name="MinQty" required="N" />
+      <field name="MaxFloor" required="N" />
+      <field name="ExecInst" required="N" />
+      <field name="WorkingIndicator" required="N" />
+      <field name="ExecRefID" required="N" />
+      <field name="MassStatusReqID" required="N" />
+      <field name="TotNumReports" required="N" />
+      <field name="LastRptRequested" required="N" />
       <field name="LastPx" required="N" />
       <field name="LastQty" required="N" />
       <field name="TradeDate" required="N" />
@@ -253,6 +277,8 @@
     <field number="15" name="Currency" type="CURRENCY" />
     <field number="16" name="EndSeqNo" type="SEQNUM" />
     <field number="17" name="ExecID" type="STRING" />
+    <field number="18" name="ExecInst" type="STRING" />
+    <field number="19" name="ExecRefID" type="STRING" />
     <field number="21" name="HandlInst" type="STRING" />
     <field number="22" name="SecurityIDSource" type="STRING" />
     <field number="31" name="LastPx" type="PRICE" />
@@ -345,6 +371,7 @@
     <field number="116" name="OnBehalfOfSubID" type="STRING" />
     <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP" />
     <field number="123" name="GapFillFlag" type="BOOLEAN" />
+    <field number="126" name="ExpireTime" type="UTCTIMESTAMP" />
     <field number="128" name="DeliverToCompID" type="STRING" />
     <field number="129" name="DeliverToSubID" type="STRING" />
     <field number="141" name="ResetSeqNumFlag" type="BOOLEAN" />
@@ -370,6 +397,7 @@
       <value enum="L" description="Triggered" />
     </field>
     <field number="151" name="LeavesQty" type="QTY" />
+    <field number="236" name="Yield" type="PERCENTAGE" />
     <field number="326" name="SecurityTradingStatus" type="INT" />
     <field number="336" name="TradingSessionID" type="STRING" />
     <field number="340" name="TradSesStatus" type="INT" />
@@ -388,6 +416,7 @@
       <value enum="6" description="NotAuthorized" />
     </field>
     <field number="381" name="GrossTradeAmt" type="AMT" />
+    <field number="432" name="ExpireDate" type="LOCALMKTDATE" />
     <field number="434" name="CxlRejResponseTo" type="CHAR">
       <value enum="1" description="Cancel" />
       <value enum="2" description="Replace" />
@@ -404,7 +433,9 @@
     <field number="554" name="Password" type="STRING" />
     <field number="570" name="PreviouslyReported" type="BOOLEAN" />
     <field number="571" name="TradeReportID" type="STRING" />
+    <field number="584" name="MassStatusReqID" type="STRING" />
     <field number="625" name="TradingSessionSubID" type="STRING" />
+    <field number="636" name="WorkingIndicator" type="BOOLEAN" />
     <field number="789" name="NextExpectedMsgSeqNum" type="SEQNUM" />
     <field number="790" name="OrdStatusReqID" type="STRING" />
     <field number="802" name="NoPartySubIDs" type="NUMINGROUP" />
@@ -414,6 +445,10 @@
       <value enum="2" description="Removed" />
     </field>
     <field number="880" name="TrdMatchID" type="STRING" />
+    <field number="911" name="TotNumReports" type="INT" />
+    <field number="912" name="LastRptRequested" type="BOOLEAN" />
     <field number="923" name="UserRequestID" type="STRING" />
+    <field number="1103" name="TriggerSymbol" type="STRING" />
+    <field number="1138" name="DisplayQty" type="QTY" />
   </fields>
 </fix>

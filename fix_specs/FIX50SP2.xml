@@ -23,10 +23,16 @@
       <field name="OrderQty" required="Y" />
       <field name="OrdType" required="Y" />
       <field name="Price" required="N" />
+      <field name="Yield" required="N" />
       <field name="TimeInForce" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="ExpireTime" required="N" />
       <field name="StopPx" required="N" />
+      <field name="TriggerSymbol" required="N" />
       <field name="MinQty" required="N" />
       <field name="MaxFloor" required="N" />
+      <field name="DisplayQty" required="N" />
+      <field name="ExecInst" required="N" />
       <field name="TransactTime" required="N" />
       <group name="NoPartyIDs" required="N">
         <field name="PartyID" required="N" />
@@ -60,10 +66,16 @@
       <field name="OrderQty" required="Y" />
       <field name="OrdType" required="Y" />
       <field name="Price" required="N" />
+      <field name="Yield" required="N" />
       <field name="TimeInForce" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="ExpireTime" required="N" />
       <field name="StopPx" required="N" />
+      <field name="TriggerSymbol" required="N" />
       <field name="MinQty" required="N" />
       <field name="MaxFloor" required="N" />
+      <field name="DisplayQty" required="N" />
+      <field name="ExecInst" required="N" />
       <field name="TransactTime" required="N" />
       <group name="NoPartyIDs" required="N">
         <field name="PartyID" required="N" />
@@ -100,6 +112,19 @@
       <field name="OrdType" required="N" />
       <field name="Price" required="N" />
       <field name="TimeInForce" required="N" />
+      <field name="Yield" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="ExpireTime" required="N" />
+      <field name="StopPx" required="N" />
+      <field name="TriggerSymbol" required="N" />
+      <field name="MinQty" required="N" />
+      <field name="MaxFloor" required="N" />
+      <field name="ExecInst" required="N" />
+      <field name="WorkingIndicator" required="N" />
+      <field name="ExecRefID" required="N" />
+      <field name="MassStatusReqID" required="N" />
+      <field name="TotNumReports" required="N" />
+      <field name="LastRptRequested" required="N" />
       <field name="LastPx" required="N" />
       <field name="LastQty" required="N" />
       <field name="TradeDate" required="N" />
@@ -193,6 +218,8 @@
     <field number="14" name="CumQty" type="QTY" />
     <field number="15" name="Currency" type="CURRENCY" />
     <field number="17" name="ExecID" type="STRING" />
+    <field number="18" name="ExecInst" type="STRING" />
+    <field number="19" name="ExecRefID" type="STRING" />
     <field number="21" name="HandlInst" type="STRING" />
     <field number="22" name="SecurityIDSource" type="STRING" />
     <field number="31" name="LastPx" type="PRICE" />
@@ -264,6 +291,7 @@
     </field>
     <field number="110" name="MinQty" type="QTY" />
     <field number="111" name="MaxFloor" type="QTY" />
+    <field number="126" name="ExpireTime" type="UTCTIMESTAMP" />
     <field number="150" name="ExecType" type="CHAR">
       <value enum="0" description="New" />
       <value enum="1" description="PartialFill" />
@@ -282,6 +310,7 @@
       <value enum="L" description="Triggered" />
     </field>
     <field number="151" name="LeavesQty" type="QTY" />
+    <field number="236" name="Yield" type="PERCENTAGE" />
     <field number="326" name="SecurityTradingStatus" type="INT" />
     <field number="336" name="TradingSessionID" type="STRING" />
     <field number="340" name="TradSesStatus" type="INT" />
@@ -298,6 +327,7 @@
       <value enum="6" description="NotAuthorized" />
     </field>
     <field number="381" name="GrossTradeAmt" type="AMT" />
+    <field number="432" name="ExpireDate" type="LOCALMKTDATE" />
     <field number="434" name="CxlRejResponseTo" type="CHAR">
       <value enum="1" description="Cancel" />
       <value enum="2" description="Replace" />
@@ -312,7 +342,9 @@
     <field number="552" name="NoSides" type="NUMINGROUP" />
     <field number="570" name="PreviouslyReported" type="BOOLEAN" />
     <field number="571" name="TradeReportID" type="STRING" />
+    <field number="584" name="MassStatusReqID" type="STRING" />
     <field number="625" name="TradingSessionSubID" type="STRING" />
+    <field number="636" name="WorkingIndicator" type="BOOLEAN" />
     <field number="790" name="OrdStatusReqID" type="STRING" />
     <field number="802" name="NoPartySubIDs" type="NUMINGROUP" />
     <field number="803" name="PartySubIDType" type="INT" />
@@ -321,7 +353,11 @@
       <value enum="2" description="Removed" />
     </field>
     <field number="880" name="TrdMatchID" type="STRING" />
+    <field number="911" name="TotNumReports" type="INT" />
+    <field number="912" name="LastRptRequested" type="BOOLEAN" />
     <field number="923" name="UserRequestID" type="STRING" />
+    <field number="1103" name="TriggerSymbol" type="STRING" />
+    <field number="1138" name="DisplayQty" type="QTY" />
     <field number="1300" name="MarketSegmentID" type="STRING" />
   </fields>
 </fix>

@@ -1,6 +1,13 @@
 """Every operator command that the exchange itself carries out."""
 
-from exchange.operator import credit, day, queries
+from exchange.operator import credit, day, deals, entitlements, hours, queries
 from exchange.operator.table import CommandTable
 
-COMMANDS = CommandTable(day.COMMANDS, credit.COMMANDS, queries.COMMANDS)
+COMMANDS = CommandTable(
+    day.COMMANDS,
+    hours.COMMANDS,
+    entitlements.COMMANDS,
+    deals.COMMANDS,
+    credit.COMMANDS,
+    queries.COMMANDS,
+)

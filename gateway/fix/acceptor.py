@@ -23,6 +23,7 @@ _FEWEST_EACH: Final = 16
 
 class Acceptor:
     deliver: Callable[[Session, Message], None]  # where business messages go, in sequence
+    catch_up: Callable[[], None]  # sends what would otherwise wait for the end of the turn
     left: Callable[[Session], None]
     accepted: Mapping[Role, Collection[str]]  # the business message types of each role
 
@@ -158,7 +159,7 @@ class Acceptor:
             else:
                 self._door.turn_away(connection, LogonRefused(IN_USE))
             return None
-        link = Link(session, connection, *self._layer(session), self.deliver)
+        link = Link(session, connection, *self._layer(session), self.deliver, self.catch_up)
         try:
             link.receive([logon.frame], now)
             cause = "check SendingTime (52) against UTC, and the required fields of the Logon"

@@ -22,11 +22,26 @@ class MsgType:
     BUSINESS_REJECT: Final = "j"
     STAND_IN: Final = "n"
     TRADE_CAPTURE_REPORT: Final = "AE"
+    TRADE_CAPTURE_ACK: Final = "AR"
+    MASS_CANCEL: Final = "q"
+    MASS_CANCEL_REPORT: Final = "r"
+    MASS_STATUS_REQUEST: Final = "AF"
+    MARKET_DATA_REQUEST: Final = "V"
+    MARKET_DATA_SNAPSHOT: Final = "W"
+    MARKET_DATA_UPDATE: Final = "X"
+    MARKET_DATA_REJECT: Final = "Y"
+    SECURITY_LIST_REQUEST: Final = "x"
+    SECURITY_LIST: Final = "y"
+    SECURITY_STATUS_REQUEST: Final = "e"
+    TRADING_SESSION_STATUS_REQUEST: Final = "g"
+    NEWS: Final = "B"
     COMMAND: Final = "U1"
     COMMAND_ANSWER: Final = "U2"
 
 
 SESSION_TYPES: Final = frozenset("012345A")
+# A resend gap-fills these: by then the prices in them would be stale.
+NEVER_RESENT: Final = SESSION_TYPES | {MsgType.MARKET_DATA_SNAPSHOT, MsgType.MARKET_DATA_UPDATE}
 
 
 class ExecType:
@@ -34,10 +49,14 @@ class ExecType:
     CANCELED: Final = "4"
     REPLACED: Final = "5"
     REJECTED: Final = "8"
+    SUSPENDED: Final = "9"
     EXPIRED: Final = "C"
     RESTATED: Final = "D"
     TRADE: Final = "F"
+    TRADE_CORRECT: Final = "G"
+    TRADE_CANCEL: Final = "H"
     STATUS: Final = "I"
+    TRIGGERED: Final = "L"
 
 
 class OrdStatus:
@@ -47,4 +66,5 @@ class OrdStatus:
     CANCELED: Final = "4"
     REPLACED: Final = "5"
     REJECTED: Final = "8"
+    SUSPENDED: Final = "9"
     EXPIRED: Final = "C"

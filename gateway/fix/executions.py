@@ -2,11 +2,13 @@
 
 from typing import Final
 
-from exchange.orders import BUY, Order, Status
+from exchange.events import Restatement
+from exchange.orders import BUY, DAY, INACTIVE, WORKING, Order, Status, Validity
 from exchange.refusal import Refusal
 from exchange.units import Price, Time, show_price
 from gateway.fix import limits, tags
 from gateway.fix.codes import ExecType, OrdStatus
+from gateway.fix.conditions import spell_conditions
 from gateway.fix.labels import read_parties, spell_parties
 from gateway.fix.message import Message
 from gateway.fix.orders_in import VALIDITIES
@@ -22,7 +24,9 @@ _FINISHED: Final = {
     Status.CANCELLED: OrdStatus.CANCELED,
     Status.EXPIRED: OrdStatus.EXPIRED,
 }
-_TIME_IN_FORCE: Final = {validity: code for code, validity in VALIDITIES.items()}
+_TIME_IN_FORCE: Final[dict[Validity | None, str]] = {
+    validity: fields((tags.TIME_IN_FORCE, code)) for code, validity in VALIDITIES.items()
+}
 _REPORT: Final = template(
     tags.ORDER_ID,
     tags.CL_ORD_ID,
@@ -32,14 +36,12 @@ _REPORT: Final = template(
     tags.SYMBOL,
     tags.SIDE,
     tags.ORDER_QTY,
-    tags.TIME_IN_FORCE,
     tags.LEAVES_QTY,
     tags.CUM_QTY,
     tags.AVG_PX,
     tags.TRANSACT_TIME,
 )
-_MARKET: Final = fields((tags.ORD_TYPE, "1"))
-_LIMIT: Final = fields((tags.ORD_TYPE, "2")) + template(tags.PRICE)
+_DAY_LIMIT: Final = _TIME_IN_FORCE[DAY] + fields((tags.ORD_TYPE, "2")) + template(tags.PRICE)
 _FILL: Final = template(tags.LAST_PX, tags.LAST_QTY, tags.TRADE_DATE)
 _FILL_IDS: Final = template(tags.SECONDARY_EXEC_ID)
 _NO_FILL: Final = fields((tags.LAST_PX, 0), (tags.LAST_QTY, 0))
@@ -48,6 +50,8 @@ _LIQUIDITY: Final = template(tags.LAST_LIQUIDITY_IND)
 
 def order_status(order: Order) -> str:
     if order.leaves:
+        if order.standing is INACTIVE:
+            return OrdStatus.SUSPENDED
         return OrdStatus.PARTIALLY_FILLED if order.filled else OrdStatus.NEW
     return _FINISHED[order.status]
 
@@ -76,15 +80,45 @@ def execution(version: Version, order: Order, exec_type: str, exec_id: str, more
             ticket.symbol,
             side_code(ticket.side, ticket.short),
             ticket.quantity,
-            _TIME_IN_FORCE[ticket.validity],
             order.leaves,
             order.filled,
             show_price(order.average_price) if order.filled else 0,
             timestamp(order.updated),
         )
-        + (_MARKET if order.price is None else _LIMIT % show_price(order.price))
+        + _terms(order, version)
         + more
     )
+
+
+def _terms(order: Order, version: Version) -> str:
+    ticket, price = order.ticket, order.price
+    conditional = (
+        ticket.stop_price is not None
+        or ticket.shown
+        or ticket.minimum
+        or ticket.yield_ is not None
+        or order.standing is not WORKING
+    )
+    if ticket.validity is DAY and price is not None and not conditional:
+        return _DAY_LIMIT % show_price(price)
+    market, limit = "12" if ticket.stop_price is None else "34"
+    validity = _TIME_IN_FORCE[ticket.validity]
+    if version is FIX42 and ticket.validity is Validity.AT_CLOSE:  # there it is an order type
+        market, limit, validity = "5", "B", ""
+    kind = fields(
+        (tags.ORD_TYPE, market if price is None else limit),
+        (tags.PRICE, None if price is None else show_price(price)),
+    )
+    dated = ticket.validity is Validity.GTD
+    return validity + kind + (spell_conditions(order, version) if conditional or dated else "")
+
+
+def restatement_fields(version: Version, cause: Restatement | None, text: str) -> str:
+    """With no cause, a stop has fired. Only 5.0 has an ExecType for that."""
+    code = {Restatement.RENEWED: 1, Restatement.REPRICED: 3}[cause] if cause else None
+    if code is None and version is not FIX50SP2:
+        code = 4 if version is FIX42 else 8  # the venue's option
+    return fields((tags.EXEC_RESTATEMENT_REASON, code), (tags.TEXT, text))
 
 
 def fill_fields(

@@ -27,6 +27,7 @@ class Link:
         layer: SessionLayer,
         screen: Screen,
         deliver: Callable[[Session, Message], None],
+        catch_up: Callable[[], None],
     ) -> None:
         self.session = session
         self.connection = connection
@@ -34,6 +35,7 @@ class Link:
         self._layer = layer
         self._screen = screen
         self._deliver = deliver
+        self._catch_up = catch_up
         connection.written_up_to = session.numbers.next_out
         self._resetting = False
         self._garbled = 0
@@ -121,6 +123,8 @@ class Link:
 
     def _before_session_message(self, message: Message) -> None:
         session = self.session
+        if message[tags.MSG_TYPE] == MsgType.TEST_REQUEST:  # its answer follows all that is due
+            self._catch_up()
         next_out = session.numbers.next_out
         if message[tags.MSG_TYPE] == MsgType.LOGON:
             self._logon_route = reversed_route(message)

@@ -1,13 +1,16 @@
 """Reads order messages into the exchange's terms. Every version reads the same way."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Final, TypeVar
+
+from msgspec.structs import replace
 
 from exchange.orders import BUY, SELL, Ticket, Validity
 from exchange.refusal import Reason, Refusal
 from exchange.setup.model import Setup
 from exchange.units import parse_price, parse_quantity
 from gateway.fix import limits, tags
+from gateway.fix.conditions import read_conditions, read_number
 from gateway.fix.glossary import field_label
 from gateway.fix.labels import ROUTING, read_parties, reversed_route
 from gateway.fix.message import Message
@@ -16,16 +19,39 @@ from gateway.venue.sessions import SessionSettings
 T = TypeVar("T")
 
 _SIDES: Final = {"1": (BUY, False), "2": (SELL, False), "5": (SELL, True)}  # side, short
-_LIMIT: Final = "2"
-_IS_PRICED: Final = {"1": False, _LIMIT: True}
-VALIDITIES: Final = {"0": Validity.DAY, "3": Validity.IOC, "4": Validity.FOK}
+# Whether it has a price, whether it is a stop, and the validity that it implies.
+_TYPES: Final = {
+    "1": (False, False, None),
+    "2": (True, False, None),
+    "3": (False, True, None),
+    "4": (True, True, None),
+    "5": (False, False, Validity.AT_CLOSE),
+    "B": (True, False, Validity.AT_CLOSE),
+}
+VALIDITIES: Final = {
+    "0": Validity.DAY,
+    "1": Validity.GTC,
+    "2": Validity.AT_OPEN,
+    "3": Validity.IOC,
+    "4": Validity.FOK,
+    "5": Validity.PERIOD,
+    "6": Validity.GTD,
+    "7": Validity.AT_CLOSE,
+}
+_GTD: Final = Validity.GTD
 _ISIN: Final = "4"
 _EXCHANGE_SYMBOL: Final = "8"
 _NO_SYMBOL: Final = "[N/A]"
 
-# To ignore one of these would trade the order on terms that the member did not ask for.
-_NOT_OFFERED: Final = frozenset({tags.STOP_PX, tags.MIN_QTY, tags.MAX_FLOOR})
-_RARE: Final = _NOT_OFFERED | ROUTING | {tags.PARTY_ID}
+_RARE: Final = ROUTING | {
+    tags.PARTY_ID,
+    tags.STOP_PX,
+    tags.MIN_QTY,
+    tags.MAX_FLOOR,
+    tags.DISPLAY_QTY,
+    tags.EXEC_INST,
+    tags.YIELD,
+}
 _KEPT: Final = ROUTING | {
     tags.CL_ORD_ID,
     tags.ORIG_CL_ORD_ID,
@@ -37,6 +63,7 @@ _KEPT: Final = ROUTING | {
     tags.ORDER_QTY,
     tags.PARTY_ID,
     tags.PARTY_SUB_ID,
+    tags.TRIGGER_SYMBOL,
     tags.USER_REQUEST_ID,
 }
 
@@ -46,30 +73,39 @@ def read_ticket(
 ) -> Ticket:
     """A new order, or with `before` a replace, which keeps what it does not mention."""
     side, short = _SIDES.get(message[tags.SIDE]) or _choice(message, tags.SIDE, _SIDES)
-    price = None
-    if message[tags.ORD_TYPE] == _LIMIT or _choice(message, tags.ORD_TYPE, _IS_PRICED):
-        price = _number(message, tags.PRICE, parse_price, Reason.TICK)
-    if tags.TIME_IN_FORCE in message:
-        validity = _choice(message, tags.TIME_IN_FORCE, VALIDITIES)
-    else:
-        validity = before.validity if before else Validity.DAY
-    plain = _RARE.isdisjoint(message)
-    for tag in () if plain else _NOT_OFFERED:
-        if message.get(tag, "").strip("0."):
-            raise Refusal(Reason.UNSUPPORTED, f"{field_label(tag)} is not offered")
-    return Ticket(
+    priced, stop, validity = _TYPES.get(message[tags.ORD_TYPE]) or _choice(
+        message, tags.ORD_TYPE, _TYPES
+    )
+    if validity is None:
+        if tags.TIME_IN_FORCE in message:
+            validity = _choice(message, tags.TIME_IN_FORCE, VALIDITIES)
+        elif before is not None:
+            validity = before.validity
+    by_yield = priced and tags.PRICE not in message and tags.YIELD in message
+    ticket = Ticket(
         sender.name,
         sender.member,
         message[tags.CL_ORD_ID],
         read_symbol(message, setup, before.symbol if before else ""),
         side,
-        _number(message, tags.ORDER_QTY, parse_quantity, Reason.QUANTITY),
-        price,
+        read_number(message, tags.ORDER_QTY, parse_quantity, Reason.QUANTITY),
+        read_number(message, tags.PRICE, parse_price, Reason.TICK)
+        if priced and not by_yield
+        else None,
         validity,
         message.get(tags.ACCOUNT) or (before.account if before else ""),
         short,
-        (() if plain else read_parties(message)) or (before.parties if before else ()),
-        () if plain else reversed_route(message),
+    )
+    if before is None and not stop and validity is not _GTD and _RARE.isdisjoint(message):
+        return ticket
+    parties = read_parties(message) or (before.parties if before else ())
+    return replace(
+        ticket,
+        parties=parties,
+        party_ids=tuple(value for tag, value in parties if tag == tags.PARTY_ID),
+        route=reversed_route(message),
+        yield_=read_number(message, tags.YIELD, parse_price, Reason.INVALID) if by_yield else None,
+        **read_conditions(message, before, stop=stop, dated=validity is _GTD),
     )
 
 
@@ -108,10 +144,3 @@ def _choice(message: Message, tag: str, choices: Mapping[str, T]) -> T:
         facts = f"{field_label(tag)} is {message[tag]}; use {', '.join(choices)}"
         raise Refusal(Reason.UNSUPPORTED, facts)
     return choice
-
-
-def _number(message: Message, tag: str, parse: Callable[[str], int], reason: Reason) -> int:
-    try:
-        return parse(message[tag])
-    except ValueError as error:
-        raise Refusal(reason, f"{field_label(tag)}: {error}") from None

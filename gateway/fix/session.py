@@ -6,7 +6,7 @@ from typing import Final, Protocol
 from msgspec.structs import replace
 
 from gateway.fix import tags
-from gateway.fix.codes import SESSION_TYPES, MsgType
+from gateway.fix.codes import NEVER_RESENT, MsgType
 from gateway.fix.connection import Connection
 from gateway.fix.message import Message, parse_own
 from gateway.fix.wire import fields, frames_in, seal, template, to_bytes
@@ -205,5 +205,5 @@ def _worth_resending(row: Traffic, first: int, last: int) -> Iterator[Message]:
     for number, frame in enumerate(frames_in(row.frames), row.first):
         if first <= number <= last:
             message = parse_own(frame)
-            if message[tags.MSG_TYPE] not in SESSION_TYPES:
+            if message[tags.MSG_TYPE] not in NEVER_RESENT:
                 yield message

@@ -27,12 +27,14 @@ _TRAD_SES_STATUS: Final = {
     Phase.CONTINUOUS: 2,
     Phase.CLOSED: 3,
     Phase.PRE_OPEN: 4,
+    Phase.OPENING_AUCTION: 4,
     Phase.CLOSING_CALL: 5,
 }
 # 5.0 SP2 allows only codes in 336 and 625, so there the names move to 1300 and 58.
 _SP2_DAY: Final = "1"
 _SP2_SUB_ID: Final = {
     Phase.PRE_OPEN: 1,
+    Phase.OPENING_AUCTION: 2,
     Phase.CONTINUOUS: 3,
     Phase.CLOSING_CALL: 4,
     Phase.CLOSED: 5,

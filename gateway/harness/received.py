@@ -19,6 +19,10 @@ _BY_EXEC_TYPE: Final = {
     ExecType.REJECTED: "refused",
     ExecType.EXPIRED: "expired",
     ExecType.RESTATED: "restated",
+    ExecType.TRIGGERED: "restated",
+    ExecType.SUSPENDED: "inactive",
+    ExecType.TRADE_CANCEL: "busted",
+    ExecType.TRADE_CORRECT: "corrected",
     ExecType.STATUS: "status",
 }
 _BY_MSG_TYPE: Final = {
@@ -28,6 +32,7 @@ _BY_MSG_TYPE: Final = {
     MsgType.TRADING_SESSION_STATUS: "phase",
     MsgType.TRADE_CAPTURE_REPORT: "trade",
     MsgType.COMMAND_ANSWER: "answer",
+    MsgType.NEWS: "news",
     MsgType.LOGOUT: "logout",
 }
 KINDS: Final = tuple(

@@ -35,7 +35,17 @@ REPORTS: Final = {
         "Unsettled purchases and sales, added up per order",
         "SELECT * FROM positions",
     ),
-    "closes": Report("Closing prices", "SELECT * FROM closes ORDER BY day, symbol"),
+    "closes": Report("Closing prices", "SELECT day, symbol, price FROM closes ORDER BY 1, 2"),
+    "bulletin": Report(
+        "The daily price bulletin, with negotiated trades (deals) apart",
+        "SELECT day, symbol, reference, open, high, low, last, price AS close, change, trades,"
+        " volume, value, deals, deal_volume, deal_value FROM closes ORDER BY day, symbol",
+    ),
+    "ratios": Report("Order-to-trade ratios", "SELECT * FROM ratios ORDER BY day, member, product"),
+    "audit": Report(
+        "Who gave which command, and what came of it",
+        "SELECT time, user, command, outcome, answer FROM audit ORDER BY rowid",
+    ),
 }
 
 

@@ -16,6 +16,8 @@ from gateway.fix.session import Session
 from gateway.fix.wire import fields
 from gateway.server.commands.catalogue import DECLARED, OWN
 from gateway.server.controls import Controls
+from gateway.server.router import Handlers
+from gateway.venue.sessions import Role
 
 log = structlog.get_logger()
 
@@ -24,6 +26,13 @@ class OperatorDesk:
     def __init__(self, controls: Controls) -> None:
         self._controls = controls
         self._engine = controls.engine
+        self.handlers: Handlers = {
+            Role.OPERATOR: {
+                MsgType.TRADING_SESSION_STATUS: self.market_status,
+                MsgType.SECURITY_STATUS: self.instrument_status,
+                MsgType.COMMAND: self.command_line,
+            }
+        }
 
     def market_status(self, session: Session, request: Message) -> None:
         self.run(session.name, status.market_command(request, self._engine.venue.setup))

@@ -22,7 +22,9 @@ from gateway.server.audience import Audience
 from gateway.server.client_ids import ClientIds
 from gateway.server.engine import Engine
 from gateway.server.publisher import Publisher
+from gateway.server.router import Handlers
 from gateway.store.batch import ClientId
+from gateway.venue.sessions import Role
 
 
 class OrderDesk:
@@ -31,6 +33,14 @@ class OrderDesk:
         self._audience = audience
         self._publish = publisher.publish
         self._ids = ClientIds(engine)
+        self.handlers: Handlers = {
+            Role.TRADER: {
+                MsgType.NEW_ORDER: self.enter,
+                MsgType.CANCEL: self.change,
+                MsgType.REPLACE: self.change,
+                MsgType.STATUS_REQUEST: self.status,
+            }
+        }
         self.refuse_next: dict[Session, Refusal] = {}  # set by a fault command
 
     def enter(self, session: Session, request: Message) -> None:

@@ -13,8 +13,11 @@ from exchange.refusal import Refusal
 from exchange.setup.model import Clock
 from gateway.errors import BadInput, Failure
 from gateway.fix.acceptor import Acceptor
+from gateway.fix.session import Session
+from gateway.marketdata.feed import Feed
 from gateway.server.audience import Audience
 from gateway.server.controls import Controls
+from gateway.server.deal_desk import DealDesk
 from gateway.server.engine import Engine, wall_time
 from gateway.server.faults import Faults
 from gateway.server.operator_desk import OperatorDesk
@@ -44,13 +47,19 @@ class Pipeline:
             file.server.comp_id, file.sessions, engine.records, self._request, self._committer.wait
         )
         audience = Audience(self.acceptor.sessions)
-        self._publisher = publisher = Publisher(engine, audience)
+        self._feed = feed = Feed(engine, audience)
+        self._publisher = publisher = Publisher(engine, audience, feed.observe)
         orders, faults = OrderDesk(engine, audience, publisher), Faults(engine, audience.sessions)
         self.controls = Controls(file, engine, self.acceptor, audience, publisher, orders, faults)
         self.operators = OperatorDesk(self.controls)
-        router = Router(orders, self.operators)
+        router = Router(
+            orders.handlers,
+            DealDesk(engine, audience, publisher).handlers,
+            feed.handlers,
+            self.operators.handlers,
+        )
         self.acceptor.deliver, self.acceptor.accepted = router.deliver, router.handlers
-        self.acceptor.left = orders.session_left
+        self.acceptor.left, self.acceptor.catch_up = self._session_left, feed.flush
         self._turn(lambda: self._load(file))
         self._ticker = self._loop.call_later(_TICK_SECONDS, self._tick)
 
@@ -85,6 +94,7 @@ class Pipeline:
         self._publisher.publish(self.engine.read_clock())
         self.controls.faults.release_due()
         work()
+        self._feed.flush()
         if self._committer.busy:
             self._turns_ahead += 1
         else:
@@ -104,6 +114,10 @@ class Pipeline:
 
     def _committed(self) -> None:
         self.turn(self.acceptor.read)
+
+    def _session_left(self, session: Session) -> None:
+        self._feed.session_left(session)
+        self.controls.orders.session_left(session)
 
     def _request(self) -> None:
         if not self._turn_requested:

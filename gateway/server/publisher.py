@@ -11,19 +11,21 @@ from exchange.refusal import Refusal
 from gateway.fix import status, tags
 from gateway.fix.capture import fix_date, trade_capture
 from gateway.fix.codes import ExecType, MsgType
-from gateway.fix.executions import execution, fill_fields
+from gateway.fix.executions import execution, fill_fields, restatement_fields
 from gateway.fix.session import Session
+from gateway.fix.versions import FIX50SP2
 from gateway.fix.wire import fields
 from gateway.server.audience import Audience
 from gateway.server.engine import Engine
 
 log = structlog.get_logger()
 
-_REPRICED = 3  # ExecRestatementReason
-
 
 class Publisher:
-    def __init__(self, engine: Engine, audience: Audience) -> None:
+    def __init__(
+        self, engine: Engine, audience: Audience, observe: Callable[[list[ev.Event]], None]
+    ) -> None:
+        self._observe = observe
         self._engine = engine
         self._audience = audience
         self._trade_date = fix_date(engine.venue.timeline.today)
@@ -31,6 +33,8 @@ class Publisher:
             ev.Accepted: self._accepted,
             ev.Amended: self._amended,
             ev.Restated: self._restated,
+            ev.Triggered: self._triggered,
+            ev.Deactivated: self._deactivated,
             ev.Removed: self._removed,
             ev.Traded: self._traded,
             ev.Cleared: self._cleared,
@@ -47,7 +51,9 @@ class Publisher:
             if handler := handlers.get(type(event)):
                 handler(event)
             elif isinstance(event, ev.Refused):
+                self._observe(events)
                 raise Refusal(event.reason, event.text)
+        self._observe(events)
 
     def _recipients(self, order: Order) -> list[tuple[Session, str]]:
         """Each with its routing fields."""
@@ -71,8 +77,23 @@ class Publisher:
         self._report(event.order, ExecType.REPLACED, more)
 
     def _restated(self, event: ev.Restated) -> None:
-        more = fields((tags.EXEC_RESTATEMENT_REASON, _REPRICED), (tags.TEXT, event.text))
-        self._report(event.order, ExecType.RESTATED, more)
+        self._restate(event.order, event.cause, event.text)
+
+    def _triggered(self, event: ev.Triggered) -> None:
+        self._restate(event.order, None, "the stop has fired")
+
+    def _restate(self, order: Order, cause: ev.Restatement | None, text: str) -> None:
+        exec_id = self._engine.unique_id()
+        for session, route in self._recipients(order):
+            version = session.version
+            kind = ExecType.TRIGGERED if not cause and version is FIX50SP2 else ExecType.RESTATED
+            body = execution(
+                version, order, kind, exec_id, restatement_fields(version, cause, text)
+            )
+            session.send(MsgType.EXECUTION_REPORT, route + body)
+
+    def _deactivated(self, event: ev.Deactivated) -> None:
+        self._report(event.order, ExecType.SUSPENDED, fields((tags.TEXT, event.text)))
 
     def _removed(self, event: ev.Removed) -> None:
         exec_type = ExecType.EXPIRED if event.order.status is Status.EXPIRED else ExecType.CANCELED

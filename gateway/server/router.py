@@ -12,31 +12,19 @@ from gateway.fix.message import Message
 from gateway.fix.orders_in import check_lengths
 from gateway.fix.rejects import reject_business
 from gateway.fix.session import Session
-from gateway.server.operator_desk import OperatorDesk
-from gateway.server.order_desk import OrderDesk
 from gateway.venue.sessions import Role
 
 log = structlog.get_logger()
 
 Handler: TypeAlias = Callable[[Session, Message], None]
+Handlers: TypeAlias = dict[Role, dict[str, Handler]]  # by role and message type
 
 
 class Router:
-    def __init__(self, orders: OrderDesk, operators: OperatorDesk) -> None:
-        self.handlers: dict[Role, dict[str, Handler]] = {
-            Role.TRADER: {
-                MsgType.NEW_ORDER: orders.enter,
-                MsgType.CANCEL: orders.change,
-                MsgType.REPLACE: orders.change,
-                MsgType.STATUS_REQUEST: orders.status,
-            },
-            Role.DROP_COPY: {},
-            Role.CLEARING: {},
-            Role.OPERATOR: {
-                MsgType.TRADING_SESSION_STATUS: operators.market_status,
-                MsgType.SECURITY_STATUS: operators.instrument_status,
-                MsgType.COMMAND: operators.command_line,
-            },
+    def __init__(self, *desks: Handlers) -> None:
+        self.handlers: Handlers = {
+            role: {kind: handler for desk in desks for kind, handler in desk.get(role, {}).items()}
+            for role in Role
         }
 
     def deliver(self, session: Session, message: Message) -> None:

@@ -50,7 +50,19 @@ _STEPS: Final = (
         trade_date TEXT, settlement_date TEXT, member TEXT, asset TEXT, amount TEXT,
         PRIMARY KEY (trade_date, settlement_date, member, asset)
     ) WITHOUT ROWID;
-    CREATE TABLE closes (day TEXT, symbol TEXT, price TEXT, PRIMARY KEY (day, symbol));
+    CREATE TABLE closes (
+        day TEXT, symbol TEXT, price TEXT, reference TEXT, open TEXT, high TEXT, low TEXT,
+        last TEXT, change TEXT, trades INTEGER, volume INTEGER, value TEXT, deals INTEGER,
+        deal_volume INTEGER, deal_value TEXT, PRIMARY KEY (day, symbol)
+    );
+    CREATE TABLE ratios (
+        day TEXT, member TEXT, product TEXT, orders INTEGER, transactions INTEGER,
+        by_count TEXT, by_volume TEXT, breach INTEGER, PRIMARY KEY (day, member, product)
+    );
+    CREATE TABLE audit (
+        id TEXT PRIMARY KEY, time TEXT, user TEXT, command TEXT, outcome TEXT, answer TEXT
+    );
+    CREATE TABLE session_settings (session TEXT PRIMARY KEY, settings TEXT);
     """,
 )
 FORMAT: Final = len(_STEPS)

@@ -4,13 +4,23 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, Final
 
-from exchange.events import Accepted, Amended, Cleared, Closed, Event, Removed, Restated, Traded
+from exchange.events import (
+    Accepted,
+    Amended,
+    Cleared,
+    Closed,
+    ConductMeasured,
+    Event,
+    Removed,
+    Restated,
+    Traded,
+)
 from exchange.orders import BUY, SELL, Order
-from exchange.units import Time, show_money, show_price, to_datetime
+from exchange.units import Time, divide_half_up, show_money, show_price, to_datetime
 from exchange.venue import Venue
 from gateway.store.batch import Row, Rows, TableChanges
 
-TABLES: Final = ("orders", "trades", "positions", "obligations", "closes")
+TABLES: Final = ("orders", "trades", "positions", "obligations", "closes", "ratios")
 _SIDES: Final = {BUY: "buy", SELL: "sell"}
 
 
@@ -22,6 +32,7 @@ class Changes:
         self._seen = 0
         self._trades: list[Cleared] = []
         self._closes: list[Row] = []
+        self._ratios: list[Row] = []
 
     def catch_up(self, events: list[Event]) -> None:
         """`events` is the batch's whole list so far."""
@@ -34,8 +45,9 @@ class Changes:
             elif isinstance(event, Cleared):
                 self._trades.append(event)
             elif isinstance(event, Closed):
-                close = event.price
-                self._closes.append((close.day, close.symbol, show_price(close.price)))
+                self._closes.append(_close_row(event))
+            elif isinstance(event, ConductMeasured):
+                self._ratios.append(_ratio_row(event))
 
     def tables(self, venue: Venue) -> TableChanges:
         """Call once: it also takes what has changed in the clearing house."""
@@ -43,6 +55,7 @@ class Changes:
         return {
             "orders": Rows([_order_row(order) for order in self.orders.values()]),
             "trades": Rows([_trade_row(cleared) for cleared in self._trades]),
+            "ratios": Rows(self._ratios),
             "closes": Rows(self._closes),
             "positions": _keyed(
                 venue.house.positions.take_changes(),
@@ -103,4 +116,27 @@ def _trade_row(cleared: Cleared) -> Row:
         cleared.settlement_date,
         trade.buyer.order_id,
         trade.seller.order_id,
+    )
+
+
+def _close_row(event: Closed) -> Row:
+    close, day = event.price, event.statistics
+    prices = (close.price, day.reference, day.open, day.high, day.low, day.last)
+    return (
+        close.day,
+        close.symbol,
+        *(None if price is None else show_price(price) for price in prices),
+        show_price(close.price - day.reference),
+        *(day.trades, day.volume, show_money(day.value)),
+        *(day.deals, day.deal_volume, show_money(day.deal_value)),
+    )
+
+
+def _ratio_row(event: ConductMeasured) -> Row:
+    activity = event.activity
+    ratios = (100 * activity.by_count, 100 * activity.by_volume)
+    return (
+        *(event.day, event.member, event.product, activity.orders, activity.transactions),
+        *(show_money(divide_half_up(each.numerator, each.denominator)) for each in ratios),
+        event.breach,
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gateway.errors import BadInput
-from gateway.venue.text import read_text
+from gateway.files.text import read_text
 
 
 def read_toml(path: Path) -> dict[str, Any]:

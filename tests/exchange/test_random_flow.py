@@ -7,6 +7,7 @@ import pytest
 
 from exchange.events import Cleared, Phase, Refused, Traded
 from exchange.orders import BUY, SELL
+from exchange.products.terms import ONE
 from exchange.units import CENT
 from tests.support.market import Market, only
 
@@ -129,7 +130,7 @@ def test_a_random_flow_keeps_every_invariant(seed, clock):
                 assert symbol not in halted or not floor.listings[symbol].state.halted
         check_books(floor)
         for member in MEMBERS:
-            assert floor.credit[member].risk == risk_from_scratch(market, member)
+            assert floor.credit[member].risk == risk_from_scratch(market, member) * ONE
         totals = Counter()
         for key, amount in market.venue.house.obligations.items():
             totals[key.trade_date, key.settlement_date, key.asset] += amount

@@ -11,6 +11,7 @@ from exchange.refusal import Refusal
 from exchange.setup import values
 from exchange.setup.reading import suggestion
 from gateway.errors import BadInput
+from gateway.files.text import read_text
 from gateway.fix.versions import Version
 from gateway.fix.wire import SOH
 from gateway.harness.private import overlaid, plan_venue
@@ -33,7 +34,6 @@ from gateway.harness.scenario.negatives import check_can_fail
 from gateway.server.commands.catalogue import DECLARED
 from gateway.venue.file import VenueFile
 from gateway.venue.sessions import Role
-from gateway.venue.text import read_text
 from gateway.venue.toml import parse_toml, read_toml
 
 _COMMENT: Final = re.compile(r'("[^"]*")|(?:^|\s)#.*')

@@ -1,0 +1,99 @@
+"""The fields of an order beyond a plain limit or market order, read and spelt."""
+
+import re
+from collections.abc import Callable
+from datetime import UTC, date, datetime
+from typing import Any, Final
+
+from exchange.orders import Order, Standing, Ticket
+from exchange.refusal import Reason, Refusal
+from exchange.units import Time, parse_price, parse_quantity, show_price, to_time
+from gateway.fix import tags
+from gateway.fix.glossary import field_label
+from gateway.fix.message import Message
+from gateway.fix.versions import FIX42, FIX50SP2, Version
+from gateway.fix.wire import fields, timestamp
+
+_SUSPEND: Final = "S"
+# To ignore one of these would trade the order on terms that the member did not ask for.
+_NOT_OFFERED: Final = {"G": "all or none", "6": "participate, do not initiate"}
+_TIMESTAMP: Final = re.compile(r"([0-9]{8}-[0-9:]{8})(?:\.([0-9]{1,12}))?")
+
+
+def read_number(message: Message, tag: str, parse: Callable[[str], int], reason: Reason) -> int:
+    try:
+        return parse(message[tag])
+    except ValueError as error:
+        raise Refusal(reason, f"{field_label(tag)}: {error}") from None
+
+
+def read_date(message: Message, tag: str) -> date:
+    try:
+        return date.fromisoformat(message[tag])
+    except ValueError:
+        raise Refusal(Reason.INVALID, f"{field_label(tag)} is not a date, YYYYMMDD") from None
+
+
+def read_time(message: Message, tag: str) -> Time:
+    try:
+        if (match := _TIMESTAMP.fullmatch(message[tag])) is None:
+            raise ValueError
+        moment = datetime.strptime(match[1], "%Y%m%d-%H:%M:%S").replace(tzinfo=UTC)
+    except ValueError:
+        facts = f"{field_label(tag)} is not a UTC time, YYYYMMDD-HH:MM:SS"
+        raise Refusal(Reason.INVALID, facts) from None
+    return to_time(moment) + int((match[2] or "").ljust(6, "0")[:6])
+
+
+def read_conditions(
+    message: Message, before: Ticket | None, *, stop: bool, dated: bool
+) -> dict[str, Any]:
+    """Fields of a Ticket. A replace keeps what it leaves out, but must repeat ExecInst."""
+    found: dict[str, Any] = {}
+    if before is not None:
+        kept = ["stop_price", "stop_symbol", "shown", "minimum"]
+        if dated and not {tags.EXPIRE_DATE, tags.EXPIRE_TIME} & message.keys():
+            kept += ["expire_date", "expire_time"]
+        found = {name: getattr(before, name) for name in kept}
+    if stop and (before is None or tags.STOP_PX in message):
+        found["stop_price"] = read_number(message, tags.STOP_PX, parse_price, Reason.TICK)
+    elif stop and found["stop_price"] is None:
+        raise Refusal(Reason.INVALID, "a replace cannot make a stop order")
+    elif not stop and before is None and message.get(tags.STOP_PX, "").strip("0."):
+        raise Refusal(Reason.INVALID, "StopPx (99) needs OrdType (40) 3 or 4")
+    if stop and tags.TRIGGER_SYMBOL in message:
+        found["stop_symbol"] = message[tags.TRIGGER_SYMBOL]
+    for tag in (tags.DISPLAY_QTY, tags.MAX_FLOOR):
+        if tag in message:  # terminals send 0 for "show it all"
+            found["shown"] = read_number(message, tag, parse_quantity, Reason.QUANTITY) or None
+    if tags.MIN_QTY in message:
+        found["minimum"] = read_number(message, tags.MIN_QTY, parse_quantity, Reason.QUANTITY)
+    if dated and tags.EXPIRE_TIME in message:
+        found["expire_time"] = read_time(message, tags.EXPIRE_TIME)
+    elif dated and tags.EXPIRE_DATE in message:
+        found["expire_date"] = read_date(message, tags.EXPIRE_DATE)
+    instructions = message.get(tags.EXEC_INST, "").split()
+    for code in instructions:
+        if code in _NOT_OFFERED:
+            facts = f"ExecInst (18) {code}, {_NOT_OFFERED[code]}, is not offered"
+            raise Refusal(Reason.UNSUPPORTED, facts)
+    return found | {"inactive": _SUSPEND in instructions}
+
+
+def spell_conditions(order: Order, version: Version) -> str:
+    ticket = order.ticket
+    waiting = "Y" if order.standing is Standing.WORKING else "N"
+    return fields(
+        (tags.STOP_PX, None if ticket.stop_price is None else show_price(ticket.stop_price)),
+        (tags.TRIGGER_SYMBOL, ticket.stop_symbol if version is FIX50SP2 else None),
+        (tags.MAX_FLOOR, ticket.shown),
+        (tags.MIN_QTY, ticket.minimum or None),
+        (tags.EXPIRE_DATE, ticket.expire_date and ticket.expire_date.isoformat().replace("-", "")),
+        (tags.EXPIRE_TIME, ticket.expire_time and timestamp(ticket.expire_time)),
+        (tags.EXEC_INST, _SUSPEND if ticket.inactive else None),
+        (
+            tags.YIELD,
+            None if ticket.yield_ is None or version is FIX42 else show_price(ticket.yield_),
+        ),
+        (tags.WORKING_INDICATOR, waiting if order.leaves and version is not FIX42 else None),
+    )

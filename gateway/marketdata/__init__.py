@@ -1,0 +1,1 @@
+"""Market data over FIX: reference data, books, trades, statistics, status and news."""
