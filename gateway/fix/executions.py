@@ -13,7 +13,7 @@ from gateway.fix.labels import read_parties, spell_parties
 from gateway.fix.message import Message
 from gateway.fix.orders_in import VALIDITIES
 from gateway.fix.reasons import order_reason
-from gateway.fix.versions import FIX42, Version
+from gateway.fix.versions import FIX42, FIX50SP2, Version
 from gateway.fix.wire import fields, template, timestamp
 
 NO_ORDER: Final = "NONE"
