@@ -35,6 +35,7 @@ class TradeRecord(_Record, frozen=True):
     buyer: Party
     seller: Party
     negotiated: bool = False
+    revision: int = 0  # how often it has been corrected
 
 
 class ClosingPrice(_Record, frozen=True):

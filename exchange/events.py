@@ -11,6 +11,7 @@ from typing import Final, TypeAlias
 from msgspec import Struct
 
 from exchange.dropcopy import ClosingPrice, TradeRecord
+from exchange.negotiation import Deal
 from exchange.orders import Order, Side
 from exchange.refusal import Reason
 from exchange.risk.conduct import Activity
@@ -97,7 +98,7 @@ class Traded(_Event, frozen=True):
 
 
 class Cleared(_Event, frozen=True):
-    """C15: the clearing house acknowledges a trade."""
+    """C15: the clearing house acknowledges a trade, and again each `revision` of it."""
 
     trade: TradeRecord
     settlement_date: date
@@ -127,6 +128,46 @@ class Resumed(_Event, frozen=True):
 class Closed(_Event, frozen=True):
     price: ClosingPrice
     statistics: Statistics
+
+
+class DealMoved(_Event, frozen=True):
+    """A proposal reached the stage that it shows."""
+
+    time: Time
+    deal: Deal
+    text: str
+    trade_id: int = 0  # the trade that it made, or is about
+
+
+class Negotiated(_Event, frozen=True):
+    """A trade outside the book. Its two orders exist only as filled (D56)."""
+
+    trade: TradeRecord
+    buy: Order
+    sell: Order
+
+
+class TradeCancelled(_Event, frozen=True):
+    """D86. The instrument's statistics and last price have been worked out again."""
+
+    trade: TradeRecord
+    time: Time
+    buy: Order
+    sell: Order
+    text: str
+    bulletin: Closed | None = None  # the new figures of a day before the present session's
+
+
+class TradeCorrected(_Event, frozen=True):
+    """As TradeCancelled, but `trade` takes the place of `before`, under the same id."""
+
+    trade: TradeRecord
+    before: TradeRecord
+    time: Time
+    buy: Order
+    sell: Order
+    text: str
+    bulletin: Closed | None = None
 
 
 class LimitsMoved(_Event, frozen=True):
@@ -171,6 +212,10 @@ Event: TypeAlias = (
     | Removed
     | Traded
     | Cleared
+    | DealMoved
+    | Negotiated
+    | TradeCancelled
+    | TradeCorrected
     | MarketMoved
     | Interrupted
     | Resumed
