@@ -1,5 +1,7 @@
 """Business days, and the venue's local time."""
 
+from bisect import bisect_left
+from calendar import monthrange
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
@@ -30,6 +32,13 @@ class Calendar:
             self._counted[day, business_days] = found
         return found
 
+    def before(self, day: date, business_days: int = 1) -> date:
+        for _ in range(business_days):
+            day -= _ONE_DAY
+            while not self.is_business_day(day):
+                day -= _ONE_DAY
+        return day
+
     def trade_date(self, moment: Time) -> date:
         """A weekend or holiday belongs to the business day that follows it."""
         day = self.local(moment).date()
@@ -39,7 +48,19 @@ class Calendar:
         return to_datetime(moment).astimezone(self.zone)
 
     def at(self, day: date, clock: time) -> Time:
-        return to_time(datetime.combine(day, clock, self.zone))
+        """When the clocks first reach a time, even one that they skip or show twice."""
+        wall = datetime.combine(day, clock, self.zone)
+        moment, other = to_time(wall), to_time(wall.replace(fold=1))
+        if other >= moment:
+            return moment
+        skipped = range(other, moment)
+        return other + bisect_left(skipped, wall, key=self.local)
 
     def end_of(self, day: date) -> Time:
         return self.at(day + _ONE_DAY, time())
+
+
+def add_months(day: date, months: int) -> date:
+    """The same day of another month, or that month's last if it is shorter."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))

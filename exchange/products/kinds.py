@@ -2,6 +2,15 @@
 
 from typing import Final
 
+from exchange.products.debt import Bill, Bond
+from exchange.products.futures import Future
+from exchange.products.shares import Share
 from exchange.products.terms import Kind, Terms
 
-TERMS: Final[dict[Kind, type[Terms]]] = dict.fromkeys(Kind, Terms)
+TERMS: Final[dict[Kind, type[Terms]]] = {
+    Kind.SHARE: Share,
+    Kind.WARRANT: Share,
+    Kind.BOND: Bond,
+    Kind.BILL: Bill,
+    Kind.FUTURE: Future,
+}

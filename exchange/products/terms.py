@@ -5,7 +5,9 @@ from datetime import date
 from enum import StrEnum
 from typing import Final
 
+from exchange.calendar import Calendar
 from exchange.orders import Side
+from exchange.products.actions import Entitlement
 from exchange.refusal import Reason, Refusal
 from exchange.setup.ticks import TickGrid
 from exchange.units import Price
@@ -23,12 +25,18 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Terms:
-    """A share's or a warrant's. Other kinds add their own settings."""
+    """Each kind adds its own settings."""
 
     @property
     def size(self) -> int:
         """A trade's value is price times quantity times this, in hundredths."""
         return ONE
+
+    def entitlements(self, calendar: Calendar) -> tuple[Entitlement, ...]:
+        return ()
+
+    def check_settles(self, settles: date) -> None:
+        """Refuse a trade that would settle when the instrument no longer exists."""
 
     def price_at(self, yield_: Price, settles: date, side: Side, ticks: TickGrid) -> Price:
         """T34: `yield_` is in percent, scaled like a price."""

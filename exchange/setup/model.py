@@ -7,6 +7,7 @@ from enum import StrEnum
 from zoneinfo import ZoneInfo
 
 from exchange.calendar import Calendar
+from exchange.products.actions import Entitlement
 from exchange.products.kinds import TERMS
 from exchange.products.terms import Kind, Terms
 from exchange.setup import values
@@ -65,6 +66,7 @@ class Instrument:
     symbol: str
     rules: Rules
     terms: Terms
+    entitlements: tuple[Entitlement, ...]  # in the order in which they apply
     calendar: Calendar
     max_trades: int | None  # its market's
     market: str = setting(values.name)
@@ -174,6 +176,7 @@ def _instrument(
         symbol=symbol,
         rules=rules,
         terms=terms,
+        entitlements=terms.entitlements(market.calendar),
         calendar=market.calendar,
         max_trades=market.max_trades,
         **own,

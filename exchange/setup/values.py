@@ -103,9 +103,12 @@ def clock_time(value: Any) -> time:
 
 def day(value: Any) -> date:
     try:
-        return date.fromisoformat(text(value))
+        found = date.fromisoformat(text(value))
     except ValueError:
         raise ValueError(f"{value!r} is not a date such as 2027-03-25") from None
+    if not 1900 <= found.year <= 2200:
+        raise ValueError(f"the year {found.year} is not between 1900 and 2200")
+    return found
 
 
 def zone(value: Any) -> ZoneInfo:

@@ -1,9 +1,60 @@
-"""Trading without an entitlement before its record date (T11)."""
+"""What a new session changes in an instrument: an entitlement goes (T11), or it matures."""
 
+from datetime import timedelta
+
+from exchange.events import Announced, Interrupted, Phase
+from exchange.orders import STOP, Status
+from exchange.products.actions import Action
+from exchange.refusal import Refusal
 from exchange.trading.floor import Floor
 from exchange.trading.listing import Listing
+from exchange.units import divide_half_up, show_price
+
+
+def is_ex(floor: Floor, listing: Listing) -> bool:
+    """T11: whether it trades without an entitlement today."""
+    today = floor.timeline.today
+    return any(each.ex_date <= today <= each.last_day for each in listing.instrument.entitlements)
 
 
 def adjust_reference(floor: Floor, listing: Listing) -> None:
     """Called as a session starts, before the limits are set and carried orders are checked."""
-    listing.state.adjusted_on = floor.timeline.today
+    state, today = listing.state, floor.timeline.today
+    begun = [each for each in listing.instrument.entitlements if each.ex_date <= today]
+    known = state.adjusted_on
+    for action, ex_date, _ in begun:
+        # Record dates tell what is done, because a new holiday can move an ex-date. A first
+        # reference price is yesterday's close, so it already reflects every earlier action.
+        if ex_date == today if known is None else action.record_date > known:
+            _go_ex(floor, listing, action)
+    yesterday = today - timedelta(days=1)
+    state.adjusted_on = max(yesterday, known or yesterday, *(e.action.record_date for e in begun))
+    _suspend_if_matured(floor, listing)
+
+
+def _go_ex(floor: Floor, listing: Listing, action: Action) -> None:
+    """Orders go, as their prices were chosen for the share with its entitlement."""
+    state, symbol = listing.state, listing.symbol
+    exact = action.ex_price(state.reference)
+    tick = listing.rules.tick.at(max(exact, 0))
+    state.reference = max(divide_half_up(exact, tick), 1) * tick
+    news = f"{symbol} trades without its {action}"
+    for order in list(floor.orders.values()):
+        ticket = order.ticket
+        if ticket.symbol == symbol or (ticket.stop_symbol == symbol and order.standing is STOP):
+            floor.remove(floor.listings[ticket.symbol], order, Status.CANCELLED, news)
+    text = f"{news}; its reference price is {show_price(state.reference)}"
+    floor.events.append(Announced(floor.timeline.now, text, symbol))
+
+
+def _suspend_if_matured(floor: Floor, listing: Listing) -> None:
+    instrument, timeline = listing.instrument, floor.timeline
+    try:
+        instrument.terms.check_settles(instrument.settles(timeline.today))
+    except Refusal as refusal:
+        for order in listing.orders():
+            floor.remove(listing, order, Status.EXPIRED, refusal.facts)
+        if not listing.state.suspended:
+            listing.state.suspended = True
+            why = f"suspended: {refusal.facts}"
+            floor.events.append(Interrupted(timeline.now, listing.symbol, Phase.HALTED, why))

@@ -1,0 +1,85 @@
+"""Corporate actions: dividends and splits, and what each does to a price (T11, C26)."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple
+
+from exchange.setup import values
+from exchange.setup.reading import SettingError, read_table, setting
+from exchange.units import Price, divide_half_up, show_price
+
+
+class Split(NamedTuple):
+    new: int  # shares, for so many
+    old: int
+
+    def __str__(self) -> str:
+        return f"{self.new}:{self.old}"
+
+
+_NO_SPLIT = Split(1, 1)
+
+
+def read_split(value: Any) -> Split:
+    new, colon, old = values.text(value).partition(":")
+    if not colon:
+        raise ValueError(f'{value!r} is not new shares for old, such as "2:1"')
+    shares = values.whole(1, 10_000)
+    if (split := Split(shares(new), shares(old))).new == split.old:
+        raise ValueError(f"{split} changes nothing")
+    return split
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Action:
+    record_date: date = setting(values.day)
+    dividend: Price = setting(values.price, 0)
+    split: Split = setting(read_split, _NO_SPLIT)
+
+    def ex_price(self, price: Price) -> Price:
+        return divide_half_up((price - self.dividend) * self.split.old, self.split.new)
+
+    def cum_price(self, price: Price) -> Price:
+        return divide_half_up(price * self.split.new, self.split.old) + self.dividend
+
+    def __str__(self) -> str:
+        if self.dividend:
+            return f"dividend of {show_price(self.dividend)}"
+        return f"{self.split} split"
+
+
+class Entitlement(NamedTuple):
+    """An action, with the first and the last day on which its share is flagged."""
+
+    action: Action
+    ex_date: date
+    last_day: date
+
+
+def pre_action_price(
+    close: Price, entitlements: Iterable[Entitlement], traded: date, closed: date
+) -> Price:
+    """C26: the close of the day `closed`, in the terms of a trade made on the day `traded`."""
+    for each in reversed(list(entitlements)):
+        if traded < each.ex_date <= closed:
+            close = each.action.cum_price(close)
+    return close
+
+
+def read_actions(value: Any) -> tuple[Action, ...]:
+    """In the order in which they apply: by date, and a dividend before a split."""
+    if not isinstance(value, list) or not all(isinstance(each, Mapping) for each in value):
+        raise ValueError('expected a list such as [{ record_date = 2027-03-10, dividend = "0.3" }]')
+    actions: dict[tuple[date, bool], Action] = {}
+    for number, table in enumerate(value, 1):
+        try:
+            action = read_table(Action, table, f"entry {number}")
+        except SettingError as error:
+            raise ValueError(str(error)) from None
+        if ("dividend" in table) == ("split" in table):
+            raise ValueError(f"entry {number} needs either a dividend or a split")
+        if (key := (action.record_date, "split" in table)) in actions:
+            raise ValueError(f"there is already a {actions[key]} for {action.record_date}")
+        actions[key] = action
+    return tuple(actions[key] for key in sorted(actions))

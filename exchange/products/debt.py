@@ -1,0 +1,94 @@
+"""Bonds and bills. Both are priced per 100 of face value, with accrued interest included."""
+
+from calendar import isleap
+from dataclasses import dataclass
+from datetime import date
+from decimal import Context, Decimal, localcontext
+from math import ceil, floor
+from typing import Any, Final
+
+from exchange.calendar import add_months
+from exchange.orders import BUY, Side
+from exchange.products.terms import Terms
+from exchange.refusal import Reason, Refusal
+from exchange.setup import values
+from exchange.setup.reading import setting
+from exchange.setup.ticks import TickGrid
+from exchange.units import MAX_DIGITS, UNIT, WHOLE, Price, Rate, show_price
+
+_PAR: Final = 100
+_LOWEST_YIELD: Final = -10
+_HIGHEST_YIELD: Final = 100
+_ARITHMETIC: Final = Context(prec=60)
+_SURE_DECIMALS: Final = 12  # of a Price; rounding there keeps a price that is on a tick on it
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Debt(Terms):
+    maturity: date = setting(values.day)
+    face_value: int = setting(values.whole(1, 10**9), _PAR)  # of one unit of quantity
+
+    @property
+    def size(self) -> int:
+        return self.face_value  # a price is in hundredths of it
+
+    def check_settles(self, settles: date) -> None:
+        if self.maturity <= settles:
+            facts = f"it matures on {self.maturity}, and a trade would settle on {settles}"
+            raise Refusal(Reason.INVALID, facts)
+
+    def price_at(self, yield_: Price, settles: date, side: Side, ticks: TickGrid) -> Price:
+        """T34: a buyer gets at least its yield, and a seller gives at most its own."""
+        self.check_settles(settles)
+        asked = f"a yield of {show_price(yield_)}%"
+        if not _LOWEST_YIELD * UNIT <= yield_ <= _HIGHEST_YIELD * UNIT:
+            raise Refusal(
+                Reason.INVALID, f"{asked} is not from {_LOWEST_YIELD}% to {_HIGHEST_YIELD}%"
+            )
+        with localcontext(_ARITHMETIC):
+            exact = self._discounted(Decimal(yield_) / UNIT / 100, settles)
+            if not 0 < exact < 10**MAX_DIGITS:
+                raise Refusal(Reason.INVALID, f"{asked} gives no price")
+            scaled = round(exact * UNIT, _SURE_DECIMALS)
+        return ticks.down(floor(scaled)) if side is BUY else ticks.up(ceil(scaled))
+
+    def _discounted(self, yearly: Decimal, settles: date) -> Decimal:
+        raise NotImplementedError
+
+
+def _frequency(value: Any) -> int:
+    if 12 % (coupons := values.whole(1, 12)(value)):
+        raise ValueError(f"{coupons} coupons do not divide a year; choose 1, 2, 3, 4, 6 or 12")
+    return coupons
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Bond(Debt):
+    coupon: Rate = setting(values.percent)  # a year
+    frequency: int = setting(_frequency, 1)
+    redemption: Price = setting(values.price, _PAR * UNIT)
+
+    def _discounted(self, yearly: Decimal, settles: date) -> Decimal:
+        """T32"""
+        left = 1
+        while self._coupon_date(left) > settles:
+            left += 1
+        last, following = self._coupon_date(left), self._coupon_date(left - 1)
+        elapsed = Decimal((settles - last).days) / (following - last).days
+        rate = yearly / self.frequency
+        coupon = Decimal(self.coupon) * _PAR / WHOLE / self.frequency
+        discount = (1 + rate) ** -left
+        annuity = (1 - discount) / rate if rate else Decimal(left)
+        redemption = Decimal(self.redemption) / UNIT
+        return (coupon * annuity + redemption * discount) * (1 + rate) ** elapsed
+
+    def _coupon_date(self, periods_to_maturity: int) -> date:
+        return add_months(self.maturity, -periods_to_maturity * 12 // self.frequency)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Bill(Debt):
+    def _discounted(self, yearly: Decimal, settles: date) -> Decimal:
+        """T33"""
+        growth = 1 + yearly * (self.maturity - settles).days / (365 + isleap(settles.year))
+        return _PAR / growth if growth > 0 else Decimal(0)

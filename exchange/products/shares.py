@@ -1,0 +1,25 @@
+"""Shares and warrants."""
+
+from dataclasses import dataclass
+
+from exchange.calendar import Calendar
+from exchange.products.actions import Action, Entitlement, read_actions
+from exchange.products.terms import Terms
+from exchange.setup import values
+from exchange.setup.reading import setting
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Share(Terms):
+    actions: tuple[Action, ...] = setting(read_actions, ())
+    at_depository: bool = setting(values.flag, True)
+
+    def entitlements(self, calendar: Calendar) -> tuple[Entitlement, ...]:
+        return tuple(self.entitlement(action, calendar) for action in self.actions)
+
+    def entitlement(self, action: Action, calendar: Calendar) -> Entitlement:
+        """T11"""
+        record = action.record_date
+        if self.at_depository:
+            return Entitlement(action, calendar.before(record, 2), calendar.before(record))
+        return Entitlement(action, calendar.before(record, 7), record)
