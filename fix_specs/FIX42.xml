@@ -172,16 +172,21 @@
       <field name="Text" required="N" />
     </message>
     <message name="TradingSessionStatus" msgtype="h" msgcat="app">
+      <field name="TradSesReqID" required="N" />
       <field name="TradingSessionID" required="Y" />
       <field name="TradSesStatus" required="Y" />
       <field name="Text" required="N" />
     </message>
     <message name="SecurityStatus" msgtype="f" msgcat="app">
+      <field name="SecurityStatusReqID" required="N" />
       <field name="Symbol" required="N" />
       <field name="SecurityID" required="N" />
       <field name="SecurityIDSource" required="N" />
       <field name="TradingSessionID" required="N" />
       <field name="SecurityTradingStatus" required="Y" />
+      <field name="CorporateAction" required="N" />
+      <field name="HighPx" required="N" />
+      <field name="LowPx" required="N" />
       <field name="TransactTime" required="N" />
     </message>
     <message name="Command" msgtype="U1" msgcat="app">
@@ -191,6 +196,103 @@
     <message name="CommandAnswer" msgtype="U2" msgcat="app">
       <field name="UserRequestID" required="Y" />
       <field name="Text" required="Y" />
+    </message>
+    <message name="MarketDataRequest" msgtype="V" msgcat="app">
+      <field name="MDReqID" required="Y" />
+      <field name="SubscriptionRequestType" required="Y" />
+      <field name="MarketDepth" required="N" />
+      <field name="MDUpdateType" required="N" />
+      <field name="AggregatedBook" required="N" />
+      <group name="NoMDEntryTypes" required="N">
+        <field name="MDEntryType" required="N" />
+      </group>
+      <group name="NoRelatedSym" required="N">
+        <field name="Symbol" required="N" />
+        <field name="SecurityID" required="N" />
+        <field name="SecurityIDSource" required="N" />
+      </group>
+    </message>
+    <message name="MarketDataSnapshotFullRefresh" msgtype="W" msgcat="app">
+      <field name="MDReqID" required="N" />
+      <field name="Symbol" required="Y" />
+      <field name="TotalVolumeTraded" required="N" />
+      <group name="NoMDEntries" required="Y">
+        <field name="MDEntryType" required="Y" />
+        <field name="MDEntryPx" required="N" />
+        <field name="MDEntrySize" required="N" />
+        <field name="MDEntryDate" required="N" />
+        <field name="MDEntryTime" required="N" />
+        <field name="QuoteCondition" required="N" />
+        <field name="NumberOfOrders" required="N" />
+        <field name="Text" required="N" />
+      </group>
+    </message>
+    <message name="MarketDataIncrementalRefresh" msgtype="X" msgcat="app">
+      <field name="MDReqID" required="N" />
+      <group name="NoMDEntries" required="Y">
+        <field name="MDUpdateAction" required="Y" />
+        <field name="MDEntryType" required="N" />
+        <field name="MDEntryID" required="N" />
+        <field name="Symbol" required="N" />
+        <field name="MDEntryPx" required="N" />
+        <field name="MDEntrySize" required="N" />
+        <field name="MDEntryDate" required="N" />
+        <field name="MDEntryTime" required="N" />
+        <field name="QuoteCondition" required="N" />
+        <field name="NumberOfOrders" required="N" />
+        <field name="TotalVolumeTraded" required="N" />
+        <field name="Text" required="N" />
+      </group>
+    </message>
+    <message name="MarketDataRequestReject" msgtype="Y" msgcat="app">
+      <field name="MDReqID" required="Y" />
+      <field name="MDReqRejReason" required="N" />
+      <field name="Text" required="N" />
+    </message>
+    <message name="SecurityDefinitionRequest" msgtype="c" msgcat="app">
+      <field name="SecurityReqID" required="Y" />
+      <field name="SecurityRequestType" required="Y" />
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="SecurityType" required="N" />
+      <field name="TradingSessionID" required="N" />
+    </message>
+    <message name="SecurityDefinition" msgtype="d" msgcat="app">
+      <field name="SecurityReqID" required="Y" />
+      <field name="SecurityResponseID" required="Y" />
+      <field name="SecurityResponseType" required="N" />
+      <field name="TotNoRelatedSym" required="Y" />
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="SecurityType" required="N" />
+      <field name="ContractMultiplier" required="N" />
+      <field name="Currency" required="N" />
+      <field name="TradingSessionID" required="N" />
+      <field name="Text" required="N" />
+    </message>
+    <message name="SecurityStatusRequest" msgtype="e" msgcat="app">
+      <field name="SecurityStatusReqID" required="Y" />
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="SubscriptionRequestType" required="Y" />
+    </message>
+    <message name="TradingSessionStatusRequest" msgtype="g" msgcat="app">
+      <field name="TradSesReqID" required="Y" />
+      <field name="TradingSessionID" required="N" />
+      <field name="SubscriptionRequestType" required="Y" />
+    </message>
+    <message name="News" msgtype="B" msgcat="app">
+      <field name="OrigTime" required="N" />
+      <field name="Headline" required="Y" />
+      <group name="NoRelatedSym" required="N">
+        <field name="RelatdSym" required="N" />
+      </group>
+      <group name="NoLinesOfText" required="Y">
+        <field name="Text" required="Y" />
+      </group>
     </message>
   </messages>
   <trailer>
@@ -206,6 +308,7 @@
     <field number="10" name="CheckSum" type="STRING" />
     <field number="11" name="ClOrdID" type="STRING" />
     <field number="14" name="CumQty" type="QTY" />
+    <field number="15" name="Currency" type="CURRENCY" />
     <field number="16" name="EndSeqNo" type="SEQNUM" />
     <field number="17" name="ExecID" type="STRING" />
     <field number="18" name="ExecInst" type="STRING" />
@@ -220,6 +323,7 @@
     <field number="22" name="SecurityIDSource" type="STRING" />
     <field number="31" name="LastPx" type="PRICE" />
     <field number="32" name="LastQty" type="QTY" />
+    <field number="33" name="NoLinesOfText" type="NUMINGROUP" />
     <field number="34" name="MsgSeqNum" type="SEQNUM" />
     <field number="35" name="MsgType" type="STRING" />
     <field number="36" name="NewSeqNo" type="SEQNUM" />
@@ -238,9 +342,11 @@
     </field>
     <field number="40" name="OrdType" type="CHAR" />
     <field number="41" name="OrigClOrdID" type="STRING" />
+    <field number="42" name="OrigTime" type="UTCTIMESTAMP" />
     <field number="43" name="PossDupFlag" type="BOOLEAN" />
     <field number="44" name="Price" type="PRICE" />
     <field number="45" name="RefSeqNum" type="SEQNUM" />
+    <field number="46" name="RelatdSym" type="STRING" />
     <field number="48" name="SecurityID" type="STRING" />
     <field number="49" name="SenderCompID" type="STRING" />
     <field number="50" name="SenderSubID" type="STRING" />
@@ -315,6 +421,8 @@
     <field number="143" name="TargetLocationID" type="STRING" />
     <field number="144" name="OnBehalfOfLocationID" type="STRING" />
     <field number="145" name="DeliverToLocationID" type="STRING" />
+    <field number="146" name="NoRelatedSym" type="NUMINGROUP" />
+    <field number="148" name="Headline" type="STRING" />
     <field number="150" name="ExecType" type="CHAR">
       <value enum="0" description="New" />
       <value enum="1" description="PartialFill" />
@@ -333,10 +441,51 @@
       <value enum="L" description="Triggered" />
     </field>
     <field number="151" name="LeavesQty" type="QTY" />
+    <field number="167" name="SecurityType" type="STRING" />
+    <field number="231" name="ContractMultiplier" type="FLOAT" />
     <field number="236" name="Yield" type="PERCENTAGE" />
+    <field number="262" name="MDReqID" type="STRING" />
+    <field number="263" name="SubscriptionRequestType" type="CHAR" />
+    <field number="264" name="MarketDepth" type="INT" />
+    <field number="265" name="MDUpdateType" type="INT" />
+    <field number="266" name="AggregatedBook" type="BOOLEAN" />
+    <field number="267" name="NoMDEntryTypes" type="NUMINGROUP" />
+    <field number="268" name="NoMDEntries" type="NUMINGROUP" />
+    <field number="269" name="MDEntryType" type="CHAR" />
+    <field number="270" name="MDEntryPx" type="PRICE" />
+    <field number="271" name="MDEntrySize" type="QTY" />
+    <field number="272" name="MDEntryDate" type="UTCDATEONLY" />
+    <field number="273" name="MDEntryTime" type="UTCTIMEONLY" />
+    <field number="276" name="QuoteCondition" type="STRING" />
+    <field number="278" name="MDEntryID" type="STRING" />
+    <field number="279" name="MDUpdateAction" type="CHAR">
+      <value enum="0" description="New" />
+      <value enum="1" description="Change" />
+      <value enum="2" description="Delete" />
+    </field>
+    <field number="281" name="MDReqRejReason" type="CHAR">
+      <value enum="0" description="UnknownSymbol" />
+      <value enum="1" description="DuplicateID" />
+      <value enum="2" description="TooMany" />
+      <value enum="4" description="RequestType" />
+      <value enum="5" description="Depth" />
+      <value enum="6" description="UpdateType" />
+      <value enum="7" description="AggregatedBook" />
+      <value enum="8" description="EntryType" />
+    </field>
+    <field number="292" name="CorporateAction" type="STRING" />
+    <field number="320" name="SecurityReqID" type="STRING" />
+    <field number="321" name="SecurityRequestType" type="INT" />
+    <field number="322" name="SecurityResponseID" type="STRING" />
+    <field number="323" name="SecurityResponseType" type="INT" />
+    <field number="324" name="SecurityStatusReqID" type="STRING" />
     <field number="326" name="SecurityTradingStatus" type="INT" />
+    <field number="332" name="HighPx" type="PRICE" />
+    <field number="333" name="LowPx" type="PRICE" />
+    <field number="335" name="TradSesReqID" type="STRING" />
     <field number="336" name="TradingSessionID" type="STRING" />
     <field number="340" name="TradSesStatus" type="INT" />
+    <field number="346" name="NumberOfOrders" type="INT" />
     <field number="371" name="RefTagID" type="INT" />
     <field number="372" name="RefMsgType" type="STRING" />
     <field number="373" name="SessionRejectReason" type="INT" />
@@ -351,6 +500,8 @@
       <value enum="5" description="FieldMissing" />
       <value enum="6" description="NotAuthorized" />
     </field>
+    <field number="387" name="TotalVolumeTraded" type="QTY" />
+    <field number="393" name="TotNoRelatedSym" type="INT" />
     <field number="432" name="ExpireDate" type="LOCALMKTDATE" />
     <field number="434" name="CxlRejResponseTo" type="CHAR">
       <value enum="1" description="Cancel" />

@@ -156,6 +156,7 @@
       <field name="Text" required="N" />
     </message>
     <message name="TradingSessionStatus" msgtype="h" msgcat="app">
+      <field name="TradSesReqID" required="N" />
       <field name="TradingSessionID" required="Y" />
       <field name="TradingSessionSubID" required="N" />
       <field name="MarketSegmentID" required="N" />
@@ -163,6 +164,7 @@
       <field name="Text" required="N" />
     </message>
     <message name="SecurityStatus" msgtype="f" msgcat="app">
+      <field name="SecurityStatusReqID" required="N" />
       <field name="Symbol" required="N" />
       <field name="SecurityID" required="N" />
       <field name="SecurityIDSource" required="N" />
@@ -170,6 +172,9 @@
       <field name="TradingSessionSubID" required="N" />
       <field name="MarketSegmentID" required="N" />
       <field name="SecurityTradingStatus" required="Y" />
+      <field name="CorporateAction" required="N" />
+      <field name="HighPx" required="N" />
+      <field name="LowPx" required="N" />
       <field name="TransactTime" required="N" />
       <field name="Text" required="N" />
     </message>
@@ -208,6 +213,140 @@
         <field name="Account" required="N" />
       </group>
     </message>
+    <message name="MarketDataRequest" msgtype="V" msgcat="app">
+      <field name="MDReqID" required="Y" />
+      <field name="SubscriptionRequestType" required="Y" />
+      <field name="MarketDepth" required="N" />
+      <field name="MDUpdateType" required="N" />
+      <field name="AggregatedBook" required="N" />
+      <group name="NoMDEntryTypes" required="N">
+        <field name="MDEntryType" required="N" />
+      </group>
+      <group name="NoRelatedSym" required="N">
+        <field name="Symbol" required="N" />
+        <field name="SecurityID" required="N" />
+        <field name="SecurityIDSource" required="N" />
+      </group>
+    </message>
+    <message name="MarketDataSnapshotFullRefresh" msgtype="W" msgcat="app">
+      <field name="MDReqID" required="N" />
+      <field name="Symbol" required="Y" />
+      <field name="LastUpdateTime" required="N" />
+      <group name="NoMDEntries" required="Y">
+        <field name="MDEntryType" required="Y" />
+        <field name="MDEntryPx" required="N" />
+        <field name="MDEntrySize" required="N" />
+        <field name="MDEntryDate" required="N" />
+        <field name="MDEntryTime" required="N" />
+        <field name="QuoteCondition" required="N" />
+        <field name="NumberOfOrders" required="N" />
+        <field name="TrdType" required="N" />
+        <field name="Text" required="N" />
+        <field name="LowLimitPrice" required="N" />
+        <field name="HighLimitPrice" required="N" />
+      </group>
+    </message>
+    <message name="MarketDataIncrementalRefresh" msgtype="X" msgcat="app">
+      <field name="MDReqID" required="N" />
+      <group name="NoMDEntries" required="Y">
+        <field name="MDUpdateAction" required="Y" />
+        <field name="MDEntryType" required="N" />
+        <field name="MDEntryID" required="N" />
+        <field name="Symbol" required="N" />
+        <field name="MDEntryPx" required="N" />
+        <field name="MDEntrySize" required="N" />
+        <field name="MDEntryDate" required="N" />
+        <field name="MDEntryTime" required="N" />
+        <field name="QuoteCondition" required="N" />
+        <field name="NumberOfOrders" required="N" />
+        <field name="TrdType" required="N" />
+        <field name="Text" required="N" />
+        <field name="LowLimitPrice" required="N" />
+        <field name="HighLimitPrice" required="N" />
+      </group>
+    </message>
+    <message name="MarketDataRequestReject" msgtype="Y" msgcat="app">
+      <field name="MDReqID" required="Y" />
+      <field name="MDReqRejReason" required="N" />
+      <field name="Text" required="N" />
+    </message>
+    <message name="SecurityListRequest" msgtype="x" msgcat="app">
+      <field name="SecurityReqID" required="Y" />
+      <field name="SecurityListRequestType" required="Y" />
+      <field name="MarketSegmentID" required="N" />
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="SecurityType" required="N" />
+      <field name="TradingSessionID" required="N" />
+    </message>
+    <message name="SecurityList" msgtype="y" msgcat="app">
+      <field name="SecurityReqID" required="Y" />
+      <field name="SecurityResponseID" required="Y" />
+      <field name="SecurityRequestResult" required="Y" />
+      <field name="TotNoRelatedSym" required="N" />
+      <field name="MarketSegmentID" required="N" />
+      <field name="LastFragment" required="N" />
+      <group name="NoRelatedSym" required="N">
+        <field name="Symbol" required="N" />
+        <field name="SecurityID" required="N" />
+        <field name="SecurityIDSource" required="N" />
+        <field name="SecurityType" required="N" />
+        <field name="ContractMultiplier" required="N" />
+        <field name="MinPriceIncrement" required="N" />
+        <field name="LowLimitPrice" required="N" />
+        <field name="HighLimitPrice" required="N" />
+        <field name="Currency" required="N" />
+        <field name="Text" required="N" />
+      </group>
+    </message>
+    <message name="SecurityDefinitionRequest" msgtype="c" msgcat="app">
+      <field name="SecurityReqID" required="Y" />
+      <field name="SecurityRequestType" required="Y" />
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="SecurityType" required="N" />
+      <field name="TradingSessionID" required="N" />
+    </message>
+    <message name="SecurityDefinition" msgtype="d" msgcat="app">
+      <field name="SecurityReqID" required="Y" />
+      <field name="SecurityResponseID" required="Y" />
+      <field name="SecurityResponseType" required="N" />
+      <field name="TotNoRelatedSym" required="Y" />
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="SecurityType" required="N" />
+      <field name="ContractMultiplier" required="N" />
+      <field name="MinPriceIncrement" required="N" />
+      <field name="LowLimitPrice" required="N" />
+      <field name="HighLimitPrice" required="N" />
+      <field name="Currency" required="N" />
+      <field name="Text" required="N" />
+    </message>
+    <message name="SecurityStatusRequest" msgtype="e" msgcat="app">
+      <field name="SecurityStatusReqID" required="Y" />
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="SubscriptionRequestType" required="Y" />
+    </message>
+    <message name="TradingSessionStatusRequest" msgtype="g" msgcat="app">
+      <field name="TradSesReqID" required="Y" />
+      <field name="MarketSegmentID" required="N" />
+      <field name="SubscriptionRequestType" required="Y" />
+    </message>
+    <message name="News" msgtype="B" msgcat="app">
+      <field name="OrigTime" required="N" />
+      <field name="Headline" required="Y" />
+      <group name="NoRelatedSym" required="N">
+        <field name="Symbol" required="N" />
+      </group>
+      <group name="NoLinesOfText" required="Y">
+        <field name="Text" required="Y" />
+      </group>
+    </message>
   </messages>
   <trailer />
   <components />
@@ -224,6 +363,7 @@
     <field number="22" name="SecurityIDSource" type="STRING" />
     <field number="31" name="LastPx" type="PRICE" />
     <field number="32" name="LastQty" type="QTY" />
+    <field number="33" name="NoLinesOfText" type="NUMINGROUP" />
     <field number="37" name="OrderID" type="STRING" />
     <field number="38" name="OrderQty" type="QTY" />
     <field number="39" name="OrdStatus" type="CHAR">
@@ -239,6 +379,7 @@
     </field>
     <field number="40" name="OrdType" type="CHAR" />
     <field number="41" name="OrigClOrdID" type="STRING" />
+    <field number="42" name="OrigTime" type="UTCTIMESTAMP" />
     <field number="44" name="Price" type="PRICE" />
     <field number="45" name="RefSeqNum" type="SEQNUM" />
     <field number="48" name="SecurityID" type="STRING" />
@@ -292,6 +433,8 @@
     <field number="110" name="MinQty" type="QTY" />
     <field number="111" name="MaxFloor" type="QTY" />
     <field number="126" name="ExpireTime" type="UTCTIMESTAMP" />
+    <field number="146" name="NoRelatedSym" type="NUMINGROUP" />
+    <field number="148" name="Headline" type="STRING" />
     <field number="150" name="ExecType" type="CHAR">
       <value enum="0" description="New" />
       <value enum="1" description="PartialFill" />
@@ -310,10 +453,51 @@
       <value enum="L" description="Triggered" />
     </field>
     <field number="151" name="LeavesQty" type="QTY" />
+    <field number="167" name="SecurityType" type="STRING" />
+    <field number="231" name="ContractMultiplier" type="FLOAT" />
     <field number="236" name="Yield" type="PERCENTAGE" />
+    <field number="262" name="MDReqID" type="STRING" />
+    <field number="263" name="SubscriptionRequestType" type="CHAR" />
+    <field number="264" name="MarketDepth" type="INT" />
+    <field number="265" name="MDUpdateType" type="INT" />
+    <field number="266" name="AggregatedBook" type="BOOLEAN" />
+    <field number="267" name="NoMDEntryTypes" type="NUMINGROUP" />
+    <field number="268" name="NoMDEntries" type="NUMINGROUP" />
+    <field number="269" name="MDEntryType" type="CHAR" />
+    <field number="270" name="MDEntryPx" type="PRICE" />
+    <field number="271" name="MDEntrySize" type="QTY" />
+    <field number="272" name="MDEntryDate" type="UTCDATEONLY" />
+    <field number="273" name="MDEntryTime" type="UTCTIMEONLY" />
+    <field number="276" name="QuoteCondition" type="STRING" />
+    <field number="278" name="MDEntryID" type="STRING" />
+    <field number="279" name="MDUpdateAction" type="CHAR">
+      <value enum="0" description="New" />
+      <value enum="1" description="Change" />
+      <value enum="2" description="Delete" />
+    </field>
+    <field number="281" name="MDReqRejReason" type="CHAR">
+      <value enum="0" description="UnknownSymbol" />
+      <value enum="1" description="DuplicateID" />
+      <value enum="2" description="TooMany" />
+      <value enum="4" description="RequestType" />
+      <value enum="5" description="Depth" />
+      <value enum="6" description="UpdateType" />
+      <value enum="7" description="AggregatedBook" />
+      <value enum="8" description="EntryType" />
+    </field>
+    <field number="292" name="CorporateAction" type="STRING" />
+    <field number="320" name="SecurityReqID" type="STRING" />
+    <field number="321" name="SecurityRequestType" type="INT" />
+    <field number="322" name="SecurityResponseID" type="STRING" />
+    <field number="323" name="SecurityResponseType" type="INT" />
+    <field number="324" name="SecurityStatusReqID" type="STRING" />
     <field number="326" name="SecurityTradingStatus" type="INT" />
+    <field number="332" name="HighPx" type="PRICE" />
+    <field number="333" name="LowPx" type="PRICE" />
+    <field number="335" name="TradSesReqID" type="STRING" />
     <field number="336" name="TradingSessionID" type="STRING" />
     <field number="340" name="TradSesStatus" type="INT" />
+    <field number="346" name="NumberOfOrders" type="INT" />
     <field number="372" name="RefMsgType" type="STRING" />
     <field number="378" name="ExecRestatementReason" type="INT" />
     <field number="379" name="BusinessRejectRefID" type="STRING" />
@@ -327,6 +511,7 @@
       <value enum="6" description="NotAuthorized" />
     </field>
     <field number="381" name="GrossTradeAmt" type="AMT" />
+    <field number="393" name="TotNoRelatedSym" type="INT" />
     <field number="432" name="ExpireDate" type="LOCALMKTDATE" />
     <field number="434" name="CxlRejResponseTo" type="CHAR">
       <value enum="1" description="Cancel" />
@@ -340,24 +525,36 @@
     <field number="523" name="PartySubID" type="STRING" />
     <field number="527" name="SecondaryExecID" type="STRING" />
     <field number="552" name="NoSides" type="NUMINGROUP" />
+    <field number="559" name="SecurityListRequestType" type="INT" />
+    <field number="560" name="SecurityRequestResult" type="INT">
+      <value enum="0" description="Valid" />
+      <value enum="1" description="Unsupported" />
+      <value enum="2" description="NoneFound" />
+    </field>
     <field number="570" name="PreviouslyReported" type="BOOLEAN" />
     <field number="571" name="TradeReportID" type="STRING" />
     <field number="584" name="MassStatusReqID" type="STRING" />
     <field number="625" name="TradingSessionSubID" type="STRING" />
     <field number="636" name="WorkingIndicator" type="BOOLEAN" />
+    <field number="779" name="LastUpdateTime" type="UTCTIMESTAMP" />
     <field number="790" name="OrdStatusReqID" type="STRING" />
     <field number="802" name="NoPartySubIDs" type="NUMINGROUP" />
     <field number="803" name="PartySubIDType" type="INT" />
+    <field number="828" name="TrdType" type="INT" />
     <field number="851" name="LastLiquidityInd" type="INT">
       <value enum="1" description="Added" />
       <value enum="2" description="Removed" />
     </field>
     <field number="880" name="TrdMatchID" type="STRING" />
+    <field number="893" name="LastFragment" type="BOOLEAN" />
     <field number="911" name="TotNumReports" type="INT" />
     <field number="912" name="LastRptRequested" type="BOOLEAN" />
     <field number="923" name="UserRequestID" type="STRING" />
+    <field number="969" name="MinPriceIncrement" type="FLOAT" />
     <field number="1103" name="TriggerSymbol" type="STRING" />
     <field number="1138" name="DisplayQty" type="QTY" />
+    <field number="1148" name="LowLimitPrice" type="PRICE" />
+    <field number="1149" name="HighLimitPrice" type="PRICE" />
     <field number="1300" name="MarketSegmentID" type="STRING" />
   </fields>
 </fix>

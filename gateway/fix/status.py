@@ -14,6 +14,8 @@ from gateway.fix.wire import fields, timestamp
 
 HALT: Final = "2"
 RESUME: Final = "3"
+_READY: Final = "17"
+_NOT_TRADING: Final = {Phase.HALTED: HALT, Phase.VOLATILITY_AUCTION: HALT, Phase.CLOSED: "18"}
 
 _MARKET_COMMANDS: Final = {
     "1": "halt",
@@ -49,6 +51,9 @@ def market_command(message: Message, setup: Setup) -> tuple[str, ...]:
         raise Refusal(Reason.UNKNOWN_MARKET, f"there is no market {market}")
     if (command := _MARKET_COMMANDS.get(message[tags.TRAD_SES_STATUS])) is None:
         raise Refusal(Reason.INVALID, "TradSesStatus (340) must be 1 to 5")
+    auction = Phase.OPENING_AUCTION, str(_SP2_SUB_ID[Phase.OPENING_AUCTION])
+    if command == "pre-open" and message.get(tags.TRADING_SESSION_SUB_ID) in auction:
+        return "auction", market
     return command, market
 
 
@@ -58,6 +63,11 @@ def instrument_command(message: Message, setup: Setup) -> tuple[str, ...]:
     if (status := message[tags.SECURITY_TRADING_STATUS]) not in (HALT, RESUME):
         raise Refusal(Reason.INVALID, "SecurityTradingStatus (326) must be 2 or 3")
     return "halt" if status == HALT else "resume", symbol
+
+
+def trading_status(phase: Phase) -> str:
+    """How an instrument stands, where HALT and RESUME tell of a change."""
+    return _NOT_TRADING.get(phase, _READY)
 
 
 def market_status(version: Version, market: str, phase: Phase) -> str:

@@ -1,0 +1,101 @@
+"""The entries of market data, the same for every FIX version. None can hold an identity."""
+
+from collections.abc import Collection
+from copy import copy
+from dataclasses import replace
+from enum import Enum, StrEnum, auto
+from typing import Final, NamedTuple
+
+from exchange.dropcopy import TradeRecord
+from exchange.events import Phase
+from exchange.orders import BUY, SELL
+from exchange.trading import auction
+from exchange.trading.bands import UNBOUNDED, Band
+from exchange.trading.listing import Listing
+from exchange.units import Price, Time
+from gateway.marketdata.ladder import rungs
+
+
+class Topic(Enum):
+    BID = auto()
+    OFFER = auto()
+    TRADE = auto()
+    LAST = auto()
+    OPEN = auto()
+    CLOSE = auto()
+    HIGH = auto()
+    LOW = auto()
+    VOLUME = auto()
+    PROJECTION = auto()
+
+
+class Action(StrEnum):
+    NEW = "0"
+    CHANGE = "1"
+    DELETE = "2"
+
+
+class Entry(NamedTuple):
+    topic: Topic
+    price: Price | None = None
+    quantity: int | None = None
+    orders: int | None = None
+    action: Action = Action.NEW
+    trade_id: int | None = None
+    time: Time | None = None
+    negotiated: bool = False
+    limits: Band | None = None
+
+
+SIDES: Final = {Topic.BID: BUY, Topic.OFFER: SELL}
+_CALLS: Final = frozenset(
+    {Phase.PRE_OPEN, Phase.OPENING_AUCTION, Phase.CLOSING_CALL, Phase.VOLATILITY_AUCTION}
+)
+
+
+def levels(listing: Listing, topics: Collection[Topic], depth: int) -> list[Entry]:
+    return [
+        Entry(topic, price, *rung)
+        for topic, side in SIDES.items()
+        if topic in topics
+        for price, rung in rungs(listing.book.sides[side], depth)
+    ]
+
+
+def figures(listing: Listing, *, projected: bool) -> dict[Topic, Entry]:
+    """The entries of which an instrument has one at most."""
+    day = listing.state.statistics
+    prices = {Topic.LAST: day.last, Topic.OPEN: day.open, Topic.HIGH: day.high, Topic.LOW: day.low}
+    found = [Entry(topic, price) for topic, price in prices.items() if price is not None]
+    found.append(Entry(Topic.CLOSE, listing.reference, limits=limits_of(listing)))
+    found.append(Entry(Topic.VOLUME, quantity=day.volume))
+    if projected and (projection := shown_projection(listing)):
+        found.append(Entry(Topic.PROJECTION, *projection))
+    return {entry.topic: entry for entry in found}
+
+
+def limits_of(listing: Listing) -> Band | None:
+    return None if listing.limits == UNBOUNDED else listing.limits
+
+
+def shown_projection(listing: Listing) -> auction.Projection | None:
+    """D52, D99: beside the published book, a projection that counted hidden quantity shows it."""
+    if listing.phase not in _CALLS:
+        return None
+    if listing.rules.hidden_counts:
+        listing = copy(listing)
+        listing.rules = replace(listing.rules, hidden_counts=False)
+    return auction.project(listing)
+
+
+def trade_entry(trade: TradeRecord, action: Action) -> Entry:
+    """D100, T26"""
+    return Entry(
+        Topic.TRADE,
+        trade.price,
+        trade.quantity,
+        action=action,
+        trade_id=trade.id,
+        time=trade.time,
+        negotiated=trade.negotiated,
+    )

@@ -1,0 +1,171 @@
+"""Subscriptions to books, trades and statistics. A turn's changes go out together at its end."""
+
+from collections import Counter
+from typing import Final
+
+from exchange import events as ev
+from exchange.dropcopy import TradeRecord
+from exchange.refusal import Reason
+from exchange.trading.floor import Floor
+from gateway.fix import tags
+from gateway.fix.codes import MsgType
+from gateway.fix.message import Message
+from gateway.fix.rejects import reply
+from gateway.fix.session import Session
+from gateway.fix.wire import fields
+from gateway.marketdata import requests, spelling
+from gateway.marketdata.entries import Action, Entry, Topic, figures, levels, trade_entry
+from gateway.marketdata.requests import Cause, Declined, Subscription, View, Wish
+from gateway.marketdata.watch import Watch
+from gateway.server.engine import Engine
+
+_ABOUT_AN_ORDER: Final = (
+    ev.Accepted,
+    ev.Removed,
+    ev.Amended,
+    ev.Restated,
+    ev.Triggered,
+    ev.Deactivated,
+)
+
+
+class Prices:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._floor = engine.venue.floor
+        self._subscriptions: dict[Session, dict[str, Subscription]] = {}  # then by request id
+        self._held: Counter[Session] = Counter()
+        self._watches: dict[str, Watch] = {}
+        self._due: dict[Watch, None] = {}
+
+    def request(self, session: Session, request: Message) -> None:
+        name = requests.request_id(request, tags.MD_REQ_ID)
+        try:
+            self._grant(session, request, name)
+        except Declined as declined:
+            body = fields(
+                (tags.MD_REQ_ID, name),
+                (tags.MD_REQ_REJ_REASON, declined.cause),
+                (tags.TEXT, declined),
+            )
+            reply(session, request, MsgType.MARKET_DATA_REJECT, body)
+
+    def observe(self, events: list[ev.Event]) -> None:
+        if not self._watches:
+            return
+        for event in events:
+            if isinstance(event, _ABOUT_AN_ORDER):
+                if watch := self._touch(event.order.ticket.symbol):
+                    watch.changed.add(event.order.id)
+            elif isinstance(event, ev.Traded):
+                if watch := self._touch(event.buy.ticket.symbol):
+                    watch.changed.update((event.buy.id, event.sell.id))
+            elif isinstance(event, ev.Cleared):
+                self._print(event.trade, Action.NEW)
+            elif isinstance(event, (ev.Interrupted, ev.Resumed, ev.LimitsMoved)):
+                self._rescan(event.symbol)
+            elif isinstance(event, ev.MarketMoved):
+                for symbol, instrument in self._engine.venue.setup.instruments.items():
+                    if instrument.market == event.market:
+                        self._rescan(symbol)
+            elif isinstance(event, (ev.Answered, ev.DayBegan)):  # any figure may have changed
+                self._due.update(dict.fromkeys(self._watches.values()))
+
+    def flush(self) -> None:
+        floor = self._engine.venue.floor
+        if floor is not self._floor:  # the reference data changed
+            self._floor = floor
+            for symbol in self._watches:
+                self._rescan(symbol)
+        due, self._due = self._due, {}
+        for watch in due:
+            watch.update(floor)
+            bodies: dict[View, list[str]] = {}
+            for subscription in watch.subscriptions:
+                if (view := subscription.view) not in bodies:
+                    bodies[view] = self._news_of(watch, view, floor)
+                kind = MsgType.MARKET_DATA_UPDATE
+                if not view.incremental:
+                    kind = MsgType.MARKET_DATA_SNAPSHOT
+                for body in bodies[view]:
+                    subscription.session.send(kind, subscription.head + body)
+
+    def session_left(self, session: Session) -> None:
+        for subscription in self._subscriptions.pop(session, {}).values():
+            self._end(subscription)
+
+    def _grant(self, session: Session, request: Message, name: str) -> None:
+        wish, own = requests.read_wish(request), self._subscriptions.setdefault(session, {})
+        if wish is Wish.UNSUBSCRIBE:
+            if name not in own:
+                raise Declined(Cause.NONE, Reason.INVALID, f"there is no subscription {name}")
+            self.flush()
+            self._end(own.pop(name))
+            return
+        if name in own:
+            raise Declined(Cause.DUPLICATE_ID, Reason.DUPLICATE_ID, f"{name} is a subscription")
+        wanted = requests.read_subscription(session, request, self._engine.venue.setup)
+        self.flush()  # so that no later update repeats what the snapshot holds
+        if wish is Wish.SUBSCRIBE:
+            self._begin(wanted)
+            own[name] = wanted
+        for symbol in wanted.symbols:
+            listing = self._floor.listings[symbol]
+            now = figures(listing, projected=Topic.PROJECTION in wanted.view.topics)
+            body = self._snapshot(symbol, wanted.view, list(now.values()), self._floor)
+            session.send(MsgType.MARKET_DATA_SNAPSHOT, wanted.head + body)
+
+    def _begin(self, subscription: Subscription) -> None:
+        if (
+            self._held[subscription.session] + len(subscription.symbols)
+            > requests.MOST_SUBSCRIPTIONS
+        ):
+            raise Declined(Cause.BANDWIDTH, Reason.THROTTLE, requests.TOO_MANY)
+        self._held[subscription.session] += len(subscription.symbols)
+        for symbol in subscription.symbols:
+            watch = self._watches[symbol] = self._watches.get(symbol) or Watch(symbol)
+            watch.subscriptions[subscription] = None
+            watch.update(self._floor)
+
+    def _end(self, subscription: Subscription) -> None:
+        self._held[subscription.session] -= len(subscription.symbols)
+        for symbol in subscription.symbols:
+            watch = self._watches[symbol]
+            del watch.subscriptions[subscription]
+            if not watch.subscriptions:
+                del self._watches[symbol]
+                self._due.pop(watch, None)
+
+    def _touch(self, symbol: str) -> Watch | None:
+        if watch := self._watches.get(symbol):
+            self._due[watch] = None
+        return watch
+
+    def _rescan(self, symbol: str) -> None:
+        if watch := self._touch(symbol):
+            watch.whole = True
+
+    def _print(self, trade: TradeRecord, action: Action) -> None:
+        if watch := self._touch(trade.symbol):
+            watch.tape.append(trade_entry(trade, action))
+
+    def _news_of(self, watch: Watch, view: View, floor: Floor) -> list[str]:
+        if not (changes := watch.changes(view.topics, view.depth)):
+            return []
+        if view.incremental:
+            volume = _volume(floor, watch.symbol)
+            return list(spelling.updates(view.version, watch.symbol, changes, volume))
+        trades = [trade for trade in watch.trades if trade.action is Action.NEW]
+        return [self._snapshot(watch.symbol, view, [*trades, *watch.figures.values()], floor)]
+
+    def _snapshot(self, symbol: str, view: View, more: list[Entry], floor: Floor) -> str:
+        listing = floor.listings.get(symbol)
+        entries = levels(listing, view.topics, view.depth) if listing else []
+        entries += [entry for entry in more if entry.topic in view.topics]
+        volume = _volume(floor, symbol)
+        return spelling.snapshot(view.version, symbol, entries, volume, self._engine.time)
+
+
+def _volume(floor: Floor, symbol: str) -> int:
+    listing = floor.listings.get(symbol)
+    return listing.state.statistics.volume if listing else 0

@@ -1,0 +1,153 @@
+"""What is listed: SecurityList (y), and SecurityDefinition (d) for FIX 4.2, which has no list."""
+
+from itertools import groupby
+from typing import Final
+
+from exchange.products.terms import Kind
+from exchange.refusal import Reason, Refusal
+from exchange.setup.reading import keys_of
+from exchange.trading.listing import Listing
+from exchange.units import show_price, show_scaled
+from exchange.venue import Venue
+from gateway.fix import tags
+from gateway.fix.codes import MsgType
+from gateway.fix.message import Message
+from gateway.fix.orders_in import read_symbol
+from gateway.fix.rejects import reply
+from gateway.fix.session import Session
+from gateway.fix.versions import FIX42, FIX50SP2, Version
+from gateway.fix.wire import fields, printable
+from gateway.marketdata.entries import limits_of
+from gateway.marketdata.requests import request_id
+from gateway.marketdata.spelling import price_text
+from gateway.server.engine import Engine
+
+DEFINITION_REQUEST: Final = "c"
+_DEFINITION: Final = "d"
+_PER_FRAGMENT: Final = 100
+_ISIN: Final = "4"
+_SECURITY_TYPES: Final = {
+    Kind.SHARE: "CS",
+    Kind.WARRANT: "WAR",
+    Kind.BOND: "CORP",
+    Kind.BILL: "TBILL",
+    Kind.FUTURE: "FUT",
+}
+_FIX42_BILL: Final = "USTB"  # its only code for a treasury bill
+# SecurityListRequestType (559): by symbol, by type, by market (3 and 5), or all.
+_BY_SYMBOL, _BY_TYPE, _BY_SESSION, _ALL, _BY_SEGMENT = "0", "1", "3", "4", "5"
+_VALID, _UNSUPPORTED, _NONE_FOUND = 0, 1, 2  # SecurityRequestResult (560)
+_DEFINITION_REQUESTS: Final = ("0", "3")  # SecurityRequestType (321): one, or a list
+_LISTED, _REJECTED, _NO_MATCH = 4, 5, 6  # SecurityResponseType (323)
+
+
+def security_list(engine: Engine, session: Session, request: Message) -> None:
+    if (version := session.version) is FIX42:
+        raise Refusal(Reason.UNSUPPORTED, "FIX 4.2 has no 35=x; send 35=c")
+    name, by = request_id(request, tags.SECURITY_REQ_ID), request[tags.SECURITY_LIST_REQUEST_TYPE]
+
+    def answer(result: int, body: str = "") -> None:
+        head = _head(engine, name) + fields((tags.SECURITY_REQUEST_RESULT, result))
+        reply(session, request, MsgType.SECURITY_LIST, head + body)
+
+    criteria = {
+        _BY_SYMBOL: (tags.SYMBOL, tags.SECURITY_ID),
+        _BY_TYPE: (tags.SECURITY_TYPE,),
+        _BY_SESSION: (tags.TRADING_SESSION_ID, tags.MARKET_SEGMENT_ID),
+        _BY_SEGMENT: (tags.TRADING_SESSION_ID, tags.MARKET_SEGMENT_ID),
+    }
+    if by != _ALL and not any(tag in request for tag in criteria.get(by, ())):
+        return answer(_UNSUPPORTED)
+    found = _matching(engine.venue, version, {} if by == _ALL else request)
+    if not found:
+        return answer(_NONE_FOUND)
+    for market, group in groupby(found, lambda listing: listing.market.name):
+        listings = list(group)
+        for at in range(0, len(listings), _PER_FRAGMENT):
+            some = listings[at : at + _PER_FRAGMENT]
+            body = fields(
+                (tags.TOT_NO_RELATED_SYM, len(found)),
+                (tags.MARKET_SEGMENT_ID, market if version is FIX50SP2 else None),
+                (tags.LAST_FRAGMENT, "Y" if some[-1] is found[-1] else "N"),
+                (tags.NO_RELATED_SYM, len(some)),
+            )
+            answer(_VALID, body + "".join(_describe(engine.venue, version, each) for each in some))
+    return None
+
+
+def security_definitions(engine: Engine, session: Session, request: Message) -> None:
+    if session.version is not FIX42:
+        raise Refusal(Reason.UNSUPPORTED, "35=c is for FIX 4.2; send 35=x")
+    name = request_id(request, tags.SECURITY_REQ_ID)
+    supported = request[tags.SECURITY_REQUEST_TYPE] in _DEFINITION_REQUESTS
+    found = _matching(engine.venue, FIX42, request) if supported else []
+    result = _LISTED if found else _NO_MATCH if supported else _REJECTED
+    count = fields((tags.SECURITY_RESPONSE_TYPE, result), (tags.TOT_NO_RELATED_SYM, len(found)))
+    for body in [_describe(engine.venue, FIX42, each) for each in found] or [""]:
+        reply(session, request, _DEFINITION, _head(engine, name) + count + body)
+
+
+def instrument_fields(version: Version, listing: Listing) -> str:
+    """The standard's Instrument block, in the standard's order."""
+    instrument = listing.instrument
+    return fields(
+        (tags.SYMBOL, listing.symbol),
+        (tags.SECURITY_ID, instrument.isin),
+        (tags.SECURITY_ID_SOURCE, instrument.isin and _ISIN),
+        (tags.SECURITY_TYPE, _security_type(version, listing)),
+        (tags.CONTRACT_MULTIPLIER, show_scaled(listing.size, 2, at_least=0)),
+        (tags.MIN_PRICE_INCREMENT, price_text(listing.tick or None) if version is FIX50SP2 else ""),
+    )
+
+
+def _describe(venue: Venue, version: Version, listing: Listing) -> str:
+    sp2 = version is FIX50SP2
+    low, high = (limits_of(listing) if sp2 else None) or (None, None)
+    return instrument_fields(version, listing) + fields(
+        (tags.LOW_LIMIT_PRICE, price_text(low)),
+        (tags.HIGH_LIMIT_PRICE, price_text(high)),
+        (tags.CURRENCY, venue.setup.venue.currency),
+        (tags.TRADING_SESSION_ID, None if sp2 else listing.market.name),
+        (tags.TEXT, _terms(venue, listing)),
+    )
+
+
+def _terms(venue: Venue, listing: Listing) -> str:
+    """What not every version has a field for, in the words of the venue file."""
+    grid, instrument = listing.ticks, listing.instrument
+    table = ",".join(
+        f"{show_price(start)}:{show_price(tick)}"
+        for start, tick in zip(grid.starts, grid.ticks, strict=True)
+    )
+    written = venue.document.get("instruments", {}).get(listing.symbol, {})
+    terms = {"type": instrument.type, "tick": price_text(listing.tick or None) or table}
+    terms |= {key: written[key] for key in keys_of(type(instrument.terms)) if key in written}
+    return printable(" ".join(f"{key}={value}" for key, value in terms.items()))
+
+
+def _security_type(version: Version, listing: Listing) -> str | None:
+    kind = listing.instrument.type
+    return _FIX42_BILL if version is FIX42 and kind is Kind.BILL else _SECURITY_TYPES.get(kind)
+
+
+def _matching(venue: Venue, version: Version, criteria: dict[str, str]) -> list[Listing]:
+    """By market, then symbol."""
+    symbol = None
+    if tags.SYMBOL in criteria or tags.SECURITY_ID in criteria:
+        try:
+            symbol = read_symbol(criteria, venue.setup)
+        except Refusal:
+            return []
+    market = criteria.get(tags.MARKET_SEGMENT_ID) or criteria.get(tags.TRADING_SESSION_ID)
+    found = (
+        listing
+        for listing in venue.floor.listings.values()
+        if symbol in (None, listing.symbol)
+        and market in (None, listing.market.name)
+        and criteria.get(tags.SECURITY_TYPE) in (None, _security_type(version, listing))
+    )
+    return sorted(found, key=lambda listing: (listing.market.name, listing.symbol))
+
+
+def _head(engine: Engine, name: str) -> str:
+    return fields((tags.SECURITY_REQ_ID, name), (tags.SECURITY_RESPONSE_ID, engine.unique_id()))
