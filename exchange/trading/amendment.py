@@ -4,12 +4,12 @@ from msgspec.structs import replace
 
 from exchange.commands import Amend
 from exchange.events import Amended, Phase
-from exchange.orders import IMMEDIATE, INACTIVE, WORKING, Order, Ticket, Validity
+from exchange.orders import IMMEDIATE, INACTIVE, WORKING, Order, Standing, Ticket, Validity
 from exchange.refusal import Reason, Refusal
 from exchange.risk.credit import order_risk
 from exchange.setup.rules import KeepsPriority
 from exchange.timeline import Alarm
-from exchange.trading.checks import check_ticket
+from exchange.trading.checks import check_phase, check_ticket
 from exchange.trading.entry import admissible, frozen, note_entry, own_order, tell_outside_limits
 from exchange.trading.floor import Floor
 from exchange.trading.listing import Listing
@@ -29,6 +29,7 @@ def amend(floor: Floor, command: Amend) -> None:
     leaves = max(ticket.quantity - order.filled, 0)
     shown = min(leaves, ticket.shown or leaves)
     standing = standing_of(listing, ticket, price, order.fired)
+    _check_newly_exposed(listing, order, ticket, standing)
     touches_display = price != order.price or shown != min(
         order.leaves, before.shown or order.leaves
     )
@@ -58,6 +59,14 @@ def amend(floor: Floor, command: Amend) -> None:
         work(floor, listing, order)
     elif leaves and standing is INACTIVE and not ticket.inactive:
         tell_outside_limits(floor, listing, order)
+
+
+def _check_newly_exposed(listing: Listing, order: Order, after: Ticket, standing: Standing) -> None:
+    """T4, D39: a replace cannot bring in what this phase would refuse as a new order."""
+    activates = order.standing is INACTIVE and standing is not INACTIVE
+    if activates or (after.shown is not None and order.ticket.shown is None):
+        tested = order.filled or order.has_rested
+        check_phase(listing, replace(after, minimum=0) if tested else after)
 
 
 def _keeps_priority(

@@ -43,7 +43,7 @@ def check_ticket(floor: Floor, listing: Listing, ticket: Ticket, *, new: bool) -
     ):
         _check_terms(floor, listing, ticket, new)
         if new:
-            _check_phase(listing, ticket)
+            check_phase(listing, ticket)
     if price is not None and not (price > 0 and listing.limits[0] <= price <= listing.limits[1]):
         _check_price(listing, ticket, price)
     if rules.max_quantity is not None or rules.max_value is not None:
@@ -105,7 +105,9 @@ def _check_hidden(listing: Listing, ticket: Ticket, shown: int) -> None:
     ratio = listing.rules.max_hidden_ratio
     if ticket.price is None:
         raise Refusal(Reason.INVALID, "only a limit order can hide quantity")
-    if shown <= 0 or ticket.quantity > shown * ratio:
+    if shown <= 0:
+        raise Refusal(Reason.QUANTITY, f"the shown quantity {shown} is not above zero")
+    if ticket.quantity > shown * ratio:
         facts = f"{ticket.quantity} is more than {ratio} times the shown quantity {shown}"
         raise Refusal(Reason.QUANTITY, facts)
 
@@ -131,7 +133,7 @@ def _check_expiry(floor: Floor, ticket: Ticket) -> None:
         raise Refusal(Reason.INVALID, "its expiry has passed already")
 
 
-def _check_phase(listing: Listing, ticket: Ticket) -> None:
+def check_phase(listing: Listing, ticket: Ticket) -> None:
     phase, validity = listing.phase, ticket.validity
     if validity is Validity.AT_OPEN and phase is not Phase.PRE_OPEN:
         raise Refusal(Reason.PHASE, f"at-the-open orders are for pre-open; the phase is {phase}")

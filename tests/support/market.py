@@ -185,3 +185,18 @@ def _without(table, key, *inner):
 def _with_presets(file):
     markets = file["markets"].items()
     return file | {"markets": {name: with_preset(m, f"markets.{name}") for name, m in markets}}
+
+
+def cyprus(settings="", **rules):
+    """The `cyprus` preset, in continuous trading unless `schedule` says otherwise."""
+    return Market(settings, **{"rules": "cyprus", "schedule": "open"} | rules)
+
+
+def henex(settings="", **rules):
+    """The `henex` preset, in continuous trading. AAA stands for a series."""
+    return Market(settings, **{"rules": "henex", "schedule": "open"} | rules)
+
+
+def sellers(events):
+    """The id of the sell order in each trade."""
+    return [trade.sell.id for trade in only(ev.Traded, events)]

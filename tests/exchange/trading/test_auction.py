@@ -19,16 +19,17 @@ ANNEX = {
 }
 
 
-def call(reference="100.00"):
-    market = Market(f'instruments.AAA.reference_price = "{reference}"', schedule="manual")
+def call(reference="100.00", **rules):
+    market = Market(f'instruments.AAA.reference_price = "{reference}"', schedule="manual", **rules)
     market.operate("pre-open EQ")
     return market
 
 
 @pytest.mark.rule("T23")
 @pytest.mark.parametrize(("buys", "sells", "price", "volume"), ANNEX.values(), ids=ANNEX)
-def test_the_six_examples_of_the_annex(buys, sells, price, volume):
-    market = call("2.50")
+@pytest.mark.parametrize("rules", ["standard", "cyprus"])
+def test_the_six_examples_of_the_annex(rules, buys, sells, price, volume):
+    market = call("2.50", rules=rules, daily_limit="30%")
     for enter, orders in ((market.buy, buys), (market.sell, sells)):
         for quantity, limit in (order.split("@") for order in orders.split()):
             assert story(enter(int(quantity), limit)) == ["accepted"]
@@ -66,6 +67,7 @@ def test_an_auction_fills_market_orders_then_by_price_then_by_time():
     assert market.book() == ["buy 1 @ 100.00"]
 
 
+@pytest.mark.rule("D49")
 def test_market_orders_alone_make_no_price_and_are_cancelled():
     market = call()
     market.buy(2)
@@ -74,6 +76,7 @@ def test_market_orders_alone_make_no_price_and_are_cancelled():
     assert story(market.operate("open EQ")) == ["cancelled 2", "cancelled 3", "EQ continuous"]
 
 
+@pytest.mark.rule("D33")
 @pytest.mark.parametrize("validity", ["ioc", "fok"])
 def test_a_call_takes_no_immediate_orders(validity):
     assert story(call().buy(1, "100.00", validity=validity)) == ["refused PHASE"]

@@ -3,11 +3,7 @@ import pytest
 from exchange.events import Traded
 from exchange.orders import BUY, SELL, Status
 from exchange.units import SECOND, parse_price
-from tests.support.market import Market, accepted, only, refusal, story
-
-
-def sellers(events):
-    return [trade.sell.id for trade in only(Traded, events)]
+from tests.support.market import Market, accepted, only, refusal, sellers, story
 
 
 @pytest.mark.rule("T14")
@@ -22,7 +18,7 @@ def test_each_accepted_order_gets_a_number_and_a_time(market):
     assert second.entered - first.entered == 5 * SECOND
 
 
-@pytest.mark.rule("T20", "T21")
+@pytest.mark.rule("T20", "T21", "D42", "D44", "D45")
 def test_orders_trade_by_price_then_time_at_the_resting_price(market):
     worse, early, late = (accepted(market.sell(2, p)) for p in ("101.00", "100.00", "100.00"))
 
@@ -133,6 +129,7 @@ def test_an_amendment_to_the_filled_quantity_or_less_finishes_the_order(market):
     assert market.book() == []
 
 
+@pytest.mark.rule("D28")
 @pytest.mark.parametrize(
     "change", [{"side": SELL}, {"symbol": "BBB"}, {"price": None}, {"validity": "ioc"}]
 )
@@ -142,6 +139,7 @@ def test_an_amendment_cannot_make_another_kind_of_order(market, change):
     assert story(market.amend(order, **change)) == ["refused INVALID"]
 
 
+@pytest.mark.rule("D37", "D41")
 def test_a_member_touches_only_its_own_orders(market):
     order = accepted(market.buy(5, "100.00"))
 

@@ -7,8 +7,9 @@ from tests.support.market import Market, only, story
 SIX_FILL = ["accepted", "trade 3 @ 101.00", "trade 3 @ 103.00", "volatility auction"]
 
 
-@pytest.fixture
-def example(market):
+@pytest.fixture(params=["standard", "henex"])
+def example(request):
+    market = Market(rules=request.param, schedule="open", otr_max="none")
     market.trade(1, "100.00")
     market.sell(3, "101.00")
     market.sell(3, "103.00")
