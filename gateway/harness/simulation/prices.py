@@ -23,7 +23,9 @@ class Outlook:
         self.start_from(instrument.reference_price)
 
     def start_from(self, reference: Price) -> None:
-        tick = self.rules.tick
+        # The tick of the highest price in reach is also on the grid below it.
+        by_reference = self.rules.tick_by_reference
+        tick = self.tick = self.rules.tick.at(reference if by_reference else 2 * reference)
         self.reference = self.auction_price = self.last = reference
         self.fair = reference // tick * tick
         self._step = max(reference // _STEPS_IN_PRICE // tick, 1) * tick
@@ -35,7 +37,7 @@ class Outlook:
             self.start_from(parse_price(found[2]))
             if found[3] != "none":
                 self.last = parse_price(found[3])
-                self.fair = self.last // self.rules.tick * self.rules.tick
+                self.fair = self.last // self.tick * self.tick
             if static := _STATIC.search(answer):
                 self.auction_price = (parse_price(static[1]) + parse_price(static[2])) // 2
 
@@ -58,7 +60,7 @@ class Outlook:
 
     def ladder(self, sign: int, levels: int) -> list[Price]:
         """Best first: bids for a sign of -1, and offers for 1."""
-        low, high = around(self.reference, self.rules.daily_limit, self.rules.tick)
+        low, high = around(self.reference, self.rules.daily_limit)
         prices = (self.fair + sign * level * self._step for level in range(1, levels + 1))
         return [price for price in prices if max(low, 1) <= price <= high]
 
@@ -69,11 +71,11 @@ class Outlook:
 
     def _inside(self, share: Rate) -> Band:
         rules = self.rules
-        band = Band(rules.tick, 10**29)
+        band = Band(self.tick, 10**29)
         for centre, width in (
             (self.reference, rules.daily_limit),
             (self.auction_price, rules.vi_static),
             (self.last, rules.vi_dynamic),
         ):
-            band = overlap(band, around(centre, width and width * share // WHOLE, rules.tick))
-        return band
+            band = overlap(band, around(centre, width and width * share // WHOLE))
+        return Band(band.low + -band.low % self.tick, band.high - band.high % self.tick)
