@@ -27,7 +27,12 @@ _STEP_HELP = {
 def move(venue: Venue, name: str, *, phase: Phase) -> str:
     market = venue.floor.market(name)
     phases.check_move(market, phase)
-    day_is_over = market.phase is Phase.CLOSED and market.closed_on == venue.timeline.today
+    holiday = timetable.on_holiday(venue.floor, market)
+    if holiday and venue.setup.venue.clock is not Clock.MANUAL:  # T1
+        raise Refusal(Reason.PHASE, f"{venue.timeline.today} is a holiday of {name}")
+    day_is_over = market.phase is Phase.CLOSED and (
+        holiday or market.closed_on == venue.timeline.today
+    )
     if day_is_over and venue.setup.venue.clock is Clock.MANUAL:
         steps = venue.setup.markets[name].schedule.steps
         if phase is Phase.PRE_OPEN and steps and steps[0][1] is not phase:

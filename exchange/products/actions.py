@@ -43,6 +43,12 @@ class Action:
     def cum_price(self, price: Price) -> Price:
         return divide_half_up(price * self.split.new, self.split.old) + self.dividend
 
+    def as_table(self) -> dict[str, str]:
+        what = (
+            {"dividend": show_price(self.dividend)} if self.dividend else {"split": str(self.split)}
+        )
+        return {"record_date": str(self.record_date), **what}
+
     def __str__(self) -> str:
         if self.dividend:
             return f"dividend of {show_price(self.dividend)}"

@@ -50,10 +50,14 @@ class Market:
     name: str
     rules: Rules
     rules_by_kind: dict[Kind, Rules]
-    calendar: Calendar  # the venue's, with this market's own holidays
+    calendar: Calendar  # the venue's, with this market's own zone and holidays
+    types: Table | None = setting(lambda tables: tables, None)  # as written; see `rules_by_kind`
     schedule: Schedule = setting(read_schedule, Schedule())
     schedule_random_end: Duration = setting(values.duration, 0)  # of its opening and closing calls
+    timezone: ZoneInfo | None = setting(values.zone, None)  # of its schedule, if not the venue's
+    country: str = setting(values.text, "none")  # whose public holidays `holidays` has been given
     holidays: frozenset[date] = setting(_days, frozenset())
+    declared_holidays: frozenset[date] = setting(_days, frozenset())  # D15: by the operator
     early_days: frozenset[date] = setting(_days, frozenset())  # T1
     early_by: Duration = setting(values.duration, HOUR)
     max_extension: Duration | None = setting(values.or_word("none", values.duration), None)  # T2
@@ -115,8 +119,8 @@ def read_setup(document: Table) -> Setup:
         for name, table, place in entries(document, "members")
     }
     _check_clearers(members)
-    own = [market.holidays for market in markets.values()] or [frozenset[date]()]
-    calendar = Calendar(venue.timezone, venue.holidays | frozenset.intersection(*own))
+    closed = [market.calendar.holidays for market in markets.values()] or [venue.holidays]
+    calendar = Calendar(venue.timezone, frozenset.intersection(*closed))
     return Setup(venue, calendar, markets, instruments, members, _by_isin(instruments))
 
 
@@ -133,7 +137,7 @@ def entries(document: Table, section: str) -> Iterator[tuple[str, Table, str]]:
 
 
 def _market(name: str, table: Table, place: str, venue: Venue) -> Market:
-    check_keys(table, ["types", *keys_of(Market), *keys_of(Rules)], place)
+    check_keys(table, [*keys_of(Market), *keys_of(Rules)], place)
     rules = Rules(**read_values(Rules, table, place))
     types = as_table(table.get("types", {}), f"{place}.types")
     check_keys(types, Kind, f"{place}.types")
@@ -143,8 +147,13 @@ def _market(name: str, table: Table, place: str, venue: Venue) -> Market:
         check_keys(narrower := as_table(types.get(kind, {}), where), keys_of(Rules), where)
         by_kind[kind] = replace(rules, **read_values(Rules, narrower, where))
     own = read_values(Market, table, place)
-    calendar = Calendar(venue.timezone, venue.holidays | own.get("holidays", frozenset()))
-    return Market(name=name, rules=rules, rules_by_kind=by_kind, calendar=calendar, **own)
+    holidays = venue.holidays.union(own.get("holidays", ()), own.get("declared_holidays", ()))
+    calendar = Calendar(own.get("timezone", venue.timezone), holidays)
+    market = Market(name=name, rules=rules, rules_by_kind=by_kind, calendar=calendar, **own)
+    schedule = replace(
+        market.schedule, calendar=calendar, early_days=market.early_days, early_by=market.early_by
+    )
+    return replace(market, schedule=schedule)
 
 
 def _instrument(

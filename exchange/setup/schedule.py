@@ -2,13 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import time
+from datetime import date, time
 from itertools import pairwise
 from typing import Any
+from zoneinfo import ZoneInfo
 
+from exchange.calendar import Calendar
 from exchange.events import Phase
 from exchange.setup import values
 from exchange.setup.reading import suggestion
+from exchange.units import Duration, Time
+
+_WEEKDAYS = Calendar(ZoneInfo("UTC"), frozenset())
 
 STEPS = {
     "pre-open": Phase.PRE_OPEN,
@@ -23,6 +28,18 @@ STEPS = {
 class Schedule:
     steps: tuple[tuple[time, Phase], ...] = ()  # none: the operator moves the market
     starts_open: bool = False
+    # From the market's other settings, so that equal schedules give equal times.
+    calendar: Calendar = _WEEKDAYS
+    early_days: frozenset[date] = frozenset()
+    early_by: Duration = 0
+
+    def times_on(self, day: date) -> dict[Phase, Time]:
+        """T1: none on a holiday. If an early day is closed, the business day before it is early."""
+        if not self.calendar.is_business_day(day):
+            return {}
+        following = self.calendar.after(day)
+        early = self.early_by * any(day <= each < following for each in self.early_days)
+        return {phase: self.calendar.at(day, clock) - early for clock, phase in self.steps}
 
 
 def read_schedule(value: Any) -> Schedule:

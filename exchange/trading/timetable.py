@@ -5,21 +5,23 @@ from exchange.timeline import Alarm
 from exchange.trading.floor import Floor
 from exchange.trading.listing import MarketState
 from exchange.trading.phases import can_move, end_auctions, move
-from exchange.units import Time
+from exchange.units import Duration, Time
 
 _CALLS = (Phase.PRE_OPEN, Phase.OPENING_AUCTION, Phase.CLOSING_CALL)
 _NEEDS = {Phase.CLOSING_CALL: Phase.CONTINUOUS, Phase.OPENING_AUCTION: Phase.PRE_OPEN}
 
 
+def published_times(floor: Floor, market: MarketState) -> dict[Phase, Time]:
+    """Today's schedule with its delays and extensions, as members may know it."""
+    times = floor.setup.markets[market.name].schedule.times_on(floor.timeline.today)
+    return {phase: moment + market.moved.get(phase, 0) for phase, moment in times.items()}
+
+
 def steps_today(floor: Floor, market: MarketState) -> list[tuple[Time, Phase]]:
-    """The schedule, with today's early start (T1), delays and extensions. None on a holiday."""
+    """The published times, with the random end of each call."""
     setup, timeline = floor.setup.markets[market.name], floor.timeline
-    if not setup.calendar.is_business_day(timeline.today):
-        return []
-    early = setup.early_by if timeline.today in setup.early_days else 0
     steps: list[tuple[Time, Phase]] = []
-    for clock, phase in setup.schedule.steps:
-        moment = setup.calendar.at(timeline.today, clock) - early + market.moved.get(phase, 0)
+    for phase, moment in published_times(floor, market).items():
         if steps and steps[-1][1] in _CALLS and phase not in _CALLS[:2]:  # D54
             occasion = f"{market.name} {timeline.today} {phase}"
             moment += timeline.lot(occasion, setup.schedule_random_end + 1)
@@ -27,9 +29,28 @@ def steps_today(floor: Floor, market: MarketState) -> list[tuple[Time, Phase]]:
     return steps
 
 
+def put_off(floor: Floor, market: MarketState, phases: tuple[Phase, ...], by: Duration) -> None:
+    """Move those of today's steps that are still to come."""
+    for moment, phase in steps_today(floor, market):
+        if phase in phases and moment > floor.timeline.now:
+            market.moved[phase] = market.moved.get(phase, 0) + by
+    wait_for_step(floor, market)
+
+
+def has_begun(floor: Floor, market: MarketState) -> bool:
+    return market.phase is not Phase.CLOSED or market.closed_on == floor.timeline.today
+
+
+def on_holiday(floor: Floor, market: MarketState) -> bool:
+    return not floor.setup.markets[market.name].calendar.is_business_day(floor.timeline.today)
+
+
 def follow_schedule(floor: Floor, market: MarketState) -> None:
     """Take the step that is due, unless the operator went ahead, and wait for the next."""
     timeline = floor.timeline
+    if on_holiday(floor, market):
+        _sit_out(floor, market, reopens=_carries_on(floor, market))
+        return
     due = [phase for moment, phase in steps_today(floor, market) if moment <= timeline.now]
     wait_for_step(floor, market)
     if not due or (market.phase is Phase.CLOSED and market.closed_on == timeline.today):
@@ -47,12 +68,28 @@ def wait_for_step(floor: Floor, market: MarketState) -> None:
         timeline.set(Alarm.SCHEDULE, market.name, later[0])
 
 
+def _sit_out(floor: Floor, market: MarketState, *, reopens: bool) -> None:
+    """Stay closed while other markets trade. A timer just past midnight marks one that reopens."""
+    timeline = floor.timeline
+    timeline.clear(Alarm.SCHEDULE, market.name)
+    if market.phase is not Phase.CLOSED:
+        move(floor, market, Phase.CLOSED)
+    if reopens:
+        timeline.set(Alarm.SCHEDULE, market.name, floor.setup.calendar.end_of(timeline.today) + 1)
+
+
+def _carries_on(floor: Floor, market: MarketState) -> bool:
+    if floor.setup.markets[market.name].schedule.steps:
+        return False
+    sat_out = floor.timeline.due(Alarm.SCHEDULE, market.name) is not None
+    return sat_out or (market.phase is Phase.CONTINUOUS and not market.halted)
+
+
 def end_day(floor: Floor) -> list[MarketState]:
     """Close whatever is still trading at midnight. Returns the markets that should carry on."""
     carry_on = []
     for market in floor.markets.values():
-        scheduled = bool(floor.setup.markets[market.name].schedule.steps)
-        if market.phase is Phase.CONTINUOUS and not scheduled and not market.halted:
+        if _carries_on(floor, market):
             carry_on.append(market)
         if market.phase not in (Phase.CLOSED, Phase.PRE_OPEN):
             move(floor, market, Phase.CLOSED)
@@ -67,7 +104,10 @@ def start_day(floor: Floor, carry_on: list[MarketState]) -> None:
         market.moved = {}
         market.trades = market.extended = market.lost = 0
     for market in carry_on:
-        move(floor, market, Phase.CONTINUOUS)
+        if on_holiday(floor, market):
+            _sit_out(floor, market, reopens=True)
+        else:
+            move(floor, market, Phase.CONTINUOUS)
     for market in floor.markets.values():
         follow_schedule(floor, market)
 
@@ -75,7 +115,8 @@ def start_day(floor: Floor, carry_on: list[MarketState]) -> None:
 def next_start(floor: Floor, market: MarketState) -> Time:
     """When the market's next day begins: on schedule, or at the same time of day as the last."""
     setup = floor.setup.markets[market.name]
-    calendar, day = setup.calendar, setup.calendar.after(floor.timeline.today)
+    day = setup.calendar.after(floor.timeline.today)
     if not setup.schedule.steps:
+        calendar = floor.setup.calendar  # whose midnight starts the day
         return calendar.at(day, calendar.local(market.opened_at).time())
-    return calendar.at(day, setup.schedule.steps[0][0]) - setup.early_by * (day in setup.early_days)
+    return min(setup.schedule.times_on(day).values())
