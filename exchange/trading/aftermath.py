@@ -50,9 +50,11 @@ def _enter(floor: Floor, order: Order) -> None:
 
 
 def release_held(floor: Floor, listing: Listing) -> None:
+    """Stops that have only just fired keep their turn among those of other instruments (D32)."""
     if listing.phase not in _SHUT:
-        held = (order for order in listing.aside.values() if order.standing is Standing.HELD)
-        floor.incoming.extend(sorted(held, key=lambda order: order.id))
+        held = {each.id for each in listing.aside.values() if each.standing is Standing.HELD}
+        held -= {order.id for order in floor.fired}
+        floor.incoming.extend(listing.aside[number] for number in sorted(held))
 
 
 def uncross_finally(floor: Floor, listing: Listing) -> None:

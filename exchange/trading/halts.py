@@ -3,6 +3,7 @@
 from exchange.events import Interrupted, Phase, Resumed
 from exchange.refusal import Reason, Refusal
 from exchange.timeline import Alarm
+from exchange.trading.aftermath import release_held
 from exchange.trading.floor import Floor
 from exchange.trading.interruption import interrupt
 from exchange.trading.listing import Listing, MarketState
@@ -26,6 +27,7 @@ def halt(floor: Floor, name: str, length: Duration | None) -> None:
             raise Refusal(Reason.PHASE, f"{name} is in its last auction, after the close")
         listing.state.halted = True
         listing.refresh()
+        floor.to_watch[listing] = None
         floor.events.append(Interrupted(timeline.now, name, Phase.HALTED, "halted by the operator"))
     if length is not None:
         timeline.set(Alarm.HALT_END, name, timeline.now + length)
@@ -71,6 +73,7 @@ def reinstate(floor: Floor, listing: Listing) -> None:
     listing.refresh()
     if listing.phase is Phase.CONTINUOUS:
         interrupt(floor, listing, "reopening after a suspension")
+        release_held(floor, listing)
     else:
         follow_market(floor, listing)
         floor.events.append(Resumed(floor.timeline.now, listing.symbol, listing.phase))

@@ -13,6 +13,7 @@ def interrupt(floor: Floor, listing: Listing, why: str) -> None:
     """D66: stop continuous trading in one instrument and call an auction."""
     listing.state.interrupted, listing.state.extended = True, False
     listing.refresh()
+    floor.to_watch[listing] = None  # D62: only continuous trading counts towards a step
     _call(floor, listing, listing.rules.call_length, why)
 
 

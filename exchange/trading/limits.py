@@ -48,6 +48,8 @@ def step(floor: Floor, listing: Listing, alarm: Alarm) -> None:
         listing.state.steps_up += alarm is Alarm.STEP_UP
         listing.state.steps_down += alarm is Alarm.STEP_DOWN
         limits_changed(floor, listing)
+        if listing.rules.limit_step:  # a step of less than a tick leaves the book at the edge
+            floor.to_watch[listing] = None
 
 
 def watch(floor: Floor, listing: Listing) -> None:

@@ -22,7 +22,9 @@ def work(floor: Floor, listing: Listing, incoming: Order) -> None:
     ticket = incoming.ticket
     if ticket.shown is not None:
         cut_slice(incoming)
-    needed = ticket.minimum if not (incoming.filled or incoming.has_rested) else 0
+    needed = 0
+    if ticket.minimum and not (incoming.filled or incoming.has_rested):
+        needed = min(ticket.minimum, incoming.leaves)  # it may have been amended while it waited
     if ticket.validity is FOK:
         needed = incoming.leaves
     continuous = listing.phase is CONTINUOUS
@@ -59,7 +61,13 @@ def _can_trade(
     ticket, rules = incoming.ticket, listing.rules
     for level in listing.book.sides[-ticket.side]:
         assert level.price is not None
-        if not _reaches(limit, ticket.side, level) or not band.low <= level.price <= band.high:
+        if not _reaches(limit, ticket.side, level):
+            return False
+        if rules.self_trade_prevention is SelfTrade.CANCEL_RESTING and all(
+            order.ticket.member == ticket.member for order in level.orders.values()
+        ):
+            continue  # nothing would trade here, so the bands do not come into it
+        if not band.low <= level.price <= band.high:
             return False
         shown, hidden = level.shown, level.hidden
         if rules.self_trade_prevention is not _NO_PREVENTION:

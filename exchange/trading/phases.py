@@ -95,8 +95,8 @@ def follow_market(floor: Floor, listing: Listing) -> None:
         if state.in_session and not state.interrupted:
             session.end_session(floor, listing)
         return
-    if not state.in_session:
-        session.start_session(floor, listing)
+    if not state.in_session or state.statistics.day != floor.timeline.today:
+        session.start_session(floor, listing)  # again, if pre-open ran over midnight
     if listing.phase is Phase.CONTINUOUS:
         uncross(floor, listing)
     if listing.phase is period and period not in (state.period, Phase.OPENING_AUCTION):
@@ -114,8 +114,9 @@ def end_auction(floor: Floor, listing: Listing) -> None:
     """D68: a volatility auction runs to its end, even past the close."""
     floor.timeline.clear(Alarm.AUCTION_END, listing.symbol)
     listing.state.interrupted = False
-    if listing.phase is Phase.HALTED:
-        return  # the book is uncrossed when the halt ends
+    if listing.phase is Phase.HALTED:  # the book is uncrossed when it next trades
+        follow_market(floor, listing)
+        return
     if listing.market.phase is Phase.CLOSED:
         listing.phase = Phase.CLOSING_CALL
         session.closing_auction(floor, listing)

@@ -81,6 +81,7 @@ def end_session(floor: Floor, listing: Listing) -> None:
     listing.state = ListingState(
         listing.last_or_reference, state.statistics, unpriced, state.suspended, state.adjusted_on
     )
+    listing.state.halted = state.halted  # only its market's close ends a halt
     listing.refresh()
     close = ClosingPrice(floor.timeline.today, listing.symbol, listing.reference)
     floor.events.append(Closed(close, replace(state.statistics)))
@@ -91,6 +92,6 @@ def _outlives_today(floor: Floor, listing: Listing, order: Order) -> bool:
     ticket = order.ticket
     if order.price is None and order.standing is WORKING:
         return False  # a market order whose auction never came
-    if ticket.expire_date is not None:
+    if ticket.validity is Validity.GTD and ticket.expire_date is not None:
         return ticket.expire_date >= listing.instrument.calendar.after(floor.timeline.today)
     return ticket.validity in (Validity.GTC, Validity.GTD)

@@ -1,14 +1,17 @@
 """Random members and a random operator, with what must always hold checked at every step."""
 
 from collections import Counter
+from datetime import timedelta
 from random import Random
 
 import pytest
 
-from exchange.events import Cleared, Phase, Refused, Traded
-from exchange.orders import BUY, SELL
+from exchange.events import Cleared, Closed, Phase, Refused, Traded
+from exchange.orders import BUY, INACTIVE, SELL, STOP, WORKING, Standing
 from exchange.products.terms import ONE
-from exchange.units import CENT
+from exchange.refusal import Refusal
+from exchange.trading import aftermath, halts, limits
+from exchange.units import CENT, MINUTE
 from tests.support.market import Market, only
 
 SCHEDULES = [
@@ -23,7 +26,15 @@ venue.holidays = [2027-03-08]
 markets.ALT = {{ call_length = "0", random_end = "0" }}
 instruments.CCC = {{ market = "ALT", reference_price = "20.00", settlement_days = 0 }}
 members.M3.credit_limit = 2000
+instruments.BBB.new_listing = true
 """
+RULES = [
+    {"rules": "standard"},
+    {"rules": "cyprus", "self_trade_prevention": "cancel-resting"},
+    {"rules": "henex", "credit_rate": "none", "not_offered": [], "blackout": "30s"},
+    {"daily_limit": "2%", "limit_steps": True, "limit_step": "1%", "limit_step_after": "1m"},
+    {"hidden_counts": False, "market_order": "to-limit", "self_trade_prevention": "cancel-both"},
+]
 SYMBOLS, MEMBERS = ["AAA", "AAA", "BBB", "CCC"], ["M1", "M2", "M3"]
 
 
@@ -32,6 +43,13 @@ def random_action(random, market):
     pick, floor = random.choice, market.venue.floor
     symbol, name, member = pick(SYMBOLS), pick(["EQ", "EQ", "ALT"]), pick(MEMBERS)
     quantity, roll = random.randint(0, 20), random.random()
+    today = market.venue.timeline.today
+    lives = [
+        *({"validity": each} for each in ["day"] * 5 + ["gtc"] * 2 + ["ioc", "fok"]),
+        *({"validity": each} for each in ("period", "at-open", "at-close")),
+        {"validity": "gtd", "expire_date": today + timedelta(quantity % 3), "expire_time": None},
+        {"validity": "gtd", "expire_date": None, "expire_time": market.now + quantity * MINUTE},
+    ]
 
     def near(symbol):
         centre = floor.listings[symbol].last_or_reference
@@ -39,12 +57,27 @@ def random_action(random, market):
 
     if roll < 0.55:
         side, price = pick([BUY, SELL]), pick([None, *[near(symbol)] * 5])
-        fields = {"symbol": symbol, "validity": pick(["day"] * 6 + ["ioc", "fok"])}
+        edge = floor.listings[symbol].limits[side is BUY]
+        price = edge if random.random() < 0.1 and abs(edge) < 10**12 else price
+        trigger = pick([symbol, pick(SYMBOLS)])
+        kinds = [
+            {"stop_price": near(trigger), "stop_symbol": trigger},
+            {"shown": random.randint(1, 5)},
+            {"minimum": random.randint(1, 5)},
+            {"inactive": True},
+        ]
+        fields = {"symbol": symbol, **pick(lives)}
+        for kind, chance in zip(kinds, (0.2, 0.2, 0.08, 0.04), strict=True):
+            fields |= kind if random.random() < chance else {}
         return lambda m: m.enter(side, quantity, price, member=member, **fields)
-    if roll < 0.7 and floor.orders:
+    if roll < 0.68 and floor.orders:
         order = pick(list(floor.orders.values()))
-        change = pick([{"quantity": quantity}, {"price": near(order.ticket.symbol)}, None])
+        changes = [{"quantity": quantity}, {"price": near(order.ticket.symbol)}, pick(lives), None]
+        change = pick([*changes, {"inactive": not order.ticket.inactive}, {"shown": quantity}])
         return lambda m: m.amend(order, **change) if change else m.cancel(order)
+    if roll < 0.7:
+        act = pick([halts.suspend, *[halts.reinstate] * 4, lift_limits])
+        return lambda m: act_on(m, act, symbol)
     if roll < 0.78:
         span = pick(["1s", "1m", "1m", "3m", "3m", "3m", "1h", "7h", "3d"])
         return lambda m: m.wait(span)
@@ -71,6 +104,20 @@ def random_action(random, market):
     return lambda m: m.operate(line)
 
 
+def lift_limits(floor, listing):
+    limits.lift(floor, listing, 2 * MINUTE)
+
+
+def act_on(market, act, symbol):
+    venue = market.venue
+    try:
+        act(venue.floor, venue.floor.listings[symbol])
+    except Refusal as refusal:
+        return [Refused(refusal.reason, refusal.facts)]
+    aftermath.settle(venue.floor)
+    return market.wait("0")
+
+
 def risk_from_scratch(market, member):
     """C24 and C25, from the day's trade records and the open orders."""
     floor, net = market.venue.floor, Counter()
@@ -83,7 +130,7 @@ def risk_from_scratch(market, member):
     risk = abs(sum(value * rules.general_risk for (rules, _), value in net.items()))
     risk += sum(abs(value) * rules.specific_risk for (rules, _), value in net.items())
     for order in floor.orders.values():
-        if order.ticket.member == member:
+        if order.ticket.member == member and order.standing is not INACTIVE:
             listing = floor.listings[order.ticket.symbol]
             value = order.leaves * (order.price or listing.state.last or listing.state.reference)
             risk += value * (listing.rules.general_risk + listing.rules.specific_risk)
@@ -91,36 +138,74 @@ def risk_from_scratch(market, member):
 
 
 def check_books(floor):
-    booked = []
+    assert not (floor.fired or floor.incoming or floor.to_watch)
+    live = []
     for listing in floor.listings.values():
-        bids, asks, orders = listing.book.bids, listing.book.asks, listing.book.orders()
-        booked += [order.id for order in orders]
-        for level in (*bids, *asks):
-            assert level.quantity == sum(order.leaves for order in level.orders.values()) > 0
-        if listing.phase is Phase.CONTINUOUS:
-            assert all(order.price for order in orders)
-            assert not (bids.best and asks.best) or bids.best.price < asks.best.price
-        if listing.phase is Phase.CLOSED:
-            assert not orders
-    assert sorted(booked) == sorted(floor.orders)
+        live += [order.id for order in listing.orders()]
+        check_levels(listing)
+        check_phase(listing, floor.timeline.today)
+        stops = [
+            order.id
+            for order in floor.orders.values()
+            if order.standing is STOP
+            and (order.ticket.stop_symbol or order.ticket.symbol) == listing.symbol
+        ]
+        assert listing.stops.count == len(stops)
+        assert sorted(listing.stops.reached_by(0) + listing.stops.reached_by(10**20)) == stops
+    assert sorted(live) == sorted(floor.orders)
+
+
+def check_levels(listing):
+    for level in (*listing.book.bids, *listing.book.asks):
+        orders = list(level.orders.values())
+        assert level.quantity == sum(order.leaves for order in orders) > 0
+        assert level.hidden == sum(order.hidden for order in orders)
+        assert orders == sorted(orders, key=lambda order: order.stamp)
+        for order in orders:
+            assert (order.standing, order.price) == (WORKING, level.price)
+            assert 0 < order.shown <= (order.ticket.shown or order.leaves)
+    assert not any(order.standing is WORKING or order.stamp for order in listing.aside.values())
+
+
+def crossed(book):
+    bid, ask = book.bids.best, book.asks.best
+    return bid and ask and bid.price >= ask.price
+
+
+def check_phase(listing, today):
+    booked = listing.book.orders()
+    tickets = [order.ticket for order in listing.orders()]
+    if listing.phase is Phase.CONTINUOUS:
+        assert all(order.price and listing.within_limits(order.price) for order in booked)
+        assert not crossed(listing.book)
+        assert not any(t.validity == "at-open" for t in tickets)
+        assert all((t.expire_date or today) >= today for t in tickets)
+        held = (order for order in listing.orders() if order.standing is Standing.HELD)
+        assert all(order.ticket.validity == "at-close" for order in held)
+    if listing.market.phase is Phase.CLOSED and not listing.state.interrupted:
+        assert all(order.price for order in booked)
+        assert all(ticket.validity in ("gtc", "gtd") for ticket in tickets)
 
 
 @pytest.mark.rule("C13", "C24", "C25", "T29")
 @pytest.mark.parametrize("clock", ["manual", "wall"])
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(10))
 def test_a_random_flow_keeps_every_invariant(seed, clock):
     random = Random(f"{seed} {clock}")
     settings, schedule = SETTINGS.format(clock=clock), SCHEDULES[seed % len(SCHEDULES)]
-    market, twin = (Market(settings, schedule=schedule, seed=seed) for _ in range(2))
+    rules = RULES[seed % len(RULES)]
+    market, twin = (Market(settings, schedule=schedule, seed=seed, **rules) for _ in range(2))
     for _ in range(600):
         action, before, began = random_action(random, market), market.snapshot(), market.now
         halted = {s for s, each in market.venue.floor.listings.items() if each.state.halted}
+        phases = {s: each.phase for s, each in market.venue.floor.listings.items()}
         if random.random() < 0.2:
             twin.restart()
 
         events = action(market)
 
         assert action(twin) == events
+        assert twin.snapshot() == market.snapshot()
         floor = market.venue.floor
         if only(Refused, events):
             assert (len(events), market.snapshot()) == (1, before)
@@ -128,6 +213,9 @@ def test_a_random_flow_keeps_every_invariant(seed, clock):
             for trade in only(Traded, events):
                 symbol = trade.buy.ticket.symbol
                 assert symbol not in halted or not floor.listings[symbol].state.halted
+            for symbol in {closed.price.symbol for closed in only(Closed, events)}:
+                if phases[symbol] is Phase.CLOSING_CALL:
+                    assert not crossed(floor.listings[symbol].book)
         check_books(floor)
         for member in MEMBERS:
             assert floor.credit[member].risk == risk_from_scratch(market, member) * ONE
@@ -135,5 +223,4 @@ def test_a_random_flow_keeps_every_invariant(seed, clock):
         for key, amount in market.venue.house.obligations.items():
             totals[key.trade_date, key.settlement_date, key.asset] += amount
         assert not any(totals.values())
-    assert twin.snapshot() == market.snapshot()
     assert only(Traded, market.log)
