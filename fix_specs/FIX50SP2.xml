@@ -189,19 +189,27 @@
     <message name="TradeCaptureReport" msgtype="AE" msgcat="app">
       <field name="TradeReportID" required="Y" />
       <field name="TradeReportTransType" required="N" />
+      <field name="TradeReportType" required="N" />
+      <field name="TrdType" required="N" />
       <field name="ExecType" required="N" />
+      <field name="TradeReportRefID" required="N" />
+      <field name="SecondaryTradeReportID" required="N" />
       <field name="TrdMatchID" required="N" />
+      <field name="TradeID" required="N" />
       <field name="ExecID" required="N" />
+      <field name="SecondaryExecID" required="N" />
       <field name="PreviouslyReported" required="N" />
       <field name="Symbol" required="N" />
-      <field name="LastQty" required="Y" />
-      <field name="LastPx" required="Y" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="LastQty" required="N" />
+      <field name="LastPx" required="N" />
       <field name="TradeDate" required="N" />
       <field name="TransactTime" required="N" />
       <field name="SettlDate" required="N" />
       <field name="Currency" required="N" />
       <field name="GrossTradeAmt" required="N" />
-      <group name="NoSides" required="Y">
+      <group name="NoSides" required="N">
         <field name="Side" required="Y" />
         <field name="OrderID" required="N" />
         <field name="ClOrdID" required="N" />
@@ -211,7 +219,18 @@
           <field name="PartyRole" required="N" />
         </group>
         <field name="Account" required="N" />
+        <field name="Text" required="N" />
       </group>
+    </message>
+    <message name="TradeCaptureReportAck" msgtype="AR" msgcat="app">
+      <field name="TradeReportID" required="Y" />
+      <field name="TradeReportRefID" required="N" />
+      <field name="Symbol" required="N" />
+      <field name="ExecType" required="Y" />
+      <field name="TrdRptStatus" required="Y" />
+      <field name="SecondaryTradeReportID" required="N" />
+      <field name="TradeReportRejectReason" required="N" />
+      <field name="Text" required="N" />
     </message>
     <message name="MarketDataRequest" msgtype="V" msgcat="app">
       <field name="MDReqID" required="Y" />
@@ -346,6 +365,40 @@
       <group name="NoLinesOfText" required="Y">
         <field name="Text" required="Y" />
       </group>
+    </message>
+    <message name="OrderMassCancelRequest" msgtype="q" msgcat="app">
+      <field name="ClOrdID" required="Y" />
+      <field name="MassCancelRequestType" required="Y" />
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="TradingSessionID" required="N" />
+      <field name="MarketSegmentID" required="N" />
+      <field name="Side" required="N" />
+      <field name="TransactTime" required="N" />
+      <field name="Text" required="N" />
+    </message>
+    <message name="OrderMassCancelReport" msgtype="r" msgcat="app">
+      <field name="ClOrdID" required="N" />
+      <field name="OrderID" required="Y" />
+      <field name="MassActionReportID" required="Y" />
+      <field name="MassCancelRequestType" required="Y" />
+      <field name="MassCancelResponse" required="Y" />
+      <field name="MassCancelRejectReason" required="N" />
+      <field name="TotalAffectedOrders" required="N" />
+      <field name="TransactTime" required="N" />
+      <field name="Text" required="N" />
+    </message>
+    <message name="OrderMassStatusRequest" msgtype="AF" msgcat="app">
+      <field name="MassStatusReqID" required="Y" />
+      <field name="MassStatusReqType" required="Y" />
+      <field name="Account" required="N" />
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="TradingSessionID" required="N" />
+      <field name="MarketSegmentID" required="N" />
+      <field name="Side" required="N" />
     </message>
   </messages>
   <trailer />
@@ -524,6 +577,10 @@
     <field number="487" name="TradeReportTransType" type="INT" />
     <field number="523" name="PartySubID" type="STRING" />
     <field number="527" name="SecondaryExecID" type="STRING" />
+    <field number="530" name="MassCancelRequestType" type="CHAR" />
+    <field number="531" name="MassCancelResponse" type="CHAR" />
+    <field number="532" name="MassCancelRejectReason" type="INT" />
+    <field number="533" name="TotalAffectedOrders" type="INT" />
     <field number="552" name="NoSides" type="NUMINGROUP" />
     <field number="559" name="SecurityListRequestType" type="INT" />
     <field number="560" name="SecurityRequestResult" type="INT">
@@ -533,28 +590,36 @@
     </field>
     <field number="570" name="PreviouslyReported" type="BOOLEAN" />
     <field number="571" name="TradeReportID" type="STRING" />
+    <field number="572" name="TradeReportRefID" type="STRING" />
     <field number="584" name="MassStatusReqID" type="STRING" />
+    <field number="585" name="MassStatusReqType" type="INT" />
     <field number="625" name="TradingSessionSubID" type="STRING" />
     <field number="636" name="WorkingIndicator" type="BOOLEAN" />
+    <field number="751" name="TradeReportRejectReason" type="INT" />
     <field number="779" name="LastUpdateTime" type="UTCTIMESTAMP" />
     <field number="790" name="OrdStatusReqID" type="STRING" />
     <field number="802" name="NoPartySubIDs" type="NUMINGROUP" />
     <field number="803" name="PartySubIDType" type="INT" />
+    <field number="818" name="SecondaryTradeReportID" type="STRING" />
     <field number="828" name="TrdType" type="INT" />
     <field number="851" name="LastLiquidityInd" type="INT">
       <value enum="1" description="Added" />
       <value enum="2" description="Removed" />
     </field>
+    <field number="856" name="TradeReportType" type="INT" />
     <field number="880" name="TrdMatchID" type="STRING" />
     <field number="893" name="LastFragment" type="BOOLEAN" />
     <field number="911" name="TotNumReports" type="INT" />
     <field number="912" name="LastRptRequested" type="BOOLEAN" />
     <field number="923" name="UserRequestID" type="STRING" />
+    <field number="939" name="TrdRptStatus" type="INT" />
     <field number="969" name="MinPriceIncrement" type="FLOAT" />
+    <field number="1003" name="TradeID" type="STRING" />
     <field number="1103" name="TriggerSymbol" type="STRING" />
     <field number="1138" name="DisplayQty" type="QTY" />
     <field number="1148" name="LowLimitPrice" type="PRICE" />
     <field number="1149" name="HighLimitPrice" type="PRICE" />
     <field number="1300" name="MarketSegmentID" type="STRING" />
+    <field number="1369" name="MassActionReportID" type="STRING" />
   </fields>
 </fix>

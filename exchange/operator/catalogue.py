@@ -1,6 +1,16 @@
 """Every operator command that the exchange itself carries out."""
 
-from exchange.operator import credit, day, deals, entitlements, hours, queries
+from exchange.operator import (
+    credit,
+    day,
+    deals,
+    entitlements,
+    hours,
+    news,
+    protection,
+    queries,
+    reference,
+)
 from exchange.operator.table import CommandTable
 
 COMMANDS = CommandTable(
@@ -9,5 +19,8 @@ COMMANDS = CommandTable(
     entitlements.COMMANDS,
     deals.COMMANDS,
     credit.COMMANDS,
+    reference.COMMANDS,
+    protection.COMMANDS,
+    news.COMMANDS,
     queries.COMMANDS,
 )

@@ -15,15 +15,19 @@ def _show_limit(limit: Cents | None) -> str:
     return "unlimited" if limit is None else show_money(limit)
 
 
+def check_limit(venue: Venue, member: str, amount: Cents | None) -> None:
+    line = venue.floor.credit_line(member)
+    if not any(each.rules.uncovered_inactive for each in venue.setup.instruments.values()):
+        line.check_cut(amount)  # under D40 a cut goes through, and orders give way
+
+
 @COMMANDS.command(
     "limit MEMBER AMOUNT",
     "Set a member's credit limit to an amount, or to unlimited",
     amount=values.or_word("unlimited", values.money),
 )
 def limit(venue: Venue, member: str, amount: Cents | None) -> str:
-    line = venue.floor.credit_line(member)
-    if not any(each.rules.uncovered_inactive for each in venue.setup.instruments.values()):
-        line.check_cut(amount)  # under D40 a cut goes through, and orders give way
+    check_limit(venue, member, amount)
     shown = _show_limit(amount)
     venue.adopt_limits(with_settings(venue.document, "members", member, {"credit_limit": shown}))
     enforce_credit(venue.floor, member)

@@ -8,6 +8,8 @@ from exchange.refusal import Reason, Refusal
 from exchange.trading.floor import Floor
 from exchange.trading.standing import deactivate
 
+NO_LOGON = "logon of "  # starts the key of a cut-off, which bars no order
+
 
 class Scope(StrEnum):
     MEMBER = "member"
@@ -59,6 +61,9 @@ def ban(floor: Floor, barred: str, why: str) -> int:
 
 def cut_off(floor: Floor, barred: str) -> int:
     """T30 withdraws the orders, and D11 leaves them live. The gateway ends the connections."""
+    if is_cut_off(floor, barred):
+        raise Refusal(Reason.INVALID, f"{barred} is already cut off")
+    floor.barred[NO_LOGON + barred] = "cut off"
     orders = [
         order
         for order in orders_under(floor, barred)
@@ -72,3 +77,12 @@ def cut_off(floor: Floor, barred: str) -> int:
 def release(floor: Floor, barred: str) -> None:
     if floor.barred.pop(barred, None) is None:
         raise Refusal(Reason.INVALID, f"{barred} is not barred")
+
+
+def is_cut_off(floor: Floor, barred: str) -> bool:
+    return NO_LOGON + barred in floor.barred
+
+
+def restore(floor: Floor, barred: str) -> None:
+    if floor.barred.pop(NO_LOGON + barred, None) is None:
+        raise Refusal(Reason.INVALID, f"{barred} is not cut off")

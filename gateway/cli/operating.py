@@ -33,7 +33,8 @@ def ctl(
 ) -> None:
     """Send an operator command over FIX, and print the answer."""
     if option := next((word for word in command if word.startswith("--")), None):
-        raise BadInput(f"there is no option {option}; see emporion ctl --help")
+        named = "such option" if "pass" in " ".join(command).lower() else f"option {option}"
+        raise BadInput(f"there is no {named}; see emporion ctl --help")
     file = load_venue(venue or BUNDLED_VENUE)
     target = Target(file, address(connect, "--connect") or file.server.listen)
     if not (names := [session] if session else target.sessions(Role.OPERATOR)):
@@ -41,7 +42,7 @@ def ctl(
     # One argument is a whole command line; of several, each is one word.
     line = " ".join(f'"{w}"' if " " in w and len(command) > 1 else w for w in command)
     if not line.strip() or not line.replace("\t", " ").isprintable():
-        raise BadInput(f"{line!r} is not a command line; try emporion ctl help")
+        raise BadInput("this is not a command line; try emporion ctl help")
     try:
         print(asyncio.run(_send(target, names, password, line)))
     except (TimeoutError, ConnectionResetError) as error:

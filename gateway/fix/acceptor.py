@@ -25,12 +25,13 @@ class Acceptor:
     deliver: Callable[[Session, Message], None]  # where business messages go, in sequence
     catch_up: Callable[[], None]  # sends what would otherwise wait for the end of the turn
     left: Callable[[Session], None]
+    objection: Callable[[Session], str]  # why it may not log on now, if it may not
+    censor: Callable[[str], str]  # masks the passwords in a command line
     accepted: Mapping[Role, Collection[str]]  # the business message types of each role
 
     def __init__(
         self,
         comp_id: str,
-        settings: Mapping[str, SessionSettings],
         records: Records,
         request_turn: Callable[[], None],
         wait_for_commit: Callable[[], None],
@@ -38,11 +39,9 @@ class Acceptor:
         self.comp_id = comp_id
         self.sending_time = timestamp(time_ns() // 1000)
         self.touched: dict[Session, None] = {}
-        saved = records.session_numbers()
-        self.sessions = {
-            name: Session(each, saved.get(name) or SessionNumbers(name), self)
-            for name, each in settings.items()
-        }
+        self.sessions: dict[str, Session] = {}
+        self._saved = records.session_numbers()
+        self._removed: dict[str, Session] = {}  # their numbers carry on if they come back
         self.links: dict[Connection, Link] = {}
         self._records = records
         self._request_turn = request_turn
@@ -56,6 +55,29 @@ class Acceptor:
     @property
     def has_work(self) -> bool:
         return bool(self._awake)
+
+    def seat(self, settings: Mapping[str, SessionSettings], renewed: Collection[str]) -> None:
+        """Make these the sessions. The `renewed` start again from 1, with nothing to resend."""
+        for name, session in list(self.sessions.items()):
+            if name not in settings or session.settings.needs_logout(settings[name]):
+                self.disconnect(session, "the operator has changed or removed this session")
+                if layer := self._layers.pop(name, None):
+                    layer[0].close()
+                self._removed[name] = self.sessions.pop(name)
+        for name, each in settings.items():
+            if name in self._removed:
+                self.sessions[name] = self._removed.pop(name)
+            elif name not in self.sessions:
+                numbers = self._saved.get(name) or SessionNumbers(name)
+                self.sessions[name] = Session(each, numbers, self)
+            self.sessions[name].adopt(each)
+            if name in renewed:
+                self.sessions[name].restart_numbers()
+
+    def next_in(self, session: Session) -> int:
+        if session.connection is not None:
+            self.links[session.connection].read_numbers()
+        return session.numbers.next_in
 
     def connect(self) -> Connection:
         return Connection(self.wake)
@@ -159,7 +181,11 @@ class Acceptor:
             else:
                 self._door.turn_away(connection, LogonRefused(IN_USE))
             return None
-        link = Link(session, connection, *self._layer(session), self.deliver, self.catch_up)
+        if objection := self.objection(session):
+            self._door.turn_away(connection, LogonRefused(f"NOT_PERMITTED: {objection}"))
+            return None
+        layer, screen = self._layer(session)
+        link = Link(session, connection, layer, screen, self.deliver, self.catch_up, self.censor)
         try:
             link.receive([logon.frame], now)
             cause = "check SendingTime (52) against UTC, and the required fields of the Logon"

@@ -20,6 +20,7 @@ from gateway.fix.message import Garbled, Message, parse
 from gateway.fix.secrets import matches, offered_password
 from gateway.fix.session import Post, Session
 from gateway.fix.wire import FrameTooLong
+from gateway.venue.sessions import SessionSettings
 
 log = structlog.get_logger()
 
@@ -29,6 +30,7 @@ class _Visitor:
     deadline: float
     logon: Message | None = None
     session: Session | None = None
+    settings: SessionSettings | None = None  # those that its password was checked against
     verdict: asyncio.Future[bool] | None = None
 
 
@@ -91,11 +93,17 @@ class Door:
                 return None
             visitor.logon = parse(frame)
             visitor.session = claimed_session(visitor.logon, self._sessions, self._post.comp_id)
+            visitor.settings = visitor.session.settings
             visitor.verdict = self._check_password(connection, visitor.session, visitor.logon)
         if not visitor.verdict.done():
             return None
         if not visitor.verdict.result():
             raise LogonRefused(NOT_RECOGNISED, "the password is wrong")
+        if (
+            visitor.session.name not in self._sessions
+            or visitor.session.settings != visitor.settings
+        ):
+            raise LogonRefused(NOT_RECOGNISED, "the session changed during the logon")
         check_terms(visitor.logon, visitor.session)
         return visitor.session, visitor.logon
 

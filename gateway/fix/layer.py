@@ -100,6 +100,13 @@ class SessionLayer:
         self._session.logon()  # only lets it log on again, after `log_out`
         self._collector.held.clear()
 
+    def close(self) -> None:
+        """Free the session's id, which QuickFIX registers for the whole process."""
+        acceptor = self._owners[0]
+        del self._next, self._session
+        acceptor.thisown = False
+        type(acceptor).__swig_destroy__(acceptor)
+
 
 def clock_reading() -> Any:
     return quickfix.UtcTimeStamp.now()

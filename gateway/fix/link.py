@@ -28,6 +28,7 @@ class Link:
         screen: Screen,
         deliver: Callable[[Session, Message], None],
         catch_up: Callable[[], None],
+        censor: Callable[[str], str],
     ) -> None:
         self.session = session
         self.connection = connection
@@ -36,6 +37,7 @@ class Link:
         self._screen = screen
         self._deliver = deliver
         self._catch_up = catch_up
+        self._censor = censor
         connection.written_up_to = session.numbers.next_out
         self._resetting = False
         self._garbled = 0
@@ -63,13 +65,14 @@ class Link:
                 return
             else:
                 if outcomes is None:
-                    session.note_received(frame if message.flat is None else masked(message))
+                    plain = message.flat is None
+                    session.note_received(frame if plain else masked(message, self._censor))
                     deliver(session, message)
                     if connection.closing:
                         return
                     continue
                 if self.was_logged_on or outcomes:
-                    session.note_received(masked(message))
+                    session.note_received(masked(message, self._censor))
                 route = reversed_route(message)
             self._act(outcomes, route)
             if connection.closing:

@@ -1,9 +1,11 @@
 """Passwords: checking them, and keeping them out of everything that is stored."""
 
 import hmac
+from collections.abc import Callable
 from typing import Final
 
 from gateway.fix import tags
+from gateway.fix.codes import MsgType
 from gateway.fix.message import Message
 from gateway.fix.wire import fields, seal, to_bytes
 from gateway.venue.sessions import SessionSettings
@@ -26,7 +28,7 @@ _LENGTHS: Final = frozenset(
         tags.ENCRYPTED_NEW_PASSWORD_LEN,
     }
 )
-_MASK: Final = "***"
+MASK: Final = "***"
 
 
 def offered_password(logon: Message) -> bytes:
@@ -58,12 +60,17 @@ def holds_secret(message: Message) -> bool:
     return not _SECRET.isdisjoint(message)
 
 
-def masked(message: Message) -> bytes:
-    """The frame as it may be stored."""
-    if not holds_secret(message):
+def masked(message: Message, censor: Callable[[str], str]) -> bytes:
+    """The frame as it may be stored. `censor` masks a command line."""
+    is_command = message.get(tags.MSG_TYPE) == MsgType.COMMAND
+    if not (is_command or holds_secret(message)):
         return message.frame
     pairs = [
-        (tag, _MASK if tag in _SECRET else len(_MASK) if tag in _LENGTHS else value)
+        (tag, MASK if tag in _SECRET else len(MASK) if tag in _LENGTHS else value)
         for tag, value in message.pairs[2:-1]
     ]
+    if is_command:
+        pairs = [(tag, censor(str(value)) if tag == tags.TEXT else value) for tag, value in pairs]
+    if pairs == message.pairs[2:-1]:
+        return message.frame
     return seal(to_bytes(message[tags.BEGIN_STRING]), to_bytes(fields(*pairs)))

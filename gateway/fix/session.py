@@ -46,13 +46,11 @@ class Post(Protocol):
 class Session:
     def __init__(self, settings: SessionSettings, numbers: SessionNumbers, post: Post) -> None:
         self.name = settings.name
-        self.settings = settings
-        self.version = settings.fix
         self.numbers = numbers
         self.connection: Connection | None = None  # set while logged on
         self.intercept: Callable[[str, str], bool] | None = None  # a fault that may take a message
         self._post = post
-        self._begin_string = settings.fix.begin_string.encode()
+        self.adopt(settings)
         self._header = (
             template(tags.MSG_TYPE)
             + fields((tags.SENDER_COMP_ID, post.comp_id), (tags.TARGET_COMP_ID, self.name))
@@ -62,6 +60,11 @@ class Session:
         self._sent: list[bytes] = []
         self._received: list[bytes] = []
         self._rows: list[Traffic] = []
+
+    def adopt(self, settings: SessionSettings) -> None:
+        self.settings = settings
+        self.version = settings.fix
+        self._begin_string = settings.fix.begin_string.encode()
 
     def send(self, kind: str, body: str) -> None:
         """Number and store a message. Offline, it waits in the store for the member's return.
@@ -126,6 +129,13 @@ class Session:
         self.numbers = SessionNumbers(self.name, epoch=old.epoch + 1)
         self._post.touched[self] = None
         return self._stored(old.epoch, old.owed_first, old.owed_last) if old.owed_first else []
+
+    def renumber(self, next_in: int, next_out: int) -> None:
+        """While logged out. Going back loses nothing: what the member is owed gets new numbers."""
+        owed = self.restart_numbers() if next_out < self.numbers.next_out else []
+        self.numbers.next_in = next_in
+        self.skip_numbers(next_out - self.numbers.next_out)
+        self.send_again(owed)
 
     def send_again(self, messages: list[Message]) -> None:
         for message in messages:

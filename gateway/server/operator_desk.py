@@ -1,31 +1,47 @@
-"""Operators' messages. Each becomes a line of the one command table."""
+"""Operators' messages. Each becomes a line of the one command table, and a row of the audit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import NamedTuple
 
 import structlog
 
-from exchange.commands import Operate
-from exchange.events import Answered
 from exchange.operator import catalogue
 from exchange.operator.table import look_up, split_line
+from exchange.refusal import Reason, Refusal
+from exchange.setup.model import Setup
 from gateway.fix import status, tags
 from gateway.fix.codes import MsgType
 from gateway.fix.message import Message
-from gateway.fix.rejects import reply
+from gateway.fix.rejects import reject_business, reply
+from gateway.fix.secrets import hash_password
 from gateway.fix.session import Session
 from gateway.fix.wire import fields
+from gateway.server.censor import censored, check_settings, command_name, holds_password
 from gateway.server.commands.catalogue import DECLARED, OWN
 from gateway.server.controls import Controls
+from gateway.server.roster import password_mark
 from gateway.server.router import Handlers
-from gateway.venue.sessions import Role
+from gateway.venue.sessions import Role, read_password
 
 log = structlog.get_logger()
+
+
+class _Waiting(NamedTuple):
+    """A command whose password is being hashed."""
+
+    session: Session
+    request: Message
+    words: Future[list[str]]
 
 
 class OperatorDesk:
     def __init__(self, controls: Controls) -> None:
         self._controls = controls
         self._engine = controls.engine
+        self._hasher = ThreadPoolExecutor(1, thread_name_prefix="hash")
+        self._waiting: _Waiting | None = None
         self.handlers: Handlers = {
             Role.OPERATOR: {
                 MsgType.TRADING_SESSION_STATUS: self.market_status,
@@ -35,28 +51,103 @@ class OperatorDesk:
         }
 
     def market_status(self, session: Session, request: Message) -> None:
-        self.run(session.name, status.market_command(request, self._engine.venue.setup))
+        self._status(session, request, status.market_command)
 
     def instrument_status(self, session: Session, request: Message) -> None:
-        self.run(session.name, status.instrument_command(request, self._engine.venue.setup))
+        self._status(session, request, status.instrument_command)
 
     def command_line(self, session: Session, request: Message) -> None:
+        self.resume(wait=True)
+        line = request[tags.TEXT]
+        with self._audited(session.name, self.censor(line)):
+            words = self._read(line)
+        if holds_password(words):
+            self._waiting = _Waiting(session, request, self._hasher.submit(self._hashed, words))
+        else:
+            self._answer(session, request, words)
+
+    def resume(self, *, wait: bool) -> None:
+        """Carry out the command that waits for its hash. No later command may overtake it."""
+        if (waiting := self._waiting) and (wait or waiting.words.done()):
+            self._waiting = None
+            try:
+                self._answer(waiting.session, waiting.request, waiting.words.result())
+            except Refusal as refusal:
+                reject_business(waiting.session, waiting.request, refusal)
+            except Exception:  # the router is not there to keep this from stopping the venue
+                log.exception("a command could not be handled", session=waiting.session.name)
+                fault = Refusal(Reason.INTERNAL, "the venue could not finish this command")
+                reject_business(waiting.session, waiting.request, fault)
+
+    def censor(self, line: str) -> str:
+        return censored(line, self._controls.acceptor.sessions)
+
+    def run(self, user: str, words: Sequence[str], shown: str) -> str:
+        """Returns the answer, or raises the refusal. `shown` is the line as it may be stored."""
+        controls, name = self._controls, words[0].lower()
+        controls.user = user
+        with self._audited(user, shown):
+            declared = look_up(name, DECLARED)
+            if not declared.query:
+                log.info("operator command", user=user, line=shown)
+            if name in OWN.declared:
+                answer = OWN.run(controls, words)
+            elif declared.query:
+                answer = catalogue.COMMANDS.run(self._engine.venue, words)
+            else:
+                answer = controls.operate(*words)
+                controls.faults.release_due()  # it may have moved the clock
+        if not declared.query:
+            controls.audit(user, shown, answer)
+        return answer
+
+    def _status(
+        self, session: Session, request: Message, read: Callable[[Message, Setup], Sequence[str]]
+    ) -> None:
+        self.resume(wait=True)
+        with self._audited(session.name, f"35={request[tags.MSG_TYPE]}"):
+            words = read(request, self._engine.venue.setup)
+        self.run(session.name, words, " ".join(words))
+
+    def _answer(self, session: Session, request: Message, words: Sequence[str]) -> None:
         request_id = request[tags.USER_REQUEST_ID]
-        answer = self.run(session.name, split_line(request[tags.TEXT]))
+        answer = self.run(session.name, words, self.censor(request[tags.TEXT]))
         body = fields((tags.USER_REQUEST_ID, request_id), (tags.TEXT, answer))
         reply(session, request, MsgType.COMMAND_ANSWER, body)
 
-    def run(self, user: str, words: Sequence[str]) -> str:
-        """Returns the answer, or raises the refusal."""
-        engine = self._engine
-        declared = look_up(words[0], DECLARED)
-        if not declared.query:
-            log.info("operator command", user=user, line=" ".join(words))
-        if words[0].lower() in OWN.declared:
-            return OWN.run(self._controls, words)
-        if declared.query:
-            return catalogue.COMMANDS.run(engine.venue, words)
-        answer = self._controls.apply(Operate(engine.now, user, tuple(words)))[-1]
-        assert isinstance(answer, Answered)
-        self._controls.faults.release_due()  # it may have moved the clock
-        return answer.text
+    def _read(self, line: str) -> list[str]:
+        """None of its refusals repeats a word that could be a password."""
+        words = list(split_line(line))
+        name = command_name(words[0])
+        look_up(name if name == words[0] else f"{name}...", DECLARED)
+        if words[0].lower() == "password":
+            if len(words) != 3:
+                raise Refusal(Reason.INVALID, f"usage: {DECLARED['password'].usage}")
+            if words[1] not in self._controls.acceptor.sessions:
+                raise Refusal(Reason.UNKNOWN_SESSION, "there is no such session; try sessions")
+            words[2] = f"password={words[2]}"
+        check_settings(words)
+        for index in holds_password(words):
+            try:
+                read_password(words[index].partition("=")[2])
+            except ValueError as error:
+                raise Refusal(Reason.INVALID, str(error)) from None
+        return words
+
+    def _hashed(self, words: list[str]) -> list[str]:
+        """Off the trading thread, where it also does the roster's slow work ahead of time."""
+        tables = self._controls.file.tables
+        for index in holds_password(words):
+            hashed = hash_password(words[index].partition("=")[2])
+            words[index] = f"password_hash={hashed}"
+            for name in tables.keys() & words:
+                password_mark(tables[name], hashed)
+        return words
+
+    @contextmanager
+    def _audited(self, user: str, shown: str) -> Iterator[None]:
+        try:
+            yield
+        except Refusal as refusal:
+            self._controls.audit(user, shown, str(refusal), refused=True)
+            raise

@@ -22,6 +22,7 @@ from gateway.server.audience import Audience
 from gateway.server.client_ids import ClientIds
 from gateway.server.engine import Engine
 from gateway.server.publisher import Publisher
+from gateway.server.rights import check_rights
 from gateway.server.router import Handlers
 from gateway.store.batch import ClientId
 from gateway.venue.sessions import Role
@@ -32,7 +33,7 @@ class OrderDesk:
         self._engine = engine
         self._audience = audience
         self._publish = publisher.publish
-        self._ids = ClientIds(engine)
+        self.ids = ClientIds(engine)
         self.handlers: Handlers = {
             Role.TRADER: {
                 MsgType.NEW_ORDER: self.enter,
@@ -45,7 +46,7 @@ class OrderDesk:
 
     def enter(self, session: Session, request: Message) -> None:
         engine, client_id = self._engine, request[tags.CL_ORD_ID]
-        if used := self._ids.claim(
+        if used := self.ids.claim(
             session.name, client_id, resent=request.get(tags.POSS_RESEND) == "Y"
         ):
             self._answer_repeat(session, request, used)
@@ -54,12 +55,13 @@ class OrderDesk:
             if session in self.refuse_next:
                 raise self.refuse_next.pop(session)
             ticket = read_ticket(request, session.settings, engine.exchange.venue.setup)
+            check_rights(session.settings, engine.exchange.venue.floor, ticket)
             self._publish(engine.apply(Enter(engine.now, ticket)))
         except Refusal as refusal:
-            self._ids.add(session.name, client_id, None, refused=True)
+            self.ids.add(session.name, client_id, None, refused=True)
             self._refuse(session, request, None, refusal)
         else:
-            self._ids.add(
+            self.ids.add(
                 session.name, client_id, engine.exchange.venue.floor.last_order_id, refused=False
             )
 
@@ -67,7 +69,7 @@ class OrderDesk:
         """A cancel or a replace."""
         client_id = request[tags.CL_ORD_ID]
         order, named_by = self._find(session, request, tags.ORIG_CL_ORD_ID)
-        if used := self._ids.claim(
+        if used := self.ids.claim(
             session.name, client_id, resent=request.get(tags.POSS_RESEND) == "Y"
         ):
             if request.possibly_sent_before and not used.refused:
@@ -81,10 +83,17 @@ class OrderDesk:
         except Refusal as refusal:
             reject_cancel(session, request, order, refusal)
             refused = True
-        self._ids.add(session.name, client_id, order.id if order else None, refused)
+        self.ids.add(session.name, client_id, order.id if order else None, refused)
 
     def status(self, session: Session, request: Message) -> None:
         self._send_status(session, request, self._find(session, request, tags.CL_ORD_ID)[0])
+
+    def use_id(self, session: Session, request: Message) -> None:
+        """For a request that names no one order."""
+        client_id, resent = request[tags.CL_ORD_ID], request.get(tags.POSS_RESEND) == "Y"
+        if self.ids.claim(session.name, client_id, resent=resent):
+            raise _duplicate(client_id)
+        self.ids.add(session.name, client_id, None, refused=False)
 
     def session_left(self, session: Session) -> None:
         if session.settings.cancel_on_disconnect:
@@ -104,6 +113,7 @@ class OrderDesk:
                 events = [_rerouted(event, order.id, route) for event in events]
         else:
             ticket = read_ticket(request, sender, engine.exchange.venue.setup, before)
+            check_rights(sender, engine.exchange.venue.floor, ticket)
             events = engine.apply(Amend(engine.now, order.id, ticket))
         self._publish(events)
         if moves:
@@ -125,13 +135,13 @@ class OrderDesk:
     ) -> tuple[Order | None, ClientId | None]:
         """By this session's ClOrdID, then by OrderID, then by the member's other sessions' ids."""
         member, client_id = session.settings.member, request.get(tag, "")
-        used = self._ids.find(session.name, client_id)
+        used = self.ids.find(session.name, client_id)
         order_id = used and used.order_id
         given = request.get(tags.ORDER_ID, "")
         if not order_id and given.isascii() and given.isdigit() and len(given) < 19:
             used, order_id = None, int(given)
         elif used is None:
-            others = (self._ids.taken(s.name, client_id) for s in self._audience.traders[member])
+            others = (self.ids.taken(s.name, client_id) for s in self._audience.traders[member])
             if len(found := [each for each in others if each and each.order_id]) == 1:
                 used, order_id = found[0], found[0].order_id
         order = self._engine.order(order_id) if order_id else None

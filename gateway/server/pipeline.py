@@ -2,7 +2,8 @@
 
 import asyncio
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Final
 
 import structlog
@@ -20,10 +21,13 @@ from gateway.server.controls import Controls
 from gateway.server.deal_desk import DealDesk
 from gateway.server.engine import Engine, wall_time
 from gateway.server.faults import Faults
+from gateway.server.mass_desk import MassDesk
 from gateway.server.operator_desk import OperatorDesk
 from gateway.server.order_desk import OrderDesk
 from gateway.server.publisher import Publisher
+from gateway.server.roster import Roster
 from gateway.server.router import Router
+from gateway.venue.address import Address
 from gateway.venue.file import VenueFile
 
 log = structlog.get_logger()
@@ -34,7 +38,7 @@ _FEW_COMMANDS: Final = 16
 
 
 class Pipeline:
-    def __init__(self, file: VenueFile, engine: Engine) -> None:
+    def __init__(self, file: VenueFile, engine: Engine, listen: Address) -> None:
         self._loop = asyncio.get_running_loop()
         self.failed: asyncio.Future[None] = self._loop.create_future()
         self._turn_requested = False
@@ -44,22 +48,31 @@ class Pipeline:
         if not engine.exchange.configured:
             _found(file, engine)
         self.acceptor = Acceptor(
-            file.server.comp_id, file.sessions, engine.records, self._request, self._committer.wait
+            file.server.comp_id, engine.records, self._request, self._committer.wait
         )
+        roster = Roster(engine, listen)
+        with _naming(file):
+            plan = roster.plan_file(file)
+        self.acceptor.seat({name: e.settings for name, e in plan.items()}, roster.record(plan))
         audience = Audience(self.acceptor.sessions)
         self._feed = feed = Feed(engine, audience)
         self._publisher = publisher = Publisher(engine, audience, feed.observe)
         orders, faults = OrderDesk(engine, audience, publisher), Faults(engine, audience.sessions)
-        self.controls = Controls(file, engine, self.acceptor, audience, publisher, orders, faults)
+        self.controls = Controls(
+            file, engine, self.acceptor, audience, publisher, orders, faults, roster, plan
+        )
         self.operators = OperatorDesk(self.controls)
         router = Router(
             orders.handlers,
+            MassDesk(self.controls).handlers,
             DealDesk(engine, audience, publisher).handlers,
             feed.handlers,
             self.operators.handlers,
         )
         self.acceptor.deliver, self.acceptor.accepted = router.deliver, router.handlers
-        self.acceptor.left, self.acceptor.catch_up = self._session_left, feed.flush
+        self.acceptor.left, self.acceptor.catch_up = self._session_left, self._catch_up
+        self.acceptor.objection = self.controls.objection
+        self.acceptor.censor = self.operators.censor
         self._turn(lambda: self._load(file))
         self._ticker = self._loop.call_later(_TICK_SECONDS, self._tick)
 
@@ -93,6 +106,7 @@ class Pipeline:
                 self._commit(snapshot=False, at_once=snapshot)
         self._publisher.publish(self.engine.read_clock())
         self.controls.faults.release_due()
+        self.operators.resume(wait=snapshot)
         work()
         self._feed.flush()
         if self._committer.busy:
@@ -115,6 +129,10 @@ class Pipeline:
     def _committed(self) -> None:
         self.turn(self.acceptor.read)
 
+    def _catch_up(self) -> None:
+        self.operators.resume(wait=True)
+        self._feed.flush()
+
     def _session_left(self, session: Session) -> None:
         self._feed.session_left(session)
         self.controls.orders.session_left(session)
@@ -134,14 +152,19 @@ class Pipeline:
         self.turn(self.acceptor.tick)
 
     def _load(self, file: VenueFile) -> None:
-        engine = self.engine
-        if file.document != engine.venue.filed:
-            try:
-                self._publisher.publish(engine.apply(Configure(engine.now, file.document, 0)))
-            except Refusal as refusal:
-                raise BadInput(f"{file.path}: {refusal.facts}") from None
+        with _naming(file):
+            self.controls.load(file)
+        self.controls.audit("", "start", f"loaded {file.path}")
         for session in self.acceptor.sessions.values():  # a crash disconnected them all
             self.controls.orders.session_left(session)
+
+
+@contextmanager
+def _naming(file: VenueFile) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        raise BadInput(f"{file.path}: {refusal.facts}") from None
 
 
 def _found(file: VenueFile, engine: Engine) -> None:

@@ -68,7 +68,7 @@ async def _run(
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
         raise Failure(f"cannot listen on {listen}: {cause}") from None
-    pipeline: Pipeline = Pipeline(file, engine)
+    pipeline: Pipeline = Pipeline(file, engine, listen)
     pipeline.failed.add_done_callback(lambda _: stop.set())
     await server.start_serving()
     gc.freeze()  # what is loaded by now lives to the end, so the collector need not visit it

@@ -1,6 +1,7 @@
 """A venue file, read and checked. The exchange gets its reference data; the rest stays here."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -23,7 +24,14 @@ from gateway.fix.dictionary import load_dictionary
 from gateway.resources import BUNDLED_VENUE
 from gateway.venue.address import Address, read_address
 from gateway.venue.presets import public_holidays, with_preset
-from gateway.venue.sessions import Role, SessionSettings, comp_id, read_session
+from gateway.venue.sessions import (
+    Role,
+    SessionSettings,
+    check_guarded,
+    check_instruments,
+    comp_id,
+    read_session,
+)
 from gateway.venue.toml import read_toml
 
 
@@ -47,6 +55,7 @@ class ServerSettings:
     seed: int | None = setting(values.whole(0, 10**12 - 1), None)
     faults: bool = setting(values.flag, False)
     sync: bool = setting(values.flag, True)
+    max_connections: int | None = setting(values.or_word("none", values.whole(1, 10**6)), None)
     country: list[str] | None = setting(public_holidays, None)
 
 
@@ -57,6 +66,7 @@ class VenueFile:
     sessions: dict[str, SessionSettings]
     document: dict[str, Any]  # holds no password, so it can go in the journal
     setup: Setup
+    tables: dict[str, Table] = field(repr=False)  # the sessions as written, passwords and all
 
     @property
     def start_time(self) -> Time | None:
@@ -88,13 +98,16 @@ class VenueFile:
 
     def check_access(self, listen: Address) -> None:
         """Refuse to serve on `listen` with a way in that nobody guards."""
-        for name, session in self.sessions.items():
-            if session.password_env and not session.plain_password:
-                cause = f"the environment variable {session.password_env} is not set"
-                raise BadInput(f"{self.path}: sessions.{name}.password_env: {cause}")
-            if not session.has_password and not listen.is_loopback:
-                cause = f"it needs a password, because {listen} is not a loopback address"
-                raise BadInput(f"{self.path}: sessions.{name}: {cause}")
+        try:
+            for session in self.sessions.values():
+                check_guarded(session, listen)
+        except SettingError as error:
+            raise BadInput(f"{self.path}: {error}") from None
+
+    def session(self, name: str, table: Table, members: Collection[str]) -> SessionSettings:
+        """Read a session as if this file held it."""
+        place = f"sessions.{name}"
+        return _with_dictionary(read_session(name, table, place, members), self.path, place)
 
 
 def load_venue(path: Path) -> VenueFile:
@@ -128,7 +141,9 @@ def _read(path: Path, written: Table) -> VenueFile:
     for section, found in (("markets", setup.markets), ("sessions", sessions)):
         if not found:
             raise SettingError(section, f"a venue needs at least one, such as [{section}.NAME]")
-    return VenueFile(path, server, sessions, document, setup)
+    for session in sessions.values():
+        check_instruments(session, setup)
+    return VenueFile(path, server, sessions, document, setup, dict(written["sessions"]))
 
 
 def _for_exchange(venue: Table, server: ServerSettings) -> dict[str, Any]:

@@ -2,10 +2,10 @@
 
 from exchange.operator import catalogue
 from exchange.operator.table import CommandTable, help_text, look_up
-from gateway.server.commands import faults, trades
+from gateway.server.commands import faults, members, sessions, trades
 from gateway.server.controls import Controls
 
-OWN = CommandTable(trades.COMMANDS, faults.COMMANDS)
+OWN = CommandTable(members.COMMANDS, sessions.COMMANDS, trades.COMMANDS, faults.COMMANDS)
 
 
 @OWN.command("help [COMMAND]", "List the commands, or explain one", query=True)
