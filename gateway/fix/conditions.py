@@ -55,11 +55,12 @@ def read_conditions(
         if dated and not {tags.EXPIRE_DATE, tags.EXPIRE_TIME} & message.keys():
             kept += ["expire_date", "expire_time"]
         found = {name: getattr(before, name) for name in kept}
-    if stop and (before is None or tags.STOP_PX in message):
+    has_stop_price = bool(message.get(tags.STOP_PX, "").strip("0."))  # terminals send 0 for none
+    if (stop and (before is None or tags.STOP_PX in message)) or (before and has_stop_price):
         found["stop_price"] = read_number(message, tags.STOP_PX, parse_price, Reason.TICK)
     elif stop and found["stop_price"] is None:
         raise Refusal(Reason.INVALID, "a replace cannot make a stop order")
-    elif not stop and before is None and message.get(tags.STOP_PX, "").strip("0."):
+    elif has_stop_price:
         raise Refusal(Reason.INVALID, "StopPx (99) needs OrdType (40) 3 or 4")
     if stop and tags.TRIGGER_SYMBOL in message:
         found["stop_symbol"] = message[tags.TRIGGER_SYMBOL]
@@ -82,7 +83,9 @@ def read_conditions(
 
 def spell_conditions(order: Order, version: Version) -> str:
     ticket = order.ticket
-    waiting = "Y" if order.standing is Standing.WORKING else "N"
+    # No report follows when a fired stop joins the book, so it counts as working already.
+    on_its_way = order.fired and order.standing is Standing.HELD
+    working = "Y" if order.standing is Standing.WORKING or on_its_way else "N"
     return fields(
         (tags.STOP_PX, None if ticket.stop_price is None else show_price(ticket.stop_price)),
         (tags.TRIGGER_SYMBOL, ticket.stop_symbol if version is FIX50SP2 else None),
@@ -95,5 +98,5 @@ def spell_conditions(order: Order, version: Version) -> str:
             tags.YIELD,
             None if ticket.yield_ is None or version is FIX42 else show_price(ticket.yield_),
         ),
-        (tags.WORKING_INDICATOR, waiting if order.leaves and version is not FIX42 else None),
+        (tags.WORKING_INDICATOR, working if order.leaves and version is not FIX42 else None),
     )

@@ -14,8 +14,11 @@ from gateway.fix.wire import timestamp
 
 Number: TypeAlias = int | str | Decimal
 AT_MARKET: Final = "market"
+PERCENT: Final = "%"  # ends a price that is a yield
 _AUTOMATED: Final = "1"
 _MARKET, _LIMIT = "1", "2"
+_STOPS: Final = {_MARKET: "3", _LIMIT: "4"}
+_EXPIRY: Final = (tags.EXPIRE_DATE, tags.EXPIRE_TIME)
 _PER_MESSAGE: Final = (tags.POSS_RESEND, tags.ORIG_CL_ORD_ID, tags.ORDER_ID)
 
 
@@ -59,10 +62,10 @@ class Blotter:
         terms = self._terms(client_id) | {tags.ORIG_CL_ORD_ID: client_id}
         if quantity is not None:
             terms[tags.ORDER_QTY] = spell(quantity)
-        if price == AT_MARKET:
-            terms = {t: v for t, v in terms.items() if t != tags.PRICE} | _priced(None)
-        elif price is not None:
-            terms |= _priced(price)
+        if price is not None:
+            terms = _without(terms, tags.PRICE, tags.YIELD) | _priced(price)
+        if any(tag in more for tag in (tags.TIME_IN_FORCE, *_EXPIRY)):
+            terms = _without(terms, *_EXPIRY)
         return self._remember(MsgType.REPLACE, terms, more)
 
     def cancel(self, client_id: str, more: dict[str, str]) -> Request:
@@ -91,12 +94,19 @@ class Blotter:
             tags.TRANSACT_TIME: timestamp(time_ns() // 1000),
         }
         fields = terms | fresh | more
-        kept = {tag: value for tag, value in fields.items() if tag not in _PER_MESSAGE}
-        self._orders.setdefault(fields[tags.CL_ORD_ID], kept)
+        if tags.STOP_PX in fields and tags.ORD_TYPE in terms and tags.ORD_TYPE not in more:
+            fields[tags.ORD_TYPE] = _STOPS.get(terms[tags.ORD_TYPE], terms[tags.ORD_TYPE])
+        self._orders.setdefault(fields[tags.CL_ORD_ID], _without(fields, *_PER_MESSAGE))
         return Request(kind, fields)
 
 
 def _priced(price: Number | None) -> dict[str, str]:
     if price is None or price == AT_MARKET:
         return {tags.ORD_TYPE: _MARKET}
-    return {tags.ORD_TYPE: _LIMIT, tags.PRICE: spell(price)}
+    limit = spell(price)
+    tag = tags.YIELD if limit.endswith(PERCENT) else tags.PRICE
+    return {tags.ORD_TYPE: _LIMIT, tag: limit.removesuffix(PERCENT)}
+
+
+def _without(fields: dict[str, str], *unwanted: str) -> dict[str, str]:
+    return {tag: value for tag, value in fields.items() if tag not in unwanted}

@@ -9,7 +9,7 @@ from gateway.fix import tags
 from gateway.fix.glossary import field_label, glossary
 from gateway.harness.pattern import Condition, Test
 from gateway.harness.scenario.lines import Gets, GetsNo
-from gateway.harness.scenario.phrases import VARIABLE
+from gateway.harness.scenario.terms import VARIABLE
 
 
 def check_can_fail(check: Gets | GetsNo, known: Collection[str]) -> None:

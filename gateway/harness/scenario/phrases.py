@@ -10,17 +10,16 @@ from exchange.setup import values
 from exchange.units import SECOND, parse_price, parse_quantity, show_price
 from gateway.fix import tags
 from gateway.fix.codes import MsgType
-from gateway.fix.glossary import code_of, field_label, glossary, tag_of
-from gateway.harness.blotter import AT_MARKET
+from gateway.fix.glossary import code_of, field_label, tag_of
+from gateway.harness.blotter import AT_MARKET, PERCENT
 from gateway.harness.pattern import Condition, Pattern, Test, pattern
 from gateway.harness.scenario.lines import Due, Fields, Gets, GetsNo, Order, Send
+from gateway.harness.scenario.terms import VARIABLE, number, take_terms
 
 ORDER_VERBS: Final = ("buy", "sell", "replace", "cancel", "status")
-VARIABLE: Final = re.compile(r"\$(\w+)")
 
 _FIELD: Final = re.compile(r"(\w+)(!=|=|~)(.*)", re.DOTALL)
 _CODE: Final = re.compile(r"[A-Z]{4,}|[A-Z]+(_[A-Z]+)+")
-_VALIDITIES: Final = {"gtc": "1", "opg": "2", "ioc": "3", "fok": "4", "gtd": "6", "atc": "7"}
 _PHASES: Final = {"halted": "1", "open": "2", "closed": "3", "pre-open": "4", "closing-call": "5"}
 _REFUSALS: Final = (MsgType.CANCEL_REJECT, MsgType.BUSINESS_REJECT, MsgType.REJECT)
 _NAMED_BY: Final = {
@@ -28,15 +27,6 @@ _NAMED_BY: Final = {
     "resumed": tags.SYMBOL,
     "trade": tags.SYMBOL,
 }
-
-
-def _number(word: str, what: str) -> str:
-    if not VARIABLE.fullmatch(word):
-        try:
-            parse_price(word)
-        except ValueError as error:
-            raise ValueError(f"the {what}: {error}") from None
-    return word
 
 
 def _after(words: list[str], marker: str) -> str | None:
@@ -64,14 +54,12 @@ def _fields(words: Sequence[str]) -> Fields:
 def order(session: str, words: list[str]) -> Order:
     verb = words.pop(0).lower()
     client_id, price = _after(words, "as"), _after(words, "@")
-    named = glossary().meanings[tags.TIME_IN_FORCE]
-    validities = {name.lower(): code for code, name in named.items()} | _VALIDITIES
     plain = [word for word in words if "=" not in word]
     extra = [word for word in words if "=" in word] + [f"{tags.CL_ORD_ID}={client_id}"] * bool(
         client_id
     )
-    while len(plain) > 1 + (verb in ("buy", "sell")) and plain[-1].lower() in validities:
-        extra.append(f"{tags.TIME_IN_FORCE}={validities[plain.pop().lower()]}")
+    first = 2 if verb in ("buy", "sell") else 1  # an id or a symbol may look like a term
+    plain[first:], terms = take_terms(plain[first:])
     if verb in ("buy", "sell"):
         if len(plain) != 2 or price is None:
             raise ValueError(f"write it like: {verb} 100 AAA @ 10.00 (or @ market), then as ID")
@@ -79,15 +67,21 @@ def order(session: str, words: list[str]) -> Order:
     elif not 1 <= len(plain) <= 1 + (verb == "replace") or (price and verb != "replace"):
         tail = " 200 @ 10.10 as NEW-ID" if verb == "replace" else ""
         raise ValueError(f"write it like: {verb} ID{tail}")
-    quantity = _number(plain[1], "quantity") if len(plain) > 1 else None
+    quantity = number(plain[1], "quantity") if len(plain) > 1 else None
     if client_id and verb == "status":
         raise ValueError("a status request has no id of its own; write it like: status ID")
-    limit = price and (AT_MARKET if price.lower() == AT_MARKET else _number(price, "price"))
-    fields = _fields(extra)
+    limit = price and _limit(price)
+    fields = terms + _fields(extra)
     for tag, times in Counter(tag for tag, _ in fields).items():
         if times > 1:
             raise ValueError(f"{field_label(tag)} is given twice; for a repeating group use send")
     return Order(session, verb, plain[0], quantity, limit, fields)
+
+
+def _limit(word: str) -> str:
+    if word.endswith(PERCENT):
+        return number(word.removesuffix(PERCENT), "yield") + PERCENT
+    return AT_MARKET if word.lower() == AT_MARKET else number(word, "price")
 
 
 def send(session: str, words: list[str]) -> Send:
@@ -147,7 +141,7 @@ def _shorthand(kind: str | None, words: list[str]) -> list[Condition]:
     conditions = []
     if "@" in words[1:-1]:
         at = words.index("@", 1)
-        quantity, price = _number(words[at - 1], "quantity"), _number(words[at + 1], "price")
+        quantity, price = number(words[at - 1], "quantity"), number(words[at + 1], "price")
         del words[at - 1 : at + 2]
         traded = kind in ("fill", "trade")
         conditions += [

@@ -22,7 +22,7 @@ from gateway.harness.scenario import lines as said
 from gateway.harness.scenario.differences import Mismatch, compare, compare_dues, explain
 from gateway.harness.scenario.lines import Line, Scenario
 from gateway.harness.scenario.party import Party
-from gateway.harness.scenario.phrases import VARIABLE
+from gateway.harness.scenario.terms import VARIABLE
 from gateway.harness.target import Target
 from gateway.server.commands.catalogue import DECLARED
 

@@ -31,6 +31,7 @@ from gateway.harness.scenario.lines import (
     Scenario,
 )
 from gateway.harness.scenario.negatives import check_can_fail
+from gateway.harness.scenario.terms import VARIABLE
 from gateway.server.commands.catalogue import DECLARED
 from gateway.venue.file import VenueFile
 from gateway.venue.sessions import Role
@@ -163,7 +164,7 @@ class _Reader:
         return Line(number, text, meaning, applies)
 
     def _check_variables(self, text: str, applies: bool) -> None:
-        for name in phrases.VARIABLE.findall(text):
+        for name in VARIABLE.findall(text):
             if name not in self._captured:
                 raise ValueError(f"${name} has no value yet; capture one with Field=?{name}")
             if applies and not self._captured[name]:
@@ -205,7 +206,7 @@ class _Reader:
     def _command(self, session: str, text: str) -> Command:
         name, *arguments = split_line(text)
         declared = look_up(name, DECLARED)
-        if not phrases.VARIABLE.search(text):
+        if not VARIABLE.search(text):
             declared.arguments(arguments)
         return Command(session, text)
 

@@ -12,7 +12,7 @@ def test_what_the_venue_does_not_use_is_ignored(venue, log_on):
         "711=1|311=BBB",
         "5001=mine|5001=again|20000=a=b",
         "354=6|355=a|38=1",
-        "18=1 G|528=A|15=EUR|58=hello|100=XATH",
+        "18=1 5|528=A|15=EUR|58=hello|100=XATH",
         "99=0|110=0.0|111=0",
     ]
     for number, extra in enumerate(extras):

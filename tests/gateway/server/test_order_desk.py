@@ -63,7 +63,7 @@ async def test_each_refusal_has_its_code_and_standard_reason(venue):
     for quantity in (0, -1, "1.5", 10**30):
         assert await entered(quantity) == "8 QUANTITY 13"
     assert await entered(1_000_000) == "8 CREDIT_LIMIT 3"
-    for terms in ({"OrdType": "P"}, {"TimeInForce": "5"}, {"Side": "8"}, {"MinQty": 5}):
+    for terms in ({"OrdType": "P"}, {"TimeInForce": "9"}, {"Side": "8"}, {"ExecInst": "G"}):
         assert await entered(**terms) == "8 UNSUPPORTED 11"
     assert await entered(price=None, OrdType="2") == "8 INVALID 99"
     assert await entered(Account="x" * 257) == "j INVALID 0"
