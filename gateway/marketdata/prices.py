@@ -60,8 +60,14 @@ class Prices:
             elif isinstance(event, ev.Traded):
                 if watch := self._touch(event.buy.ticket.symbol):
                     watch.changed.update((event.buy.id, event.sell.id))
-            elif isinstance(event, ev.Cleared):
+            elif isinstance(event, ev.Cleared) and not event.trade.revision:
                 self._print(event.trade, Action.NEW)
+            elif isinstance(event, ev.TradeCorrected):
+                was, now = event.before, event.trade
+                if (was.price, was.quantity) != (now.price, now.quantity):  # not just an account
+                    self._print(now, Action.CHANGE)
+            elif isinstance(event, ev.TradeCancelled):
+                self._print(event.trade, Action.DELETE)
             elif isinstance(event, (ev.Interrupted, ev.Resumed, ev.LimitsMoved)):
                 self._rescan(event.symbol)
             elif isinstance(event, ev.MarketMoved):
