@@ -7,8 +7,9 @@ from typing import Any, TypeAlias
 
 from msgspec import Struct
 
+from exchange.negotiation import PastTrade
 from exchange.orders import Side, Ticket
-from exchange.units import Time
+from exchange.units import Price, Time
 
 
 class _Command(Struct, frozen=True, tag=True, array_like=True, omit_defaults=True, gc=False):
@@ -55,6 +56,54 @@ class Withdraw(_Command, frozen=True):
     asked: bool = False  # by the member, as opposed to done for its protection
 
 
+class Propose(_Command, frozen=True):
+    """Enter a deal. The other member's ticket has no session until it accepts."""
+
+    report_id: str
+    proposer: Side
+    buy: Ticket
+    sell: Ticket
+    price: Price
+
+
+class AskToCancel(_Command, frozen=True):
+    report_id: str
+    member: str
+    past: PastTrade
+
+
+class Accept(_Command, frozen=True):
+    deal_id: int
+    ticket: Ticket
+
+
+class Decline(_Command, frozen=True):
+    deal_id: int
+    member: str
+
+
+class Bust(_Command, frozen=True):
+    """The operator cancels a trade."""
+
+    past: PastTrade
+    why: str
+    by_consent: bool = False
+
+
+class Correct(_Command, frozen=True):
+    past: PastTrade
+    quantity: int
+    price: Price
+    why: str
+
+
+class Reassign(_Command, frozen=True):
+    past: PastTrade
+    side: Side
+    account: str
+    member: str = ""  # who asks, unless it is the operator
+
+
 class Operate(_Command, frozen=True):
     """A line from the operator command table."""
 
@@ -62,4 +111,19 @@ class Operate(_Command, frozen=True):
     words: tuple[str, ...]
 
 
-Command: TypeAlias = Configure | Tick | Enter | Amend | Cancel | Withdraw | Operate
+Command: TypeAlias = (
+    Configure
+    | Tick
+    | Enter
+    | Amend
+    | Cancel
+    | Withdraw
+    | Propose
+    | AskToCancel
+    | Accept
+    | Decline
+    | Bust
+    | Correct
+    | Reassign
+    | Operate
+)

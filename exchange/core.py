@@ -1,11 +1,26 @@
 """`Exchange.apply`: the one way in. The same commands always give the same events."""
 
 from exchange import changes
-from exchange.commands import Amend, Cancel, Command, Configure, Enter, Operate, Withdraw
+from exchange.commands import (
+    Accept,
+    Amend,
+    AskToCancel,
+    Bust,
+    Cancel,
+    Command,
+    Configure,
+    Correct,
+    Decline,
+    Enter,
+    Operate,
+    Propose,
+    Reassign,
+    Withdraw,
+)
 from exchange.events import Answered, Event, Refused
 from exchange.operator.catalogue import COMMANDS
 from exchange.refusal import Refusal
-from exchange.trading import aftermath, amendment, entry
+from exchange.trading import aftermath, amendment, consent, corrections, deals, entry, proposals
 from exchange.venue import Venue, VenueState
 
 
@@ -52,10 +67,32 @@ class Exchange:
         elif isinstance(command, Withdraw):
             entry.withdraw(venue.floor, command)
         elif isinstance(command, Operate):
-            return COMMANDS.run(venue, command.words)
+            answer = COMMANDS.run(venue, command.words)
+            proposals.review(venue.floor, venue.deals)
+            return answer
         elif isinstance(command, Configure):
             changes.reload(venue, command.document)
+        else:
+            self._negotiate(command)
         return None
+
+    def _negotiate(self, command: Command) -> None:
+        floor, undecided = self.venue.floor, self.venue.deals
+        match command:
+            case Propose():
+                deals.propose(floor, undecided, command)
+            case AskToCancel():
+                consent.ask_to_cancel(floor, undecided, command)
+            case Accept():
+                consent.accept(floor, undecided, command)
+            case Decline():
+                consent.decline(floor, undecided, command)
+            case Bust():
+                corrections.bust(floor, undecided, command)
+            case Correct():
+                corrections.correct(floor, undecided, command)
+            case Reassign():
+                corrections.reassign(floor, command)
 
     def _found(self, command: Command) -> list[Event]:
         if not isinstance(command, Configure):

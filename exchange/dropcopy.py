@@ -21,6 +21,7 @@ class Party(_Record, frozen=True):
     order_id: int
     client_id: str
     short: bool = False
+    revision: int = 0  # how many corrections have touched this side
 
 
 class TradeRecord(_Record, frozen=True):
@@ -46,5 +47,8 @@ class ClosingPrice(_Record, frozen=True):
 
 class DropCopy(Protocol):
     def capture(self, trade: TradeRecord) -> None: ...
+
+    def reverse(self, trade: TradeRecord) -> None:
+        """Take a captured trade back. Raises Refusal, and changes nothing, if it has settled."""
 
     def mark(self, close: ClosingPrice) -> None: ...

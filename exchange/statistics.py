@@ -37,3 +37,19 @@ class Statistics(Struct, array_like=True):
         self.trades += 1
         self.volume += quantity
         self.value += value
+
+    def discount(self, quantity: int, value: Cents, negotiated: bool) -> None:
+        """Take a trade out of the totals. Prices cannot be taken out; see `set_prices`."""
+        if negotiated:
+            self.deals -= 1
+            self.deal_volume -= quantity
+            self.deal_value -= value
+        else:
+            self.trades -= 1
+            self.volume -= quantity
+            self.value -= value
+
+    def set_prices(self, prices: list[Price]) -> None:
+        """From the day's prices, in the order in which they traded."""
+        self.open, self.last = (prices[0], prices[-1]) if prices else (None, None)
+        self.high, self.low = max(prices, default=None), min(prices, default=None)

@@ -20,6 +20,7 @@ class Alarm(StrEnum):
     AUCTION_END = "auction-end"
     HALT_END = "halt-end"
     EXPIRY = "expiry"  # of an order
+    PROPOSAL_END = "proposal-end"
     LIMITS_BACK = "limits-back"
     STEP_UP = "step-up"
     STEP_DOWN = "step-down"

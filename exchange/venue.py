@@ -6,11 +6,12 @@ from msgspec import Struct
 
 from exchange.clearing.house import ClearingHouse, HouseState
 from exchange.events import DayBegan, Event, Phase
+from exchange.negotiation import Negotiations
 from exchange.refusal import Reason, Refusal
 from exchange.setup.model import Setup, read_setup
 from exchange.setup.reading import SettingError
 from exchange.timeline import Alarm, Timeline, TimelineState
-from exchange.trading import aftermath, entry, halts, limits, phases, standing, timetable
+from exchange.trading import aftermath, entry, halts, limits, phases, proposals, standing, timetable
 from exchange.trading.floor import Floor, FloorState
 from exchange.units import Time
 
@@ -23,6 +24,7 @@ class VenueState(Struct):
     timeline: TimelineState
     floor: FloorState
     house: HouseState
+    deals: Negotiations
 
 
 class Venue:
@@ -31,6 +33,7 @@ class Venue:
         self.filed = state.filed
         self.document = state.document
         self.setup = read_setup(state.document)
+        self.deals = state.deals
         self.timeline = Timeline(state.timeline)
         self.house = ClearingHouse(self.setup, state.house, self.events)
         self.floor = Floor(self.setup, state.floor, self.timeline, self.events, self.house)
@@ -39,14 +42,16 @@ class Venue:
     def found(cls, document: dict[str, Any], now: Time, seed: int) -> "Venue":
         today = checked_setup(document).calendar.trade_date(now)
         timeline = TimelineState(now, today, seed)
-        venue = cls(VenueState(document, document, timeline, FloorState(), HouseState()))
+        venue = cls(
+            VenueState(document, document, timeline, FloorState(), HouseState(), Negotiations())
+        )
         venue.events.append(DayBegan(today))
         venue._start_markets(before=None)
         return venue
 
     def state(self) -> VenueState:
         parts = self.timeline.state(), self.floor.state(), self.house.state()
-        return VenueState(self.filed, self.document, *parts)
+        return VenueState(self.filed, self.document, *parts, self.deals)
 
     def run_to(self, moment: Time) -> None:
         """Let time pass, and fire each timer at its own moment."""
@@ -63,11 +68,15 @@ class Venue:
                     halts.resume(floor, subject)
                 case Alarm.EXPIRY:
                     entry.expire(floor, floor.orders[int(subject)])
+                case Alarm.PROPOSAL_END:
+                    proposals.time_out(floor, self.deals, int(subject))
                 case Alarm.LIMITS_BACK:
                     limits.restore(floor, floor.listings[subject])
                 case Alarm.STEP_UP | Alarm.STEP_DOWN:
                     limits.step(floor, floor.listings[subject], alarm)
             aftermath.settle(self.floor)
+            if alarm in (Alarm.SCHEDULE, Alarm.NEW_DAY):
+                proposals.review(self.floor, self.deals)
 
     def adopt(self, document: dict[str, Any], setup: Setup) -> None:
         """Switch to reference data that `exchange.changes` has checked."""
@@ -84,7 +93,7 @@ class Venue:
             *(market for market in before.markets if market not in setup.markets),
         ):
             for alarm in Alarm:
-                if alarm is not Alarm.EXPIRY:  # whose subject is an order
+                if alarm not in (Alarm.EXPIRY, Alarm.PROPOSAL_END):  # whose subjects are numbers
                     self.timeline.clear(alarm, name)
         self.document, self.setup, self.house.setup = document, setup, setup
         self.floor = Floor(setup, state, self.timeline, self.events, self.house)
@@ -97,6 +106,7 @@ class Venue:
         for member in setup.members:
             standing.enforce_credit(self.floor, member)
         self._start_markets(before)
+        proposals.review(self.floor, self.deals)
 
     def adopt_limits(self, document: dict[str, Any]) -> None:
         """Switch to a document that differs only in credit limits. No book is rebuilt."""
@@ -124,6 +134,7 @@ class Venue:
     def _next_day(self) -> None:
         timeline, calendar = self.timeline, self.setup.calendar
         carry_on = timetable.end_day(self.floor)
+        proposals.review(self.floor, self.deals)
         self.house.end_day(timeline.today)
         timeline.today = calendar.after(timeline.today)
         timeline.set(Alarm.NEW_DAY, "", calendar.end_of(timeline.today))

@@ -4,10 +4,12 @@ from datetime import date
 from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from exchange.dropcopy import ClosingPrice, Party, TradeRecord
 from exchange.events import Cleared, Event
 from exchange.orders import BUY, SELL, Side
+from exchange.refusal import Reason, Refusal
 from exchange.setup.model import Setup
 from exchange.tracked import Tracked
 from exchange.units import Cents, Price
@@ -67,6 +69,18 @@ class ClearingHouse:
         self._book(trade, trade.seller, SELL, settles)
         self._events.append(Cleared(trade, settles))
 
+    def reverse(self, trade: TradeRecord) -> None:
+        """D86: take both legs back, from the day that they were booked to settle on."""
+        leg = (trade.trade_date, trade.symbol, trade.buyer.member, trade.buyer.client_id)
+        for key in self.positions:
+            if (key.trade_date, key.symbol, key.trading_member, key.client_id) == leg:
+                break
+        else:
+            raise Refusal(Reason.TOO_LATE, f"trade {trade.id} has settled")
+        opposite = replace(trade, quantity=-trade.quantity, value=-trade.value)
+        self._book(opposite, trade.buyer, BUY, key.settlement_date)
+        self._book(opposite, trade.seller, SELL, key.settlement_date)
+
     def mark(self, close: ClosingPrice) -> None:
         self.closes[close.symbol] = close.price
 
@@ -82,7 +96,10 @@ class ClearingHouse:
         batch = (trade.trade_date, settles, party.clearer)
         key = PositionKey(*batch, party.member, party.account, party.client_id, trade.symbol, side)
         quantity, value = self.positions.get(key, (0, 0))
-        self.positions.put(key, Position(quantity + trade.quantity, value + trade.value))
+        if quantity + trade.quantity:
+            self.positions.put(key, Position(quantity + trade.quantity, value + trade.value))
+        else:
+            self.positions.drop(key)
         self._net(ObligationKey(*batch, trade.symbol), side * trade.quantity)
         self._net(ObligationKey(*batch, trade.currency), -side * trade.value)
 

@@ -4,8 +4,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Final
 
-from exchange.dropcopy import Party
-from exchange.events import Cleared
+from exchange.dropcopy import Party, TradeRecord
 from exchange.orders import BUY, SELL, Side
 from exchange.units import show_money, show_price
 from gateway.fix import tags
@@ -13,6 +12,8 @@ from gateway.fix.codes import ExecType
 from gateway.fix.executions import NO_ORDER, side_code
 from gateway.fix.versions import FIX50SP2, Version
 from gateway.fix.wire import fields, template, timestamp
+
+NEGOTIATED: Final = 1  # TrdType: a block trade
 
 _PROPRIETARY: Final = "D"
 _EXECUTING_FIRM: Final = 1
@@ -27,12 +28,14 @@ _TRADE: Final = template(
     tags.LAST_PX,
     tags.TRADE_DATE,
     tags.TRANSACT_TIME,
-    tags.SETTL_DATE,
-) + fields(
+)
+_NEW: Final = fields(
     (tags.TRADE_REPORT_TRANS_TYPE, 0),
     (tags.EXEC_TYPE, ExecType.TRADE),
     (tags.PREVIOUSLY_REPORTED, "N"),
 )
+_NEGOTIATED: Final = fields((tags.TRD_TYPE, NEGOTIATED))
+_SETTLES: Final = template(tags.SETTL_DATE)
 _AMOUNT: Final = template(tags.CURRENCY, tags.GROSS_TRADE_AMT)
 _TWO_SIDES: Final = fields((tags.NO_SIDES, 2))
 _SIDE: Final = template(tags.SIDE)
@@ -44,23 +47,43 @@ def fix_date(day: date) -> str:
     return day.isoformat().replace("-", "")
 
 
-def trade_capture(version: Version, cleared: Cleared, viewer: str) -> str:
-    """A `viewer` that is one clearing member learns nothing of the other side."""
-    trade = cleared.trade
+def trade_capture(version: Version, trade: TradeRecord, settles: date | None, viewer: str) -> str:
+    """A trade that never `settles` is cancelled.
+
+    A `viewer` that is one clearing member learns nothing of the other side.
+    """
+    report_id, news = _news(trade, cancelled=settles is None)
     # 5.0 moved these from each side to the body.
     amount = _AMOUNT % (trade.currency, show_money(trade.value))
     in_body, in_side = (amount, "") if version is FIX50SP2 else ("", amount)
     terms = _TRADE % (
-        *(trade.id,) * 3,
+        report_id,
+        trade.id,
+        trade.id,
         trade.symbol,
         trade.quantity,
         show_price(trade.price),
         fix_date(trade.trade_date),
         timestamp(trade.time),
-        fix_date(cleared.settlement_date),
+    )
+    terms += (
+        (_SETTLES % fix_date(settles) if settles else "") + news + _NEGOTIATED * trade.negotiated
     )
     buy, sell = _side(version, BUY, trade.buyer, viewer), _side(version, SELL, trade.seller, viewer)
     return f"{terms}{in_body}{_TWO_SIDES}{buy}{in_side}{sell}{in_side}"
+
+
+def _news(trade: TradeRecord, *, cancelled: bool) -> tuple[str, str]:
+    """The report's id, and the fields that say what became of the report before it."""
+    if not (cancelled or trade.revision):
+        return str(trade.id), _NEW
+    previous = trade.revision - (not cancelled)
+    return f"{trade.id}-{'X' if cancelled else trade.revision}", fields(
+        (tags.TRADE_REPORT_TRANS_TYPE, 1 if cancelled else 2),
+        (tags.EXEC_TYPE, ExecType.TRADE_CANCEL if cancelled else ExecType.TRADE_CORRECT),
+        (tags.TRADE_REPORT_REF_ID, f"{trade.id}-{previous}" if previous else trade.id),
+        (tags.PREVIOUSLY_REPORTED, "Y"),
+    )
 
 
 def _side(version: Version, side: Side, party: Party, viewer: str) -> str:

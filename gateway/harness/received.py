@@ -36,9 +36,18 @@ _BY_MSG_TYPE: Final = {
     MsgType.LOGOUT: "logout",
 }
 KINDS: Final = tuple(
-    dict.fromkeys([*_BY_EXEC_TYPE.values(), *_BY_MSG_TYPE.values(), "halted", "resumed"])
+    dict.fromkeys(
+        [
+            *_BY_EXEC_TYPE.values(),
+            *_BY_MSG_TYPE.values(),
+            "halted",
+            "resumed",
+            "acknowledged",
+            "deal",
+        ]
+    )
 )
-_STATUS_TRANSACTION: Final = "3"
+_BY_TRANSACTION: Final = {"1": "busted", "2": "corrected", "3": "status"}  # FIX 4.2's
 _UNSHOWN: Final = frozenset(
     {tags.BEGIN_STRING, tags.BODY_LENGTH, tags.CHECK_SUM, tags.SENDING_TIME, tags.MSG_TYPE}
     | {tags.SENDER_COMP_ID, tags.TARGET_COMP_ID}
@@ -82,9 +91,13 @@ class Received:
         message = self._message
         kind = message[tags.MSG_TYPE]
         if kind == MsgType.EXECUTION_REPORT:
-            if message.get(tags.EXEC_TRANS_TYPE) == _STATUS_TRANSACTION:
-                return "status"
+            if said := _BY_TRANSACTION.get(message.get(tags.EXEC_TRANS_TYPE, "")):
+                return said
             return _BY_EXEC_TYPE.get(message[tags.EXEC_TYPE], self._name)
+        if kind == MsgType.TRADE_CAPTURE_ACK:
+            return "acknowledged" if message.get(tags.TRD_RPT_STATUS) == "0" else "refused"
+        if kind == MsgType.TRADE_CAPTURE_REPORT and tags.TRADE_REPORT_TYPE in message:
+            return "deal"
         if kind == MsgType.SECURITY_STATUS:
             return "halted" if message.get(tags.SECURITY_TRADING_STATUS) == HALT else "resumed"
         return _BY_MSG_TYPE.get(kind) or self._name

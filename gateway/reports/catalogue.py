@@ -25,7 +25,15 @@ REPORTS: Final = {
         "Everything not yet settled, netted per clearing member; a positive amount is received",
         "SELECT * FROM obligations ORDER BY trade_date, settlement_date, member, asset",
     ),
-    "trades": Report("Every trade", "SELECT * FROM trades ORDER BY trade_id"),
+    "trades": Report(
+        "Every trade that stands, as last corrected",
+        "SELECT trade_id, time, symbol, price, quantity, buyer, seller, value, trade_date,"
+        " settlement_date, buy_order_id, sell_order_id, negotiated FROM trades ORDER BY trade_id",
+    ),
+    "cancelled-trades": Report(
+        "Every trade that was cancelled, when and why",
+        "SELECT * FROM cancelled_trades ORDER BY trade_id",
+    ),
     "orders": Report(
         "Every accepted order, as it stands",
         "SELECT order_id, time, member, client_id, symbol, side, price, quantity, filled, status"

@@ -1,19 +1,24 @@
 """Turns the exchange's events into messages for the sessions entitled to them."""
 
 from collections.abc import Callable
+from datetime import date
 from typing import Any
 
 import structlog
+from msgspec.structs import replace
 
 from exchange import events as ev
+from exchange.dropcopy import TradeRecord
+from exchange.negotiation import Stage
 from exchange.orders import Order, Status
 from exchange.refusal import Refusal
 from gateway.fix import status, tags
 from gateway.fix.capture import fix_date, trade_capture
 from gateway.fix.codes import ExecType, MsgType
+from gateway.fix.deals_out import deal_report, fill_id, revised_fill
 from gateway.fix.executions import execution, fill_fields, restatement_fields
 from gateway.fix.session import Session
-from gateway.fix.versions import FIX50SP2
+from gateway.fix.versions import FIX42, FIX50SP2
 from gateway.fix.wire import fields
 from gateway.server.audience import Audience
 from gateway.server.engine import Engine
@@ -38,6 +43,10 @@ class Publisher:
             ev.Removed: self._removed,
             ev.Traded: self._traded,
             ev.Cleared: self._cleared,
+            ev.DealMoved: self._deal_moved,
+            ev.Negotiated: self._negotiated,
+            ev.TradeCancelled: self._trade_cancelled,
+            ev.TradeCorrected: self._trade_corrected,
             ev.MarketMoved: self._market_moved,
             ev.Interrupted: self._interrupted,
             ev.Resumed: self._resumed,
@@ -113,12 +122,62 @@ class Publisher:
                 session.send(MsgType.EXECUTION_REPORT, route + body)
 
     def _cleared(self, event: ev.Cleared) -> None:
-        buyer, seller = event.trade.buyer, event.trade.seller
+        self._tell_clearing(event.trade, event.settlement_date)
+
+    def _tell_clearing(self, trade: TradeRecord, settles: date | None) -> None:
+        buyer, seller = trade.buyer, trade.seller
         for session in self._audience.clearing:
             viewer = session.settings.member
             if viewer in ("", buyer.clearer, seller.clearer, buyer.member, seller.member):
-                body = trade_capture(session.version, event, viewer)
+                body = trade_capture(session.version, trade, settles, viewer)
                 session.send(MsgType.TRADE_CAPTURE_REPORT, body)
+
+    def _deal_moved(self, event: ev.DealMoved) -> None:
+        """To every trader of each member, as any of them may answer."""
+        deal = event.deal
+        hearers = {deal.contra.member: deal.contra}
+        if deal.stage is not Stage.ALLEGED:  # which the proposer's acknowledgement tells it
+            hearers[deal.own.member] = deal.own
+        for member, ticket in hearers.items():
+            for session in self._audience.traders[member]:
+                if session.version is not FIX42:
+                    route = fields(*ticket.route) * (session.name == ticket.session)
+                    body = deal_report(session.version, event, ticket)
+                    session.send(MsgType.TRADE_CAPTURE_REPORT, route + body)
+
+    def _negotiated(self, event: ev.Negotiated) -> None:
+        trade, note = event.trade, fields((tags.TEXT, "negotiated trade"))
+        terms = trade.id, trade.price, trade.quantity, fix_date(trade.trade_date), None
+        for order in (event.buy, event.sell):
+            for session, route in self._recipients(order):
+                fill = fill_fields(session.version, *terms) + note
+                body = execution(
+                    session.version, order, ExecType.TRADE, fill_id(trade, order), fill
+                )
+                session.send(MsgType.EXECUTION_REPORT, route + body)
+
+    def _trade_cancelled(self, event: ev.TradeCancelled) -> None:
+        self._revise_fills(event, event.trade, None)
+        self._tell_clearing(event.trade, None)
+
+    def _trade_corrected(self, event: ev.TradeCorrected) -> None:
+        self._revise_fills(event, event.before, event.trade)
+
+    def _revise_fills(
+        self,
+        event: ev.TradeCancelled | ev.TradeCorrected,
+        before: TradeRecord,
+        after: TradeRecord | None,
+    ) -> None:
+        """A side that a correction leaves alone is not told of it."""
+        trade = event.trade
+        for order, party in ((event.buy, trade.buyer), (event.sell, trade.seller)):
+            if after and party in (before.buyer, before.seller):
+                continue
+            shown = replace(order, ticket=replace(order.ticket, account=party.account))
+            for session, route in self._recipients(order):
+                body = revised_fill(session.version, shown, before, after, event.text)
+                session.send(MsgType.EXECUTION_REPORT, route + body)
 
     def _market_moved(self, event: ev.MarketMoved) -> None:
         log.info("market moved", market=event.market, phase=str(event.phase))

@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import Final, NamedTuple
 from zlib import crc32
@@ -11,7 +12,10 @@ from zlib import crc32
 import msgspec
 from sqlite_utils import Database
 
+from exchange.dropcopy import TradeRecord
 from exchange.orders import Order
+from exchange.statistics import Statistics
+from exchange.units import Price, parse_price
 from exchange.venue import VenueState
 from gateway.errors import BadInput, Failure
 from gateway.store import codec, schema
@@ -96,6 +100,32 @@ class Records:
     def order(self, order_id: int) -> Order | None:
         row = self._query("SELECT record FROM orders WHERE order_id = ?", (order_id,)).fetchone()
         return codec.decode_order(row[0]) if row else None
+
+    def trade(self, trade_id: int) -> TradeRecord | None:
+        row = self._query("SELECT record FROM trades WHERE trade_id = ?", (trade_id,)).fetchone()
+        return msgspec.json.decode(row[0], type=TradeRecord) if row else None
+
+    def book_prices(self, symbol: str, day: date) -> dict[int, Price]:
+        """By trade id. Ids rise with the date, so the search stops at the day before."""
+        rows = self._query(
+            "SELECT trade_id, price FROM trades WHERE symbol = ?1 AND trade_date = ?2"
+            " AND NOT negotiated AND trade_id > coalesce((SELECT trade_id FROM trades"
+            " WHERE trade_date < ?2 ORDER BY trade_id DESC LIMIT 1), 0)",
+            (symbol, day.isoformat()),
+        )
+        return {trade_id: parse_price(price) for trade_id, price in rows}
+
+    def close(self, symbol: str, day: date) -> tuple[Price, Statistics] | None:
+        row = self._query(
+            "SELECT price, reference, open, high, low, last, trades, volume, value, deals,"
+            " deal_volume, deal_value FROM closes WHERE day = ? AND symbol = ?",
+            (day.isoformat(), symbol),
+        ).fetchone()
+        if row is None:
+            return None
+        close, *prices = (text and parse_price(text) for text in row[:6])
+        totals = (int(Decimal(each) * 100) if isinstance(each, str) else each for each in row[6:])
+        return close, Statistics(day, *prices, *totals)
 
 
 def damaged(path: Path, cause: object) -> Failure:

@@ -37,7 +37,12 @@ _STEPS: Final = (
     CREATE TABLE trades (
         trade_id INTEGER PRIMARY KEY, time TEXT, symbol TEXT, price TEXT, quantity INTEGER,
         buyer TEXT, seller TEXT, value TEXT, trade_date TEXT, settlement_date TEXT,
-        buy_order_id INTEGER, sell_order_id INTEGER
+        buy_order_id INTEGER, sell_order_id INTEGER, negotiated INTEGER, record TEXT
+    );
+    CREATE TABLE cancelled_trades (
+        trade_id INTEGER PRIMARY KEY, time TEXT, symbol TEXT, price TEXT, quantity INTEGER,
+        buyer TEXT, seller TEXT, value TEXT, trade_date TEXT, negotiated INTEGER,
+        cancelled TEXT, reason TEXT
     );
     CREATE TABLE positions (
         trade_date TEXT, settlement_date TEXT, member TEXT, trading_member TEXT, account TEXT,

@@ -1,9 +1,11 @@
 """Keeps the tables that users query in step with the exchange. Amounts are exact decimal text."""
 
 from collections.abc import Callable, Mapping
+from datetime import date
 from functools import lru_cache
 from typing import Any, Final
 
+from exchange.dropcopy import TradeRecord
 from exchange.events import (
     Accepted,
     Amended,
@@ -11,8 +13,11 @@ from exchange.events import (
     Closed,
     ConductMeasured,
     Event,
+    Negotiated,
     Removed,
     Restated,
+    TradeCancelled,
+    TradeCorrected,
     Traded,
 )
 from exchange.orders import BUY, SELL, Order
@@ -20,7 +25,15 @@ from exchange.units import Time, divide_half_up, show_money, show_price, to_date
 from exchange.venue import Venue
 from gateway.store.batch import Row, Rows, TableChanges
 
-TABLES: Final = ("orders", "trades", "positions", "obligations", "closes", "ratios")
+TABLES: Final = (
+    "orders",
+    "trades",
+    "cancelled_trades",
+    "positions",
+    "obligations",
+    "closes",
+    "ratios",
+)
 _SIDES: Final = {BUY: "buy", SELL: "sell"}
 
 
@@ -29,9 +42,10 @@ class Changes:
 
     def __init__(self) -> None:
         self.orders: dict[int, Order] = {}
+        self.trades: dict[int, Cleared] = {}
+        self.cancelled: dict[int, TradeCancelled] = {}
+        self.closes: dict[tuple[date, str], Closed] = {}
         self._seen = 0
-        self._trades: list[Cleared] = []
-        self._closes: list[Row] = []
         self._ratios: list[Row] = []
 
     def catch_up(self, events: list[Event]) -> None:
@@ -43,20 +57,37 @@ class Changes:
             elif isinstance(event, Traded):
                 orders[event.buy.id], orders[event.sell.id] = event.buy, event.sell
             elif isinstance(event, Cleared):
-                self._trades.append(event)
+                self.trades[event.trade.id] = event
             elif isinstance(event, Closed):
-                self._closes.append(_close_row(event))
+                self.closes[event.price.day, event.price.symbol] = event
+            elif isinstance(event, (Negotiated, TradeCancelled, TradeCorrected)):
+                orders[event.buy.id], orders[event.sell.id] = event.buy, event.sell
+                if not isinstance(event, Negotiated) and event.bulletin:
+                    self.closes[event.trade.trade_date, event.trade.symbol] = event.bulletin
+                if isinstance(event, TradeCancelled):
+                    self.trades.pop(event.trade.id, None)
+                    self.cancelled[event.trade.id] = event
             elif isinstance(event, ConductMeasured):
                 self._ratios.append(_ratio_row(event))
+
+    def trade(self, trade_id: int, stored: TradeRecord | None) -> TradeRecord | None:
+        """What these changes make of a trade that the store has so."""
+        if trade_id in self.cancelled:
+            return None
+        return self.trades[trade_id].trade if trade_id in self.trades else stored
 
     def tables(self, venue: Venue) -> TableChanges:
         """Call once: it also takes what has changed in the clearing house."""
         currency = venue.setup.venue.currency
         return {
             "orders": Rows([_order_row(order) for order in self.orders.values()]),
-            "trades": Rows([_trade_row(cleared) for cleared in self._trades]),
+            "trades": Rows(
+                [_trade_row(cleared) for cleared in self.trades.values()],
+                [(trade_id,) for trade_id in self.cancelled],
+            ),
+            "cancelled_trades": Rows([_cancelled_row(event) for event in self.cancelled.values()]),
             "ratios": Rows(self._ratios),
-            "closes": Rows(self._closes),
+            "closes": Rows([_close_row(event) for event in self.closes.values()]),
             "positions": _keyed(
                 venue.house.positions.take_changes(),
                 lambda key: (*key[:-1], _SIDES[key.side]),
@@ -101,8 +132,7 @@ def _order_row(order: Order) -> Row:
     )
 
 
-def _trade_row(cleared: Cleared) -> Row:
-    trade = cleared.trade
+def _terms(trade: TradeRecord) -> Row:
     return (
         trade.id,
         show_time(trade.time),
@@ -113,10 +143,17 @@ def _trade_row(cleared: Cleared) -> Row:
         trade.seller.member,
         show_money(trade.value),
         trade.trade_date,
-        cleared.settlement_date,
-        trade.buyer.order_id,
-        trade.seller.order_id,
     )
+
+
+def _trade_row(cleared: Cleared) -> Row:
+    trade = cleared.trade
+    orders = trade.buyer.order_id, trade.seller.order_id
+    return (*_terms(trade), cleared.settlement_date, *orders, trade.negotiated, trade)
+
+
+def _cancelled_row(event: TradeCancelled) -> Row:
+    return (*_terms(event.trade), event.trade.negotiated, show_time(event.time), event.text)
 
 
 def _close_row(event: Closed) -> Row:

@@ -1,0 +1,146 @@
+"""Cancelling and correcting a trade that has been made (T27, D8, D82, D83, D85, D86)."""
+
+from typing import Final
+
+from msgspec.structs import replace
+
+from exchange.commands import Bust, Correct, Reassign
+from exchange.dropcopy import ClosingPrice, TradeRecord
+from exchange.events import Closed, TradeCancelled, TradeCorrected
+from exchange.negotiation import Negotiations, PastTrade, Stage
+from exchange.orders import BUY, SELL, Order, Status
+from exchange.refusal import Reason, Refusal
+from exchange.statistics import Statistics
+from exchange.trading.floor import Floor, trade_value
+from exchange.trading.listing import Listing
+from exchange.trading.proposals import check_agreed, move, request_on
+from exchange.trading.standing import enforce_credit
+from exchange.units import show_price
+
+# D83's codes. Any other account is an investor's.
+_HOUSE_ACCOUNTS: Final = ("", "OWN", "MM")
+_ERROR_ACCOUNT: Final = "ERROR"
+
+
+def bust(floor: Floor, deals: Negotiations, command: Bust) -> None:
+    trade = command.past.trade
+    request = request_on(deals, trade.id)
+    if command.by_consent:
+        if request is None:
+            raise Refusal(Reason.UNKNOWN_TRADE, f"nobody has asked to cancel trade {trade.id}")
+        check_agreed(request)
+    _revise(floor, command.past, None, command.why)
+    if request:
+        move(floor, deals, request, Stage.DONE, command.why)
+
+
+def correct(floor: Floor, deals: Negotiations, command: Correct) -> None:
+    trade, price, quantity = command.past.trade, command.price, command.quantity
+    if not 0 < quantity <= trade.quantity:  # more could overfill an order
+        raise Refusal(Reason.QUANTITY, f"{quantity} is not from 1 to {trade.quantity}")
+    if price <= 0:
+        raise Refusal(Reason.PRICE_BAND, f"{show_price(price)} is not above zero")
+    if (price, quantity) == (trade.price, trade.quantity):
+        raise Refusal(Reason.INVALID, f"trade {trade.id} has those terms already")
+    value = trade_value(floor.listing(trade.symbol), price, quantity)
+    buyer, seller = (replace(p, revision=p.revision + 1) for p in (trade.buyer, trade.seller))
+    after = replace(trade, price=price, quantity=quantity, value=value, buyer=buyer, seller=seller)
+    _revise(floor, command.past, after, command.why)
+    if request := request_on(deals, trade.id):
+        move(floor, deals, request, Stage.LAPSED, "the trade was corrected")
+
+
+def reassign(floor: Floor, command: Reassign) -> None:
+    """D8, D83: move one side to another account of the same member."""
+    trade, account = command.past.trade, command.account
+    party = trade.buyer if command.side is BUY else trade.seller
+    if command.member not in ("", party.member):
+        raise Refusal(Reason.NOT_PERMITTED, f"that side of trade {trade.id} is not yours")
+    if trade.trade_date != floor.timeline.today:
+        raise Refusal(Reason.TOO_LATE, f"clearing of {trade.trade_date} has started")
+    if account == party.account:
+        raise Refusal(Reason.INVALID, f"trade {trade.id} is in that account already")
+    old, new = party.account.upper(), account.upper()
+    if new != _ERROR_ACCOUNT and (old in _HOUSE_ACCOUNTS or new in _HOUSE_ACCOUNTS):
+        facts = "a trade cannot move to or from an own or market-maker account, except to ERROR"
+        raise Refusal(Reason.NOT_PERMITTED, facts)
+    party = replace(party, account=account, revision=party.revision + 1)
+    after = replace(trade, buyer=party) if command.side is BUY else replace(trade, seller=party)
+    _revise(floor, command.past, after, "the account was corrected")
+
+
+def _revise(floor: Floor, past: PastTrade, after: TradeRecord | None, why: str) -> None:
+    """D86: everything that the trade did is undone, except to the book and the stops."""
+    before, now = past.trade, floor.timeline.now
+    listing = floor.listing(before.symbol)
+    floor.clearing.reverse(before)  # the last check
+    buy, sell = (_refill(floor, order, before, after) for order in (past.buy, past.sell))
+    if after is None:
+        bulletin = _recount(floor, listing, past, after)
+        floor.events.append(TradeCancelled(before, now, buy, sell, why, bulletin))
+    else:
+        after = replace(after, revision=before.revision + 1)
+        same_terms = (after.price, after.quantity) == (before.price, before.quantity)
+        bulletin = None if same_terms else _recount(floor, listing, past, after)
+        floor.events.append(TradeCorrected(after, before, now, buy, sell, why, bulletin))
+        floor.clearing.capture(after)
+    if before.trade_date == floor.timeline.today and (
+        listing.rules.deal_uses_credit or not before.negotiated
+    ):
+        for side, party in ((BUY, before.buyer), (SELL, before.seller)):
+            floor.credit[party.member].trade(listing, side, before.price, -before.quantity)
+            if after:
+                floor.credit[party.member].trade(listing, side, after.price, after.quantity)
+        for party in (before.buyer, before.seller):
+            enforce_credit(floor, party.member)
+
+
+def _refill(floor: Floor, known: Order, before: TradeRecord, after: TradeRecord | None) -> Order:
+    """The lost quantity is not offered again, so an open order shrinks by it."""
+    order = floor.orders.get(known.id) or replace(known)
+    price, quantity = (after.price, after.quantity) if after else (0, 0)
+    lost = before.quantity - quantity
+    order.filled -= lost
+    order.value += price * quantity - before.price * before.quantity
+    order.updated = floor.timeline.now
+    if order.leaves:
+        order.ticket = replace(order.ticket, quantity=order.ticket.quantity - lost)
+    elif lost and order.status is Status.FILLED:
+        order.status = Status.CANCELLED
+    return replace(order)
+
+
+def _recount(
+    floor: Floor, listing: Listing, past: PastTrade, after: TradeRecord | None
+) -> Closed | None:
+    """Returns the new bulletin line of an earlier day, whose closing price has been used."""
+    state, day = listing.state, past.trade.trade_date
+    if state.statistics.day != day:
+        if past.close is None:
+            return None
+        price, figures = past.close[0], replace(past.close[1])
+        _retake(figures, past, after)
+        return Closed(ClosingPrice(day, listing.symbol, price), figures)
+    figures, was_last = state.statistics, state.statistics.last
+    _retake(figures, past, after)
+    if not state.in_session:  # T10
+        if figures.last != was_last and state.reference == was_last:
+            state.reference = figures.reference if figures.last is None else figures.last
+            listing.refresh()
+        close = ClosingPrice(day, listing.symbol, state.reference)
+        floor.events.append(Closed(close, replace(figures)))
+        floor.clearing.mark(close)
+    elif figures.last != was_last:
+        state.last = figures.last
+        if state.last_continuous == was_last:
+            state.last_continuous = figures.last
+    return None
+
+
+def _retake(figures: Statistics, past: PastTrade, after: TradeRecord | None) -> None:
+    before = past.trade
+    figures.discount(before.quantity, before.value, before.negotiated)
+    if after:
+        figures.count(after.price, after.quantity, after.value, after.negotiated)
+    if not before.negotiated:
+        figures.set_prices([*past.earlier, *([after.price] if after else []), *past.later])

@@ -1,0 +1,73 @@
+"""Finds a trade in the store, with all that a command needs to change it."""
+
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from exchange.dropcopy import TradeRecord
+from exchange.negotiation import PastTrade
+from exchange.orders import Order
+from exchange.refusal import Reason, Refusal
+from exchange.units import Price
+from gateway.server.engine import Engine
+from gateway.store.tables import Changes
+
+
+def find_trade(engine: Engine, trade_id: int, member: str = "") -> PastTrade:
+    """The trade and its orders. A `member` finds only its own."""
+    trade = _unwritten(engine).trade(trade_id, engine.records.trade(trade_id))
+    if trade is None or member not in ("", trade.buyer.member, trade.seller.member):
+        raise Refusal(
+            Reason.UNKNOWN_TRADE, f"no trade {trade_id}{' of yours' * bool(member)} stands"
+        )
+    buy, sell = _order(engine, trade.buyer.order_id), _order(engine, trade.seller.order_id)
+    return PastTrade(trade, buy, sell)
+
+
+def find_with_its_day(engine: Engine, trade_id: int) -> PastTrade:
+    """Also what its day's statistics are worked out again from. This reads that day's trades."""
+    past = find_trade(engine, trade_id)
+    symbol, day = past.trade.symbol, past.trade.trade_date
+    changes, prices = _unwritten(engine), engine.records.book_prices(symbol, day)
+    for number in changes.cancelled:
+        prices.pop(number, None)
+    for cleared in changes.trades.values():
+        if _sets_a_price(cleared.trade, past.trade):
+            prices[cleared.trade.id] = cleared.trade.price
+    in_order = sorted(prices.items())
+    closed = changes.closes.get((day, symbol))
+    return replace(
+        past,
+        earlier=_outline([price for number, price in in_order if number < trade_id]),
+        later=_outline([price for number, price in in_order if number > trade_id]),
+        close=(closed.price.price, closed.statistics)
+        if closed
+        else engine.records.close(symbol, day),
+    )
+
+
+def _unwritten(engine: Engine) -> Changes:
+    """The open batch's changes, once the store has all before them."""
+    engine.committer.wait()
+    changes = Changes()
+    changes.catch_up(engine.batch.events)
+    return changes
+
+
+def _order(engine: Engine, order_id: int) -> Order:
+    """A copy: a live order would go on changing before the command reached the journal."""
+    if (order := engine.order(order_id)) is None:
+        raise Refusal(Reason.UNKNOWN_ORDER, f"the store has no order {order_id}")
+    return replace(order)
+
+
+def _sets_a_price(trade: TradeRecord, like: TradeRecord) -> bool:
+    return (trade.symbol, trade.trade_date, trade.negotiated) == (
+        like.symbol,
+        like.trade_date,
+        False,
+    )
+
+
+def _outline(prices: Sequence[Price]) -> tuple[Price, ...]:
+    return (prices[0], max(prices), min(prices), prices[-1]) if prices else ()
