@@ -111,7 +111,7 @@ async def test_a_report_full_of_unused_fields_is_read_and_crossed_requests_agree
         "487=0 828=1 570=N 55=AAA 32=100 31=10 75=20270304 60=20270304-08:00:00 768=1"
         " 769=20270304-08:00:00 770=1 552=2 54=1 37=NONE 453=1 448=M1 447=D 452=1 802=1 523=desk"
         " 803=9 528=A 54=2 37=NONE 11=MINE 453=2 448=M2 447=D 452=1 448=ANN 447=D 452=11 1=INV9"
-        " 15=EUR 58=hello 78=1 79=A 80=100 9001=x"
+        " 581=1 58=hello 78=1 79=A 80=100 9001=x"
     )
     pairs = [(int(tag), value) for tag, value in (each.split("=") for each in body.split())]
     seller.send("AE", (571, "S1"), *pairs)
