@@ -13,7 +13,16 @@ from gateway.fix.reasons import business_reason, cancel_reason
 from gateway.fix.session import Session
 from gateway.fix.wire import fields
 
-_REQUEST_IDS: Final = (tags.USER_REQUEST_ID, tags.CL_ORD_ID, tags.TRADING_SESSION_ID, tags.SYMBOL)
+_REQUEST_IDS: Final = (
+    tags.USER_REQUEST_ID,
+    tags.MD_REQ_ID,
+    tags.SECURITY_REQ_ID,
+    tags.SECURITY_STATUS_REQ_ID,
+    tags.TRAD_SES_REQ_ID,
+    tags.CL_ORD_ID,
+    tags.TRADING_SESSION_ID,
+    tags.SYMBOL,
+)
 
 
 def reply(session: Session, request: Message, kind: str, body: str) -> None:

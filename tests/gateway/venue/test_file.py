@@ -130,6 +130,6 @@ def test_a_country_adds_its_holidays_to_the_listed_ones():
 
 
 def test_every_key_is_documented():
-    page = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
+    page = "".join(path.read_text() for path in (ROOT / "docs").rglob("*.md"))
 
     assert [key for keys in KEYS.values() for key in keys if f"| `{key}` |" not in page] == []
