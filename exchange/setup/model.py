@@ -173,8 +173,6 @@ def _instrument(
     rules = market.rules_by_kind[kind]
     if overrides := read_values(Rules, table, place):
         rules = replace(rules, **overrides)
-    if rules.otr_max_volume is not None and rules.otr_max is None:
-        raise SettingError(f"{place}.otr_max_volume", "it needs otr_max to be set too")
     if own["reference_price"] < (tick := rules.tick.ticks[0]):
         raise SettingError(
             f"{place}.reference_price", f"it is below one tick of {show_price(tick)}"

@@ -62,7 +62,7 @@ def note_entry(floor: Floor, listing: Listing, order: Order, messages: int, volu
     ticket, rules, timeline = order.ticket, listing.rules, floor.timeline
     if rules.max_orders_per_second is not None:
         floor.conduct.count_rate(listing.market.name, ticket.member, timeline.now)
-    if rules.otr_max is not None:
+    if listing.measured:
         _count(floor, listing, ticket.member, messages, volume)
     if ticket.expire_time is not None and order.leaves:
         timeline.set(Alarm.EXPIRY, str(order.id), ticket.expire_time)
@@ -124,7 +124,7 @@ def own_order(floor: Floor, order_id: int, member: str) -> Order:
 
 
 def _count(floor: Floor, listing: Listing, member: str, messages: int, volume: int) -> None:
-    if listing.rules.otr_max is not None and listing.phase is CONTINUOUS:
+    if listing.measured and listing.phase is CONTINUOUS:
         activity = floor.conduct.of(listing.instrument.product, member)
         activity.orders += messages
         activity.order_volume += volume

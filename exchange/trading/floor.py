@@ -208,7 +208,7 @@ class Floor:
         """A trade in the book. The shown part of each order goes first."""
         state = listing.state
         for order in (buy, sell):
-            if listing.rules.otr_max is not None and listing.phase is CONTINUOUS:
+            if listing.measured and listing.phase is CONTINUOUS:
                 activity = self.conduct.of(listing.instrument.product, order.ticket.member)
                 activity.transactions += not order.filled
                 activity.traded_volume += quantity

@@ -61,6 +61,7 @@ class Listing:
         "instrument",
         "limits",
         "market",
+        "measured",
         "phase",
         "risk_rate",
         "rules",
@@ -78,6 +79,7 @@ class Listing:
         self.rules = rules = instrument.rules
         self.size = instrument.terms.size
         self.risk_rate = (rules.general_risk + rules.specific_risk) * self.size
+        self.measured = bool(rules.otr_max or rules.otr_max_volume)  # D74
         self.market = market
         self.state = state
         self.book = Book()

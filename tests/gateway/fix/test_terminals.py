@@ -120,7 +120,7 @@ def test_a_session_is_held_to_its_own_dictionary(start_venue, connect, version):
     }
     for body, expected in faults.items():
         assert shown(client.ask("D", f"{body}|21=1"), 35, 371, 373) == [f"35=3 {expected}"]
-    assert shown(client.ask("E", "262=1|263=0|264=0|267=1|269=0|146=1|55=AAA"), 35) == ["35=j"]
+    assert shown(client.ask("K", "66=list|60=20270304-08:00:00"), 35) == ["35=j"]
 
 
 @every_version
