@@ -2,6 +2,7 @@
 
 from typing import Any, NoReturn
 
+from exchange.clearing.ledger import HOUSE
 from exchange.refusal import Reason, Refusal
 from exchange.setup.edits import carry_over
 from exchange.setup.model import Setup
@@ -51,9 +52,9 @@ def _check_orders(venue: Venue, setup: Setup) -> None:
 
 
 def _check_positions(venue: Venue, setup: Setup) -> None:
-    for key in venue.house.positions:
+    for key in venue.house.books.positions:
         if key.symbol not in setup.instruments:
             _refuse(f"instruments.{key.symbol}", "it cannot be removed until its trades settle")
         for member in (key.member, key.trading_member):
-            if member not in setup.members:
+            if member not in setup.members and member != HOUSE:
                 _refuse(f"members.{member}", "it cannot be removed until its trades settle")

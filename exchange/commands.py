@@ -109,6 +109,7 @@ class Operate(_Command, frozen=True):
 
     user: str
     words: tuple[str, ...]
+    member: str = ""  # set when a clearing member gave it
 
 
 Command: TypeAlias = (

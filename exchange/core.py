@@ -18,7 +18,7 @@ from exchange.commands import (
     Withdraw,
 )
 from exchange.events import Answered, Event, Refused
-from exchange.operator.catalogue import COMMANDS
+from exchange.operator import catalogue
 from exchange.refusal import Refusal
 from exchange.trading import aftermath, amendment, consent, corrections, deals, entry, proposals
 from exchange.venue import Venue, VenueState
@@ -67,7 +67,8 @@ class Exchange:
         elif isinstance(command, Withdraw):
             entry.withdraw(venue.floor, command)
         elif isinstance(command, Operate):
-            answer = COMMANDS.run(venue, command.words)
+            answer = catalogue.run(venue, command.words, command.member)
+            venue.follow_clearing()
             proposals.review(venue.floor, venue.deals)
             return answer
         elif isinstance(command, Configure):

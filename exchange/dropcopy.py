@@ -22,6 +22,7 @@ class Party(_Record, frozen=True):
     client_id: str
     short: bool = False
     revision: int = 0  # how many corrections have touched this side
+    sub_account: str = ""  # if not its clearing member's main one
 
 
 class TradeRecord(_Record, frozen=True):
@@ -43,6 +44,7 @@ class ClosingPrice(_Record, frozen=True):
     day: date
     symbol: str
     price: Price
+    suspended: bool = False
 
 
 class DropCopy(Protocol):

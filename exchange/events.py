@@ -197,6 +197,16 @@ class ConductMeasured(_Event, frozen=True):
     breach: bool
 
 
+class Noticed(_Event, frozen=True):
+    """From the clearing house to a clearing member, or with none to the house's own staff."""
+
+    id: int
+    time: Time
+    member: str
+    text: str
+    regulator: bool  # C63, C77: it must be reported
+
+
 class DayBegan(_Event, frozen=True):
     day: date
 
@@ -223,5 +233,6 @@ Event: TypeAlias = (
     | LimitsMoved
     | Announced
     | ConductMeasured
+    | Noticed
     | DayBegan
 )

@@ -81,6 +81,7 @@ class Ticket(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False)
     expire_time: Time | None = None
     inactive: bool = False
     yield_: Price | None = None  # in percent; the exchange works out `price` from it (T34)
+    line: str = ""  # its credit line, if not its member's usual one; the exchange fills it in
 
 
 class Order(Struct, array_like=True, omit_defaults=True, gc=False):

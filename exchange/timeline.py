@@ -18,6 +18,8 @@ class Alarm(StrEnum):
     NEW_DAY = "new-day"
     SCHEDULE = "schedule"
     AUCTION_END = "auction-end"
+    CLEARING = "clearing"  # the next step of its timetable
+    CALL_DUE = "call-due"
     HALT_END = "halt-end"
     EXPIRY = "expiry"  # of an order
     PROPOSAL_END = "proposal-end"

@@ -4,7 +4,8 @@ from typing import Any
 
 from msgspec import Struct
 
-from exchange.clearing.house import ClearingHouse, HouseState
+from exchange.clearing.books import HouseState
+from exchange.clearing.house import ClearingHouse
 from exchange.events import DayBegan, Event, Phase
 from exchange.negotiation import Negotiations
 from exchange.refusal import Reason, Refusal
@@ -35,8 +36,10 @@ class Venue:
         self.setup = read_setup(state.document)
         self.deals = state.deals
         self.timeline = Timeline(state.timeline)
-        self.house = ClearingHouse(self.setup, state.house, self.events)
+        self.house = ClearingHouse(self.setup, state.house, self.timeline, self.events)
         self.floor = Floor(self.setup, state.floor, self.timeline, self.events, self.house)
+        self.floor.take_limits(self.house.limits, self.house.blocked)
+        self._limits_revision = self.house.books.revision
 
     @classmethod
     def found(cls, document: dict[str, Any], now: Time, seed: int) -> "Venue":
@@ -46,11 +49,13 @@ class Venue:
             VenueState(document, document, timeline, FloorState(), HouseState(), Negotiations())
         )
         venue.events.append(DayBegan(today))
+        venue.house.adopt(venue.setup)
+        venue.follow_clearing()
         venue._start_markets(before=None)
         return venue
 
     def state(self) -> VenueState:
-        parts = self.timeline.state(), self.floor.state(), self.house.state()
+        parts = self.timeline.state(), self.floor.state(), self.house.books.state()
         return VenueState(self.filed, self.document, *parts, self.deals)
 
     def run_to(self, moment: Time) -> None:
@@ -64,6 +69,9 @@ class Venue:
                     timetable.follow_schedule(floor, floor.markets[subject])
                 case Alarm.AUCTION_END:
                     phases.call_has_ended(floor, floor.listings[subject])
+                case Alarm.CLEARING | Alarm.CALL_DUE:
+                    self.house.ring(alarm)
+                    self.follow_clearing()
                 case Alarm.HALT_END:
                     halts.resume(floor, subject)
                 case Alarm.EXPIRY:
@@ -95,16 +103,16 @@ class Venue:
             for alarm in Alarm:
                 if alarm not in (Alarm.EXPIRY, Alarm.PROPOSAL_END):  # whose subjects are numbers
                     self.timeline.clear(alarm, name)
-        self.document, self.setup, self.house.setup = document, setup, setup
+        self.document, self.setup = document, setup
+        self.house.adopt(setup)
         self.floor = Floor(setup, state, self.timeline, self.events, self.house)
+        self.follow_clearing()
         for symbol, listing in self.floor.listings.items():
             known = before.instruments.get(symbol)
             if known is None or known.market != listing.market.name:
                 phases.follow_market(self.floor, listing)
             elif had[symbol] != (listing.limits, listing.ticks):
                 limits.apply_limits(self.floor, listing)
-        for member in setup.members:
-            standing.enforce_credit(self.floor, member)
         self._start_markets(before)
         proposals.review(self.floor, self.deals)
 
@@ -112,9 +120,17 @@ class Venue:
         """Switch to a document that differs only in credit limits. No book is rebuilt."""
         setup = checked_setup(document)
         self.document = document
-        self.setup = self.house.setup = self.floor.setup = setup
-        for name, line in self.floor.credit.items():
-            line.member = setup.members[name]
+        self.setup = self.floor.setup = setup
+        self.house.adopt(setup)
+        self.follow_clearing()
+
+    def follow_clearing(self) -> None:
+        """Give the floor the house's credit limits and blocks, if they may have changed."""
+        if self._limits_revision != self.house.books.revision:
+            self._limits_revision = self.house.books.revision
+            self.floor.take_limits(self.house.limits, self.house.blocked)
+            for line in self.floor.credit:
+                standing.enforce_credit(self.floor, line)
 
     def _start_markets(self, before: Setup | None) -> None:
         """A market whose timetable is unchanged stays where the operator put it."""
@@ -135,10 +151,14 @@ class Venue:
         timeline, calendar = self.timeline, self.setup.calendar
         carry_on = timetable.end_day(self.floor)
         proposals.review(self.floor, self.deals)
-        self.house.end_day(timeline.today)
+        self.house.end_day()
         timeline.today = calendar.after(timeline.today)
         timeline.set(Alarm.NEW_DAY, "", calendar.end_of(timeline.today))
         self.events.append(DayBegan(timeline.today))
+        self.house.start_day()
+        for line in self.floor.credit.values():
+            line.start_day()
+        self.follow_clearing()
         timetable.start_day(self.floor, carry_on)
 
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from exchange.products.kinds import TERMS
 from exchange.refusal import Reason, Refusal
-from exchange.setup.model import Instrument, Market, Member
+from exchange.setup.members import Member
+from exchange.setup.model import Instrument, Market
 from exchange.setup.reading import keys_of
 from exchange.setup.rules import Rules
 

@@ -1,5 +1,7 @@
 """Every operator command that the exchange itself carries out."""
 
+from collections.abc import Sequence
+
 from exchange.operator import (
     credit,
     day,
@@ -11,9 +13,13 @@ from exchange.operator import (
     queries,
     reference,
 )
+from exchange.operator.clearing import catalogue as clearing
+from exchange.operator.clearing.caller import Caller
 from exchange.operator.table import CommandTable
+from exchange.refusal import Reason, Refusal
+from exchange.venue import Venue
 
-COMMANDS = CommandTable(
+_MARKET = CommandTable(
     day.COMMANDS,
     hours.COMMANDS,
     entitlements.COMMANDS,
@@ -24,3 +30,13 @@ COMMANDS = CommandTable(
     news.COMMANDS,
     queries.COMMANDS,
 )
+DECLARED = _MARKET.declared | clearing.COMMANDS.declared
+
+
+def run(venue: Venue, words: Sequence[str], member: str = "") -> str:
+    """With `member`, the sender is a clearing member, which may give only clearing commands."""
+    if words and words[0].lower() in clearing.COMMANDS.declared:
+        return clearing.COMMANDS.run(Caller(venue, member), words)
+    if member:
+        raise Refusal(Reason.NOT_PERMITTED, "a clearing member may give only clearing commands")
+    return _MARKET.run(venue, words)

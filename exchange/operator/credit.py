@@ -1,10 +1,10 @@
 """Commands that set and show credit limits."""
 
 from exchange.operator.table import CommandTable
+from exchange.refusal import Reason, Refusal
 from exchange.risk.credit import show_risk
 from exchange.setup import values
 from exchange.setup.edits import with_settings
-from exchange.trading.standing import enforce_credit
 from exchange.units import Cents, show_money
 from exchange.venue import Venue
 
@@ -27,10 +27,11 @@ def check_limit(venue: Venue, member: str, amount: Cents | None) -> None:
     amount=values.or_word("unlimited", values.money),
 )
 def limit(venue: Venue, member: str, amount: Cents | None) -> str:
+    if member not in venue.setup.members:
+        raise Refusal(Reason.UNKNOWN_MEMBER, f"there is no member {member}")
     check_limit(venue, member, amount)
     shown = _show_limit(amount)
     venue.adopt_limits(with_settings(venue.document, "members", member, {"credit_limit": shown}))
-    enforce_credit(venue.floor, member)
     return f"the limit of {member} is {shown}"
 
 
@@ -38,6 +39,6 @@ def limit(venue: Venue, member: str, amount: Cents | None) -> str:
 def credit(venue: Venue, member: str) -> str:
     line = venue.floor.credit_line(member)
     return (
-        f"limit {_show_limit(line.member.credit_limit)}, used {show_risk(line.risk)} "
+        f"limit {_show_limit(line.limit)}, used {show_risk(line.risk)} "
         f"(trades {show_risk(line.trade_risk)}, orders {show_risk(line.open_risk)})"
     )

@@ -61,6 +61,6 @@ def obligations(venue: Venue) -> str:
     currency = venue.setup.venue.currency
     lines = [
         " ".join([*map(str, key), show_money(net) if key.asset == currency else str(net)])
-        for key, net in sorted(venue.house.obligations.items())
+        for key, net in sorted(venue.house.books.positions.obligations.items())
     ]
     return "\n".join(lines) or "none"

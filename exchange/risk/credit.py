@@ -8,7 +8,6 @@ from typing import Final, Protocol
 
 from exchange.products.terms import ONE
 from exchange.refusal import Reason, Refusal
-from exchange.setup.model import Member
 from exchange.setup.rules import Rules
 from exchange.units import CENT, WHOLE, Cents, Price, divide_half_up, show_money
 
@@ -31,10 +30,22 @@ class Priced(Protocol):
 
 
 class CreditLine:
-    __slots__ = ("_floating", "_general", "_gross", "_orders", "_specific", "member", "traded")
+    __slots__ = (
+        "_floating",
+        "_general",
+        "_gross",
+        "_orders",
+        "_specific",
+        "blocked",
+        "limit",
+        "name",
+        "traded",
+    )
 
-    def __init__(self, member: Member) -> None:
-        self.member = member
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.limit: Cents | None = 0  # None is unlimited
+        self.blocked = ""  # C61: the clearing member in default, if it has one
         # Today's, by symbol: N[i], the value bought less the value sold; under D71, contracts.
         self.traded: dict[str, int] = {}
         self._general = 0
@@ -88,16 +99,18 @@ class CreditLine:
 
     @property
     def exceeded(self) -> bool:
-        limit = self.member.credit_limit
+        limit = self.limit
         return limit is not None and self.risk > limit * _RISK_PER_CENT
 
     def check(self, added: int) -> None:
         """C32: refuse what raises K and leaves it above the limit."""
-        limit = self.member.credit_limit
+        limit = self.limit
+        if self.blocked and added >= 0:
+            raise Refusal(Reason.BLOCKED, f"its clearing member {self.blocked} is in default")
         if limit is None or added < 0:
             return
         if limit == 0:
-            raise Refusal(Reason.CREDIT_LIMIT, f"{self.member.name} has no credit limit")
+            raise Refusal(Reason.CREDIT_LIMIT, f"{self.name} has no credit limit")
         if added and (risk := self.risk + added) > limit * _RISK_PER_CENT:
             needed = show_money(-(-risk // _RISK_PER_CENT))
             raise Refusal(
@@ -106,12 +119,12 @@ class CreditLine:
 
     def check_cut(self, limit: Cents | None) -> None:
         """C31: a lower limit must stay strictly above what is in use."""
-        current = self.member.credit_limit
+        current = self.limit
         is_cut = limit is not None and (current is None or limit < current)
         if is_cut and self.risk and self.risk >= (limit or 0) * _RISK_PER_CENT:
             raise Refusal(
                 Reason.CREDIT_LIMIT,
-                f"{self.member.name} uses {show_risk(self.risk)}; a cut must stay above that",
+                f"{self.name} uses {show_risk(self.risk)}; a cut must stay above that",
             )
 
 
@@ -131,4 +144,8 @@ def _at_present_prices(quantities: dict[Priced, int]) -> int:
 
 
 def show_risk(risk: int) -> str:
-    return show_money(divide_half_up(risk, _RISK_PER_CENT))
+    return show_money(risk_in_cents(risk))
+
+
+def risk_in_cents(risk: int) -> Cents:
+    return divide_half_up(risk, _RISK_PER_CENT)

@@ -1,6 +1,5 @@
 """A venue's reference data, read from a document shaped like its venue file."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
@@ -10,12 +9,16 @@ from exchange.calendar import Calendar
 from exchange.products.actions import Entitlement
 from exchange.products.kinds import TERMS
 from exchange.products.terms import Kind, Terms
-from exchange.setup import values
+from exchange.setup import accounts, values
+from exchange.setup.clearing import ClearingRules
+from exchange.setup.fund import FundRules
+from exchange.setup.members import Member, read_members
 from exchange.setup.reading import (
     SettingError,
     Table,
     as_table,
     check_keys,
+    entries,
     keys_of,
     read_table,
     read_values,
@@ -24,9 +27,9 @@ from exchange.setup.reading import (
 )
 from exchange.setup.rules import Rules
 from exchange.setup.schedule import Schedule, read_schedule
-from exchange.units import HOUR, Cents, Duration, Price, show_price
+from exchange.units import HOUR, Duration, Price, show_price
 
-SECTIONS = ("venue", "markets", "instruments", "members")
+SECTIONS = ("venue", "markets", "instruments", "members", "clearing", "fund", *accounts.SECTIONS)
 
 
 class Clock(StrEnum):
@@ -87,14 +90,6 @@ class Instrument:
         return self.calendar.after(trade_date, self.rules.settlement_days)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Member:
-    name: str
-    clearer: str = setting(values.name, "")
-    # None is unlimited. A member that was given no limit cannot trade (C33).
-    credit_limit: Cents | None = setting(values.or_word("unlimited", values.money), 0)
-
-
 @dataclass(frozen=True, slots=True)
 class Setup:
     venue: Venue
@@ -103,6 +98,9 @@ class Setup:
     instruments: dict[str, Instrument]
     members: dict[str, Member]
     by_isin: dict[str, str]
+    clearing: ClearingRules
+    fund: FundRules
+    structure: accounts.Structure
 
 
 def read_setup(document: Table) -> Setup:
@@ -114,26 +112,20 @@ def read_setup(document: Table) -> Setup:
         symbol: _instrument(symbol, table, place, markets, venue)
         for symbol, table, place in entries(document, "instruments")
     }
-    members = {
-        name: read_table(Member, {"clearer": name, **table}, place, name=name)
-        for name, table, place in entries(document, "members")
-    }
-    _check_clearers(members)
+    members = read_members(document)
     closed = [market.calendar.holidays for market in markets.values()] or [venue.holidays]
     calendar = Calendar(venue.timezone, frozenset.intersection(*closed))
-    return Setup(venue, calendar, markets, instruments, members, _by_isin(instruments))
-
-
-def entries(document: Table, section: str) -> Iterator[tuple[str, Table, str]]:
-    """The name, table and place of each entry of a section such as [members.M1]."""
-    for name, table in as_table(document.get(section, {}), section).items():
-        place = f"{section}.{name}"
-        try:
-            if values.name(name) != name:
-                raise ValueError("a name cannot start or end with a space")
-        except ValueError as error:
-            raise SettingError(place, str(error)) from None
-        yield name, as_table(table, place), place
+    return Setup(
+        venue,
+        calendar,
+        markets,
+        instruments,
+        members,
+        _by_isin(instruments),
+        read_table(ClearingRules, document.get("clearing", {}), "clearing"),
+        read_table(FundRules, document.get("fund", {}), "fund"),
+        accounts.read_structure(document, members, instruments),
+    )
 
 
 def _market(name: str, table: Table, place: str, venue: Venue) -> Market:
@@ -190,16 +182,6 @@ def _instrument(
         max_trades=market.max_trades,
         **own,
     )
-
-
-def _check_clearers(members: dict[str, Member]) -> None:
-    for member in members.values():
-        key = f"members.{member.name}.clearer"
-        if (clearer := members.get(member.clearer)) is None:
-            hint = suggestion(member.clearer, members)
-            raise SettingError(key, f"there is no member {member.clearer}{hint}")
-        if clearer.clearer != clearer.name:
-            raise SettingError(key, f"{clearer.name} does not clear; it uses {clearer.clearer}")
 
 
 def _by_isin(instruments: dict[str, Instrument]) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """Turns a table of settings into a dataclass, and says where and why when it cannot."""
 
-from collections.abc import Callable, Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import MISSING, field, fields
 from difflib import get_close_matches
 from typing import Any, TypeAlias, TypeVar
@@ -8,6 +9,8 @@ from typing import Any, TypeAlias, TypeVar
 T = TypeVar("T")
 Table: TypeAlias = Mapping[str, Any]
 Reader: TypeAlias = Callable[[Any], T]
+
+NAME = re.compile(r"\w[\w.:/@&+-]{0,63}")
 
 
 class SettingError(Exception):
@@ -69,3 +72,16 @@ def read_table(kind: Callable[..., T], value: object, place: str, **given: objec
     table = as_table(value, place)
     check_keys(table, keys_of(kind), place)
     return kind(**read_values(kind, table, place), **given)
+
+
+def entries(document: Table, section: str) -> Iterator[tuple[str, Table, str]]:
+    """The name, table and place of each entry of a section such as [members.M1]."""
+    for name, table in as_table(document.get(section, {}), section).items():
+        place = f"{section}.{name}"
+        if not NAME.fullmatch(name):
+            raise SettingError(place, not_a_name(name))
+        yield name, as_table(table, place), place
+
+
+def not_a_name(word: str) -> str:
+    return f"{word!r} is not a name; use up to 64 letters, digits and . : / @ & + -"

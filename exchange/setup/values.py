@@ -1,7 +1,7 @@
 """Readers for the values that venue files and operator commands hold."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import date, time
 from enum import StrEnum
 from typing import Any, TypeVar
@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from stdnum import isin as isin_number
 
-from exchange.setup.reading import Reader, suggestion
+from exchange.setup.reading import NAME, Reader, not_a_name, suggestion
 from exchange.units import (
     DAY,
     WHOLE,
@@ -25,8 +25,6 @@ from exchange.units import (
 T = TypeVar("T")
 E = TypeVar("E", bound=StrEnum)
 
-_NAME = re.compile(r"\w[\w.:/@&+-]{0,63}")
-
 
 def text(value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int):
@@ -35,8 +33,8 @@ def text(value: Any) -> str:
 
 
 def name(value: Any) -> str:
-    if not _NAME.fullmatch(word := text(value)):
-        raise ValueError(f"{word!r} is not a name; use up to 64 letters, digits and . : / @ & + -")
+    if not NAME.fullmatch(word := text(value)):
+        raise ValueError(not_a_name(word))
     return word
 
 
@@ -151,3 +149,15 @@ def set_of(read: Reader[T]) -> Reader[frozenset[T]]:
         return frozenset(map(read, value))
 
     return read_all
+
+
+def table_of(read: Reader[T]) -> Reader[tuple[tuple[str, T], ...]]:
+    def read_all(value: Any) -> tuple[tuple[str, T], ...]:
+        if not isinstance(value, Mapping):
+            raise ValueError(f"expected a table in braces, not {value!r}")
+        return tuple((name(key), read(each)) for key, each in value.items())
+
+    return read_all
+
+
+holdings = table_of(whole(0, 10**12 - 1))

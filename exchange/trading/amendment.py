@@ -24,6 +24,8 @@ def amend(floor: Floor, command: Amend) -> None:
     listing = floor.listings[before.symbol]
     _check_same_order(listing, before, command.ticket)
     ticket = admissible(floor, listing, command.ticket)
+    if ticket.line != before.line:  # D28
+        raise Refusal(Reason.INVALID, "a replace cannot change the clearing sub-account")
     check_ticket(floor, listing, ticket, new=False)
     price = order.price if ticket.price is None else ticket.price
     leaves = max(ticket.quantity - order.filled, 0)
@@ -39,7 +41,7 @@ def amend(floor: Floor, command: Amend) -> None:
         raise Refusal(Reason.PHASE, facts)
     held = 0 if order.standing is INACTIVE else order_risk(listing, order.price, order.leaves)
     to_hold = 0 if standing is INACTIVE else order_risk(listing, price, leaves)
-    floor.credit[ticket.member].check(to_hold - held)
+    floor.line_of(ticket).check(to_hold - held)
 
     stays = not leaves or (
         standing is order.standing and _keeps_priority(listing, order, ticket, price, leaves)

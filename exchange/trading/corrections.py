@@ -10,6 +10,7 @@ from exchange.events import Closed, TradeCancelled, TradeCorrected
 from exchange.negotiation import Negotiations, PastTrade, Stage
 from exchange.orders import BUY, SELL, Order, Status
 from exchange.refusal import Reason, Refusal
+from exchange.setup.accounts import line_name
 from exchange.statistics import Statistics
 from exchange.trading.floor import Floor, trade_value
 from exchange.trading.listing import Listing
@@ -88,9 +89,13 @@ def _revise(floor: Floor, past: PastTrade, after: TradeRecord | None, why: str) 
         listing.rules.deal_uses_credit or not before.negotiated
     ):
         for side, party in ((BUY, before.buyer), (SELL, before.seller)):
-            floor.credit[party.member].trade(listing, side, before.price, -before.quantity)
+            floor.credit[line_name(party.member, party.sub_account)].trade(
+                listing, side, before.price, -before.quantity
+            )
             if after:
-                floor.credit[party.member].trade(listing, side, after.price, after.quantity)
+                floor.credit[line_name(party.member, party.sub_account)].trade(
+                    listing, side, after.price, after.quantity
+                )
         for party in (before.buyer, before.seller):
             enforce_credit(floor, party.member)
 

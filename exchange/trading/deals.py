@@ -52,7 +52,7 @@ def strike(floor: Floor, deals: Negotiations, deal: Deal) -> int:
     buy, sell = _filled(floor, deal, deal.buy), _filled(floor, deal, deal.sell)
     if listing.rules.deal_uses_credit:  # D60
         for side, ticket in ((BUY, deal.buy), (SELL, deal.sell)):
-            floor.credit[ticket.member].trade(listing, side, deal.price, deal.quantity)
+            floor.line_of(ticket).trade(listing, side, deal.price, deal.quantity)
     parties = floor.party(buy), floor.party(sell)
     trade = floor.record(listing, deal.price, deal.quantity, *parties, negotiated=True)
     floor.events.append(Negotiated(trade, buy, sell))
@@ -80,7 +80,7 @@ def check(floor: Floor, deal: Deal, asking: str = "") -> None:
             ):
                 raise Refusal(Reason.NOT_PERMITTED, f"{ticket.member} is cut off")  # T30
             if listing.rules.deal_uses_credit and ticket.session:  # the other has none until asked
-                floor.credit_line(ticket.member).check(risk)
+                floor.line_of(ticket).check(risk)
         except Refusal as refusal:
             if asking in ("", ticket.member):
                 raise

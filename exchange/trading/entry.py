@@ -22,6 +22,8 @@ def enter(floor: Floor, command: Enter) -> None:
     line = floor.credit_line(ticket.member)
     listing = floor.listing(ticket.symbol)
     ticket = admissible(floor, listing, ticket)
+    if ticket.line:
+        line = floor.credit[ticket.line]
     check_ticket(floor, listing, ticket, new=True)
     standing = standing_of(listing, ticket, ticket.price, fired=False)
     line.check(0 if standing is INACTIVE else order_risk(listing, ticket.price, ticket.quantity))
@@ -48,6 +50,8 @@ def admissible(floor: Floor, listing: Listing, ticket: Ticket) -> Ticket:
         check_open(listing)
     if (cap := listing.instrument.max_trades) is not None and market.trades >= cap:  # T3
         raise Refusal(Reason.PHASE, f"{market.name} has made its {cap} trades for the day")
+    if floor.setup.structure.routes:
+        ticket = floor.routed(ticket)
     if ticket.validity is None:
         ticket = replace(ticket, validity=rules.default_validity)
     if ticket.yield_ is not None:

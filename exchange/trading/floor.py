@@ -5,6 +5,7 @@ the credit lines and the events cannot drift apart. The rules that decide on a m
 """
 
 from collections import deque
+from collections.abc import Collection, Mapping
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -60,7 +61,7 @@ class Floor:
             symbol: Listing(each, self.markets[each.market], self._state_of(each, state))
             for symbol, each in setup.instruments.items()
         }
-        self.credit = {name: CreditLine(member) for name, member in setup.members.items()}
+        self.credit = {name: CreditLine(name) for name in setup.structure.lines}
         self.orders = {order.id: order for order in state.orders}
         self.orders_of: dict[str, dict[int, Order]] = {name: {} for name in setup.members}
         # What the present command has set off. `exchange.trading.aftermath` empties all three.
@@ -115,6 +116,24 @@ class Floor:
             raise Refusal(Reason.UNKNOWN_MEMBER, f"there is no member {member}")
         return line
 
+    def line_of(self, ticket: Ticket) -> CreditLine:
+        return self.credit[ticket.line or ticket.member]
+
+    def routed(self, ticket: Ticket) -> Ticket:
+        """C13, D3: its Account, or one of its Parties, may name a clearing sub-account."""
+        routes = self.setup.structure.routes
+        named = (routes.get((ticket.member, code)) for code in (*ticket.party_ids, ticket.account))
+        line = next(filter(None, named), "")
+        return ticket if line == ticket.line else replace(ticket, line=line)
+
+    def take_limits(self, granted: Mapping[str, Cents], blocked: Collection[str]) -> None:
+        """From clearing. A line that it grants nothing has its member's fixed limit."""
+        structure = self.setup.structure
+        for name, (sub_account, member) in structure.lines.items():
+            line, clearer = self.credit[name], structure.account_of(sub_account).member
+            line.limit = granted.get(name, self.setup.members[member].credit_limit)
+            line.blocked = clearer if clearer in blocked else ""
+
     def listings_of(self, market: MarketState) -> list[Listing]:
         return [listing for listing in self.listings.values() if listing.market is market]
 
@@ -148,7 +167,7 @@ class Floor:
             if order.stamp:
                 listing.book.sides[order.ticket.side].resize(order, leaves, hidden)
             if order.standing is not INACTIVE:
-                self.credit[order.ticket.member].hold(listing, order.price, leaves - order.leaves)
+                self.line_of(order.ticket).hold(listing, order.price, leaves - order.leaves)
         else:
             self._detach(listing, order)
             order.status = Status.FILLED
@@ -179,7 +198,7 @@ class Floor:
     def _attach(self, listing: Listing, order: Order) -> None:
         standing, ticket = order.standing, order.ticket
         if standing is not INACTIVE:
-            self.credit[ticket.member].hold(listing, order.price, order.leaves)
+            self.credit[ticket.line or ticket.member].hold(listing, order.price, order.leaves)
         if standing is not WORKING:
             listing.aside[order.id] = order
             if standing is STOP:
@@ -188,7 +207,7 @@ class Floor:
     def _detach(self, listing: Listing, order: Order) -> None:
         standing, ticket = order.standing, order.ticket
         if standing is not INACTIVE:
-            self.credit[ticket.member].hold(listing, order.price, -order.leaves)
+            self.credit[ticket.line or ticket.member].hold(listing, order.price, -order.leaves)
         if standing is WORKING:
             self.lift(listing, order)
         else:
@@ -216,7 +235,7 @@ class Floor:
             self.resize(listing, order, leaves, order.hidden and min(order.hidden, leaves))
             order.filled += quantity
             order.value += price * quantity
-            self.credit[order.ticket.member].trade(listing, order.ticket.side, price, quantity)
+            self.line_of(order.ticket).trade(listing, order.ticket.side, price, quantity)
         state.last = price
         if aggressor is not None:
             state.last_continuous = price
@@ -266,10 +285,12 @@ class Floor:
     def party(self, order: Order) -> Party:
         """C13: the clearing member takes the trading member's place."""
         ticket = order.ticket
-        clearer = self.setup.members[ticket.member].clearer
-        return Party(
-            ticket.member, clearer, ticket.account, order.id, ticket.client_id, ticket.short
-        )
+        clearer, sub_account = self.setup.members[ticket.member].clearer, ""
+        if ticket.line:
+            sub_account = self.setup.structure.lines[ticket.line].sub_account
+            clearer = self.setup.structure.account_of(sub_account).member
+        ids = order.id, ticket.client_id
+        return Party(ticket.member, clearer, ticket.account, *ids, ticket.short, 0, sub_account)
 
 
 def trade_value(listing: Listing, price: Price, quantity: int) -> Cents:

@@ -83,7 +83,7 @@ def end_session(floor: Floor, listing: Listing) -> None:
     )
     listing.state.halted = state.halted  # only its market's close ends a halt
     listing.refresh()
-    close = ClosingPrice(floor.timeline.today, listing.symbol, listing.reference)
+    close = ClosingPrice(floor.timeline.today, listing.symbol, listing.reference, state.suspended)
     floor.events.append(Closed(close, replace(state.statistics)))
     floor.clearing.mark(close)
 

@@ -52,12 +52,15 @@ def recheck(floor: Floor, listing: Listing, order: Order) -> bool:
     return False
 
 
-def enforce_credit(floor: Floor, member: str) -> None:
+def enforce_credit(floor: Floor, name: str) -> None:
     """D40, D71: where the rules say so, deactivate the newest orders until the limit covers."""
-    line = floor.credit[member]
+    if not (line := floor.credit[name]).exceeded:
+        return
+    member = floor.setup.structure.lines[name].trading_member
     for order in list(reversed(floor.orders_of[member].values())):
         if not line.exceeded:
             return
         listing = floor.listings[order.ticket.symbol]
-        if listing.rules.uncovered_inactive and order.standing is not INACTIVE:
+        uses_line = order.standing is not INACTIVE and floor.line_of(order.ticket) is line
+        if uses_line and listing.rules.uncovered_inactive:
             deactivate(floor, listing, order, "CREDIT_LIMIT: the limit no longer covers it")

@@ -98,8 +98,6 @@ def end_day(floor: Floor) -> list[MarketState]:
 
 
 def start_day(floor: Floor, carry_on: list[MarketState]) -> None:
-    for line in floor.credit.values():
-        line.start_day()
     for market in floor.markets.values():
         market.moved = {}
         market.trades = market.extended = market.lost = 0

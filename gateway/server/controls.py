@@ -14,7 +14,7 @@ from gateway.server.engine import Engine
 from gateway.server.faults import Faults
 from gateway.server.publisher import Publisher
 from gateway.server.roster import Plan, Roster
-from gateway.store.tables import show_time
+from gateway.store.spelling import show_time
 from gateway.venue.file import VenueFile
 
 if TYPE_CHECKING:  # it loads QuickFIX, which a reader of the command table does not need

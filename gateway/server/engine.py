@@ -112,8 +112,12 @@ class Engine:
         batch.events += events
         return events
 
+    @property
+    def _state_size(self) -> int:
+        return len(self.venue.floor.orders) + len(self.venue.house.books.positions.by_id)
+
     def _snapshot_is_due(self) -> bool:
-        if self._since_snapshot > max(_COMMANDS_PER_SNAPSHOT, 2 * len(self.venue.floor.orders)):
+        if self._since_snapshot > max(_COMMANDS_PER_SNAPSHOT, 2 * self._state_size):
             return True
         return not {Closed, DayBegan}.isdisjoint(map(type, self.batch.events))
 

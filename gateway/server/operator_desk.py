@@ -93,7 +93,7 @@ class OperatorDesk:
             if name in OWN.declared:
                 answer = OWN.run(controls, words)
             elif declared.query:
-                answer = catalogue.COMMANDS.run(self._engine.venue, words)
+                answer = catalogue.run(self._engine.venue, words)
             else:
                 answer = controls.operate(*words)
                 controls.faults.release_due()  # it may have moved the clock

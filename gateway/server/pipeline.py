@@ -17,6 +17,7 @@ from gateway.fix.acceptor import Acceptor
 from gateway.fix.session import Session
 from gateway.marketdata.feed import Feed
 from gateway.server.audience import Audience
+from gateway.server.clearing_desk import ClearingDesk
 from gateway.server.controls import Controls
 from gateway.server.deal_desk import DealDesk
 from gateway.server.engine import Engine, wall_time
@@ -67,6 +68,7 @@ class Pipeline:
             MassDesk(self.controls).handlers,
             DealDesk(engine, audience, publisher).handlers,
             feed.handlers,
+            ClearingDesk(self.controls).handlers,
             self.operators.handlers,
         )
         self.acceptor.deliver, self.acceptor.accepted = router.deliver, router.handlers

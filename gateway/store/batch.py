@@ -74,6 +74,7 @@ Row: TypeAlias = tuple[object, ...]  # a date goes in as text, and a record as i
 class Rows(NamedTuple):
     put: Sequence[Row]  # each replaces any row with its primary key
     drop: Sequence[Row] = ()  # primary keys
+    clear: bool = False  # empty the table first
 
 
 TableChanges: TypeAlias = dict[str, Rows]

@@ -18,7 +18,7 @@ def recover(records: Records) -> tuple[Exchange, int]:
     exchange = Exchange(state)
     replayed = sum(1 for _ in replay(exchange, records, after))
     if exchange.configured:
-        exchange.venue.house.forget_changes()  # the tables have them already
+        exchange.venue.house.books.forget_changes()  # the tables have them already
     return exchange, replayed
 
 

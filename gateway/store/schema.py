@@ -45,12 +45,30 @@ _STEPS: Final = (
         cancelled TEXT, reason TEXT
     );
     CREATE TABLE positions (
-        trade_date TEXT, settlement_date TEXT, member TEXT, trading_member TEXT, account TEXT,
-        client_id TEXT, symbol TEXT, side TEXT, quantity INTEGER, value TEXT,
-        PRIMARY KEY (
-            trade_date, settlement_date, member, trading_member, account, client_id, symbol, side
-        )
+        position_id INTEGER PRIMARY KEY, trade_date TEXT, settlement_date TEXT, member TEXT,
+        account TEXT, sub_account TEXT, trading_member TEXT, investor TEXT, client_id TEXT,
+        symbol TEXT, side TEXT, quantity INTEGER, value TEXT, final INTEGER, block_trade INTEGER,
+        operator TEXT, securities_account TEXT, blocked INTEGER
+    );
+    CREATE TABLE ledger (
+        entry INTEGER PRIMARY KEY, time TEXT, source TEXT, target TEXT, asset TEXT, amount TEXT,
+        memo TEXT
+    );
+    CREATE TABLE balances (
+        account TEXT, asset TEXT, amount TEXT, PRIMARY KEY (account, asset)
     ) WITHOUT ROWID;
+    CREATE TABLE notices (
+        notice INTEGER PRIMARY KEY, time TEXT, member TEXT, text TEXT, regulator INTEGER
+    );
+    CREATE TABLE margin (
+        account TEXT PRIMARY KEY, member TEXT, general_risk TEXT, specific_risk TEXT,
+        mark_to_market TEXT, margin TEXT, share TEXT, collateral TEXT, cover TEXT,
+        credit_limit TEXT, call TEXT
+    );
+    CREATE TABLE fails (
+        position_id INTEGER PRIMARY KEY, trade_date TEXT, settlement_date TEXT, member TEXT,
+        account TEXT, symbol TEXT, lacks TEXT, quantity INTEGER, value TEXT
+    );
     CREATE TABLE obligations (
         trade_date TEXT, settlement_date TEXT, member TEXT, asset TEXT, amount TEXT,
         PRIMARY KEY (trade_date, settlement_date, member, asset)

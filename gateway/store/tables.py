@@ -1,9 +1,7 @@
 """Keeps the tables that users query in step with the exchange. Amounts are exact decimal text."""
 
-from collections.abc import Callable, Mapping
 from datetime import date
-from functools import lru_cache
-from typing import Any, Final
+from typing import Final
 
 from exchange.dropcopy import TradeRecord
 from exchange.events import (
@@ -12,25 +10,30 @@ from exchange.events import (
     Cleared,
     Closed,
     ConductMeasured,
+    Deactivated,
     Event,
     Negotiated,
+    Noticed,
     Removed,
     Restated,
     TradeCancelled,
     TradeCorrected,
     Traded,
+    Triggered,
 )
 from exchange.orders import BUY, SELL, Order
-from exchange.units import Time, divide_half_up, show_money, show_price, to_datetime
+from exchange.units import divide_half_up, show_money, show_price
 from exchange.venue import Venue
 from gateway.store.batch import Row, Rows, TableChanges
+from gateway.store.clearing_tables import CLEARING_TABLES, take_clearing_changes
+from gateway.store.spelling import show_time
 
 TABLES: Final = (
     "orders",
     "trades",
     "cancelled_trades",
-    "positions",
-    "obligations",
+    "notices",
+    *CLEARING_TABLES,
     "closes",
     "ratios",
 )
@@ -47,12 +50,13 @@ class Changes:
         self.closes: dict[tuple[date, str], Closed] = {}
         self._seen = 0
         self._ratios: list[Row] = []
+        self._notices: list[Row] = []
 
     def catch_up(self, events: list[Event]) -> None:
         """`events` is the batch's whole list so far."""
         orders, seen, self._seen = self.orders, self._seen, len(events)
         for event in events[seen:]:
-            if isinstance(event, (Accepted, Removed, Amended, Restated)):
+            if isinstance(event, (Accepted, Removed, Amended, Restated, Triggered, Deactivated)):
                 orders[event.order.id] = event.order
             elif isinstance(event, Traded):
                 orders[event.buy.id], orders[event.sell.id] = event.buy, event.sell
@@ -67,6 +71,9 @@ class Changes:
                 if isinstance(event, TradeCancelled):
                     self.trades.pop(event.trade.id, None)
                     self.cancelled[event.trade.id] = event
+            elif isinstance(event, Noticed):
+                when = show_time(event.time)
+                self._notices.append((event.id, when, event.member, event.text, event.regulator))
             elif isinstance(event, ConductMeasured):
                 self._ratios.append(_ratio_row(event))
 
@@ -78,7 +85,6 @@ class Changes:
 
     def tables(self, venue: Venue) -> TableChanges:
         """Call once: it also takes what has changed in the clearing house."""
-        currency = venue.setup.venue.currency
         return {
             "orders": Rows([_order_row(order) for order in self.orders.values()]),
             "trades": Rows(
@@ -88,31 +94,9 @@ class Changes:
             "cancelled_trades": Rows([_cancelled_row(event) for event in self.cancelled.values()]),
             "ratios": Rows(self._ratios),
             "closes": Rows([_close_row(event) for event in self.closes.values()]),
-            "positions": _keyed(
-                venue.house.positions.take_changes(),
-                lambda key: (*key[:-1], _SIDES[key.side]),
-                lambda key, held: (held.quantity, show_money(held.value)),
-            ),
-            "obligations": _keyed(
-                venue.house.obligations.take_changes(),
-                tuple,
-                lambda key, net: (show_money(net) if key.asset == currency else str(net),),
-            ),
+            "notices": Rows(self._notices),
+            **take_clearing_changes(venue.house.books),
         }
-
-
-def _keyed(
-    changes: Mapping[Any, Any], key_of: Callable[[Any], Row], rest_of: Callable[[Any, Any], Row]
-) -> Rows:
-    return Rows(
-        [key_of(key) + rest_of(key, value) for key, value in changes.items() if value is not None],
-        [key_of(key) for key, value in changes.items() if value is None],
-    )
-
-
-@lru_cache(maxsize=256)
-def show_time(time: Time) -> str:
-    return f"{to_datetime(time):%Y-%m-%dT%H:%M:%S.%f}Z"
 
 
 def _order_row(order: Order) -> Row:

@@ -32,14 +32,15 @@ def _items(count: int) -> str:
 class Writer:
     def __init__(self, database: Database) -> None:
         self._execute = database.conn.execute
-        self._slots: dict[str, int] = {}  # where each table's new rows go; its dropped keys follow
+        self._slots: dict[str, int] = {}  # where each table's three values start
         columns, steps = list(_FIXED_COLUMNS), [_FIXED.format(traffic=_items(5))]
         for table in database.tables:
             if (name := table.name) not in _BY_HAND:
                 self._slots[name] = len(columns)
-                columns += (f"put_{name}", f"drop_{name}")
+                columns += (f"put_{name}", f"drop_{name}", f"clear_{name}")
                 key = [c.name for c in sorted(table.columns, key=lambda c: c.is_pk) if c.is_pk]
                 steps += (
+                    f"DELETE FROM {name} WHERE new.clear_{name};",
                     f"DELETE FROM {name} WHERE new.drop_{name} NOT NULL AND ({', '.join(key)})"
                     f" IN (SELECT {_items(len(key))} FROM json_each(new.drop_{name}));",
                     f"REPLACE INTO {name} SELECT {_items(len(table.columns))}"
@@ -73,9 +74,9 @@ class Writer:
             name: Rows([r for r in rows.values() if r], [(k,) for k, r in rows.items() if not r])
             for name, rows in batch.rows.items()
         }
-        for name, (put, drop) in (tables | own).items():
+        for name, (put, drop, clear) in (tables | own).items():
             slot = self._slots[name]
-            values[slot : slot + 2] = _json(put), _json(drop)
+            values[slot : slot + 3] = _json(put), _json(drop), clear
         self._execute(self._insert, values)
 
 

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from exchange.setup import values
-from exchange.setup.model import SECTIONS, Clock, Market, Setup, Venue, entries, read_setup
+from exchange.setup.model import SECTIONS, Clock, Market, Setup, Venue, read_setup
 from exchange.setup.reading import (
     SettingError,
     Table,
     as_table,
     check_keys,
+    entries,
     keys_of,
     read_values,
     setting,
@@ -78,9 +79,9 @@ class VenueFile:
 
     def warnings(self, listen: Address) -> list[str]:
         notes = [
-            f"members.{name}: it has no credit_limit, so its orders are refused until it gets one"
+            f"members.{name}: its credit_limit is 0, so its orders are refused"
             for name, member in self.setup.members.items()
-            if member.credit_limit == 0
+            if member.credit_limit == 0 and not member.limit_from_clearing
         ]
         if self.server.start and self.start_time is None:
             notes.append('venue.start: it takes effect only with clock = "manual"')
@@ -130,8 +131,7 @@ def _read(path: Path, written: Table) -> VenueFile:
     document = {
         "venue": _for_exchange(venue, server),
         "markets": dict(_market(*entry) for entry in entries(written, "markets")),
-        "instruments": written.get("instruments", {}),
-        "members": written.get("members", {}),
+        **{name: written.get(name, {}) for name in SECTIONS if name not in ("venue", "markets")},
     }
     setup = read_setup(document)
     sessions = {

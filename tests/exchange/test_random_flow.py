@@ -220,7 +220,7 @@ def test_a_random_flow_keeps_every_invariant(seed, clock):
         for member in MEMBERS:
             assert floor.credit[member].risk == risk_from_scratch(market, member) * ONE
         totals = Counter()
-        for key, amount in market.venue.house.obligations.items():
+        for key, amount in market.venue.house.books.positions.obligations.items():
             totals[key.trade_date, key.settlement_date, key.asset] += amount
         assert not any(totals.values())
     assert only(Traded, market.log)

@@ -8,6 +8,7 @@ from random import Random
 from typing import Final
 
 from exchange.events import Phase
+from exchange.setup.members import Member
 from exchange.setup.reading import suggestion
 from gateway.errors import BadInput
 from gateway.harness.client import CommandRefused
@@ -34,7 +35,7 @@ def choose_sessions(target: Target, chosen: Sequence[str] = ()) -> list[str]:
             hint = suggestion(name, traders)
             raise BadInput(f"{file.path}: there is no trader session {name}{hint}")
     members = file.setup.members
-    able = [name for name in traders[1:] if members[file.sessions[name].member].credit_limit != 0]
+    able = [name for name in traders[1:] if _has_credit(members[file.sessions[name].member])]
     names = chosen or [name for name in traders if name.upper().startswith("SIM")] or able[-2:]
     if not names:
         raise BadInput(f"{file.path}: no trader session is spare; add one, or give --session")
@@ -167,3 +168,7 @@ class _Crowd:
 
     async def _settle(self) -> None:
         await asyncio.gather(*(desk.link.sync() for desk in self._desks))
+
+
+def _has_credit(member: Member) -> bool:
+    return member.limit_from_clearing or member.credit_limit != 0

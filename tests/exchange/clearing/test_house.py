@@ -42,7 +42,7 @@ def test_obligations_net_per_clearing_member_and_day_until_they_settle(market):
         for line in ("M1 AAA 6", "M1 EUR -596.00", "M2 AAA -6", "M2 EUR 596.00")
     ]
 
-    market.wait("4d13h59m")
+    market.wait("4d5h59m")
     assert market.ask("obligations").splitlines() == thursday + friday
     market.wait("1m")
     assert market.ask("obligations").splitlines() == friday
@@ -62,14 +62,17 @@ def test_the_house_acknowledges_both_legs_and_a_value_rounded_once():
 
 
 @pytest.mark.rule("C20")
-def test_legs_add_up_per_order_and_buys_do_not_offset_sales(market):
+def test_legs_add_up_per_order_and_buys_do_not_offset_sales():
+    market = Market("clearing.assume_delivery = false")
     market.buy(5, "100.00", client_id="b")
     market.sell(2, "100.00")
     market.sell(3, "100.00", member="M1", client_id="s")
 
-    positions = market.venue.house.positions.items()
+    positions = market.venue.house.books.positions
 
-    assert {(k.client_id, k.side): p for k, p in positions if k.member == "M1"} == {
+    assert {
+        (p.client_id, p.side): (p.quantity, p.value) for p in positions if p.member == "M1"
+    } == {
         ("b", BUY): (5, 500_00),
         ("s", SELL): (3, 300_00),
     }

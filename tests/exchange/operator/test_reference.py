@@ -74,5 +74,5 @@ def test_a_new_member_trades_through_a_member_that_clears():
     assert "M3 does not clear" in refusal(market.operate("add-member M4 clearer=M3"))
     market.ask("add-member M4 clearer=M1 credit_limit=5000")
     market.trade(1, "100.00", buyer="M4", account="CLIENT7")
-    (key,) = (key for key in market.venue.house.positions if key.trading_member == "M4")
-    assert (key.member, key.account) == ("M1", "CLIENT7")
+    (key,) = (key for key in market.venue.house.books.positions if key.trading_member == "M4")
+    assert (key.member, key.investor) == ("M1", "CLIENT7")

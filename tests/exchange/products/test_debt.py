@@ -54,7 +54,11 @@ def test_a_price_is_for_100_of_face_value_in_trades_credit_and_obligations():
 
     assert only(Cleared, events)[0].trade.value == 51_377_05
     assert "used 9247.87" in market.ask("credit M1")  # 18% of it
-    owed = {k.asset: n for k, n in market.venue.house.obligations.items() if k.member == "M1"}
+    owed = {
+        k.asset: n
+        for k, n in market.venue.house.books.positions.obligations.items()
+        if k.member == "M1"
+    }
     assert owed == {"X": 50, "EUR": -51_377_05}
 
 

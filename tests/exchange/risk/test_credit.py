@@ -64,7 +64,7 @@ def test_the_limit_may_be_reached_and_only_a_fill_may_pass_it(market):
 
 @pytest.mark.rule("C31", "C33")
 def test_a_member_with_no_limit_cannot_enter_orders():
-    market = Market("[members.M4]", general_risk="0%", specific_risk="0%")
+    market = Market("members.M4.share = 0", general_risk="0%", specific_risk="0%")
     market.ask("limit M1 0")
 
     for member in ("M1", "M4"):

@@ -14,8 +14,15 @@ def standing(market):
     """All that a trade changes."""
     state, house = market.venue.floor.listings["AAA"].state, market.venue.house
     credit = [market.ask(f"credit {member}") for member in ("M1", "M2")]
-    positions = sorted(house.positions.values())
-    return state.statistics, state.last, state.reference, credit, house.obligations, positions
+    positions = sorted((p.quantity, p.value) for p in house.books.positions)
+    return (
+        state.statistics,
+        state.last,
+        state.reference,
+        credit,
+        house.books.positions.obligations,
+        positions,
+    )
 
 
 def after_trades(*trades, **rules):
@@ -42,7 +49,7 @@ def test_a_cancelled_trade_leaves_all_as_if_it_had_never_been(rules, closed, gon
     market.restart()
 
     assert standing(market) == standing(without)
-    assert market.venue.house.closes == without.venue.house.closes
+    assert market.venue.house.books.prices.closes == without.venue.house.books.prices.closes
 
 
 @pytest.mark.rule("D86")
@@ -79,7 +86,10 @@ def test_a_trade_can_be_cancelled_until_it_settles():
     market.wait("1d")
     before = market.snapshot()
 
-    assert refusal(bust(market, 2)) == "TOO_LATE: trade 2 has settled"
+    assert (
+        refusal(bust(market, 2))
+        == "TOO_LATE: trade 2 has settled, or has been prepared for settlement"
+    )
     assert market.snapshot() == before
 
 
@@ -139,7 +149,7 @@ def test_a_trade_moves_between_investors_or_to_the_error_account(old, new, allow
     events = market.apply(Reassign(market.now, past(market, 1), BUY, new, "M1"))
 
     assert (refusal(events) is None) is allowed
-    accounts = {key.trading_member: key.account for key in market.venue.house.positions}
+    accounts = {key.trading_member: key.investor for key in market.venue.house.books.positions}
     assert accounts == {"M1": new if allowed else old, "M2": old}
 
 

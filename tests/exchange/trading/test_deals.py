@@ -131,7 +131,12 @@ def test_a_deal_uses_credit_only_where_the_rulebook_says():
     for market in (henex, cash):
         propose(market, 10, "100.00")
         assert stages(accept(market)) == ["done"]
-        assert sorted(market.venue.house.obligations.values()) == [-100_000, -10, 10, 100_000]
+        assert sorted(market.venue.house.books.positions.obligations.values()) == [
+            -100_000,
+            -10,
+            10,
+            100_000,
+        ]
 
     assert "used 150.00" in henex.ask("credit M1")
     assert "used 0.00" in cash.ask("credit M1")

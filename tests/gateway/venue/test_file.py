@@ -6,7 +6,8 @@ import pytest
 
 from exchange.commands import Configure
 from exchange.core import Exchange
-from exchange.setup.model import Instrument, Market, Member, Venue
+from exchange.setup.members import Member
+from exchange.setup.model import Instrument, Market, Venue
 from exchange.setup.reading import keys_of
 from exchange.setup.rules import Rules
 from gateway.errors import BadInput

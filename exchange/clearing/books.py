@@ -1,0 +1,103 @@
+"""All of the clearing house's state. The rules that change it are in the other modules."""
+
+from datetime import date
+
+from msgspec import Struct, field
+
+from exchange.clearing import ledger
+from exchange.clearing.capture_state import DayState
+from exchange.clearing.default.state import DefaultsState
+from exchange.clearing.fund.state import FundState
+from exchange.clearing.ledger import Ledger, LedgerState
+from exchange.clearing.positions import Positions, PositionsState
+from exchange.clearing.prices import Prices
+from exchange.clearing.risk.state import RiskState
+from exchange.clearing.settlement.instruction_state import InstructionsState
+from exchange.clearing.settlement.state import SettlementState
+from exchange.events import Event, Noticed
+from exchange.products.actions import pre_action_price
+from exchange.setup.model import Instrument, Setup
+from exchange.timeline import Timeline
+from exchange.units import Cents, Price
+
+
+class HouseState(Struct):
+    ledger: LedgerState = field(default_factory=LedgerState)
+    positions: PositionsState = field(default_factory=PositionsState)
+    prices: Prices = field(default_factory=Prices)
+    day: DayState = field(default_factory=DayState)
+    risk: RiskState = field(default_factory=RiskState)
+    settlement: SettlementState = field(default_factory=SettlementState)
+    instructions: InstructionsState = field(default_factory=InstructionsState)
+    defaults: DefaultsState = field(default_factory=DefaultsState)
+    fund: FundState = field(default_factory=FundState)
+    opened: dict[str, date] = {}  # the ledger accounts that have had their opening balances
+    last_notice: int = 0
+
+
+class Books:
+    def __init__(
+        self, setup: Setup, state: HouseState, timeline: Timeline, events: list[Event]
+    ) -> None:
+        self.timeline = timeline
+        self.events = events
+        self.currency = setup.venue.currency
+        self.ledger = Ledger(state.ledger, timeline)
+        self.positions = Positions(state.positions, self.currency)
+        self.prices = state.prices
+        self.day = state.day
+        self.risk = state.risk
+        self.settlement = state.settlement
+        self.instructions = state.instructions
+        self.defaults = state.defaults
+        self.fund = state.fund
+        self.opened = state.opened
+        self.revision = 0  # counts changes to anything but positions and the ledger
+        self.stored_revision = 0  # the one that the store's tables show
+        self._last_notice = state.last_notice
+        self.adopt(setup)
+
+    def adopt(self, setup: Setup) -> None:
+        self.setup, self.rules, self.structure = setup, setup.clearing, setup.structure
+
+    def state(self) -> HouseState:
+        return HouseState(
+            self.ledger.state,
+            self.positions.state(),
+            self.prices,
+            self.day,
+            self.risk,
+            self.settlement,
+            self.instructions,
+            self.defaults,
+            self.fund,
+            self.opened,
+            self._last_notice,
+        )
+
+    def changed(self) -> None:
+        """So that the exchange takes the limits and blocks again, and the store the tables."""
+        self.revision += 1
+
+    def forget_changes(self) -> None:
+        """After a replay, whose results the store has already."""
+        self.positions.obligations.take_changes()
+        self.positions.touched, self.ledger.touched, self.ledger.entries = set(), set(), []
+        self.stored_revision = self.revision
+
+    def tell(self, member: str, text: str, *, regulator: bool = False) -> None:
+        """C63, C77, C78: a notice to a clearing member, or with none to the house alone."""
+        self._last_notice += 1
+        self.events.append(Noticed(self._last_notice, self.timeline.now, member, text, regulator))
+        self.changed()
+
+    def cash_of(self, operator: str) -> Cents:
+        return self.ledger.balance(ledger.cash(operator), self.currency)
+
+    def share_of(self, account: str) -> Cents:
+        return self.ledger.balance(ledger.share(account), self.currency)
+
+    def close_as_traded(self, instrument: Instrument, traded: date, on: date = date.max) -> Price:
+        """C26: the latest close, in the terms that held on the trade date."""
+        day, price = self.prices.close(instrument, on)
+        return pre_action_price(price, instrument.entitlements, traded, day)

@@ -1,0 +1,1 @@
+"""Fails, blocking, cover trades and who bears the loss."""

@@ -1,0 +1,138 @@
+"""Declaring a default, charging for it, blocking the member and letting it back (C60-C63)."""
+
+from datetime import date
+from typing import Final
+
+from exchange.clearing import ledger
+from exchange.clearing.books import Books
+from exchange.clearing.default.fails import fails, fails_in
+from exchange.clearing.default.state import Default
+from exchange.clearing.fund.upkeep import in_arrears
+from exchange.clearing.pro_rata import pro_rata_capped
+from exchange.clearing.risk import limits
+from exchange.clearing.settlement.state import BatchState
+from exchange.units import Cents, divide_half_up, show_money
+
+# C62: the amount owed, up to; and its charge.
+_CHARGES: Final = ((60_000, 300), (90_000, 600), (150_000, 900), (300_000, 1_800), (450_000, 3_300))
+_TOP_CHARGE: Final = 6_300
+_UNCURED_PERCENT: Final = 2
+
+
+def late_charge(failed: Cents) -> Cents:
+    return 100 * next((charge for most, charge in _CHARGES if failed <= 100 * most), _TOP_CHARGE)
+
+
+def declare(books: Books, member: str, cause: str, *, block: bool) -> Default:
+    default = books.defaults.members.setdefault(member, Default(books.timeline.today))
+    blocking = block and not default.blocked
+    default.blocked |= block
+    books.tell(
+        member, f"{member} is in default{' and blocked' * blocking}: {cause}", regulator=True
+    )
+    return default
+
+
+def note_fails(books: Books, batch: BatchState) -> None:
+    """After a batch's last cycle. The member has until the next opening to avoid a block."""
+    failed: dict[str, Cents] = {}
+    for fail in fails_in(books, batch):
+        failed[fail.position.member] = failed.get(fail.position.member, 0) + fail.value
+    for member, value in failed.items():
+        cause = f"{show_money(value)} of the trades of {batch.trade_date} failed to settle"
+        default = declare(books, member, cause, block=False)
+        today = books.timeline.today
+        default.uncharged[today] = default.uncharged.get(today, 0) + value
+        default.not_surcharged.append(batch.trade_date)
+
+
+def before_opening(books: Books) -> None:
+    """C29, C61, C62: charge yesterday's fails, and block whoever has not put things right."""
+    today = books.timeline.today
+    for member, default in books.defaults.members.items():
+        for day in [day for day in default.uncharged if day < today]:
+            charge(books, member, late_charge(default.uncharged.pop(day)), "late settlement")
+    block_overdue_calls(books, at_opening=True)
+    for member in in_arrears(books):
+        if not is_blocked(books, member):
+            declare(books, member, "its fund contribution is late", block=True)
+    review(books)
+    for member, default in books.defaults.members.items():
+        if not default.blocked and not default.uncharged:
+            declare(books, member, "it has not cured its fail and paid the charge", block=True)
+
+
+def block_overdue_calls(books: Books, *, at_opening: bool) -> None:
+    for member in _with_overdue_calls(books, at_opening):
+        if not is_blocked(books, member):
+            declare(books, member, "a margin call was not met", block=True)
+
+
+def _with_overdue_calls(books: Books, at_opening: bool) -> list[str]:
+    """A member whose limits are all fixed in the venue file is called, but never blocked for it."""
+    enforced = limits.lines_by_account(books)
+    return [
+        books.structure.accounts[account].member
+        for account, call in books.risk.calls.items()
+        if account in enforced
+        and (at_opening if call.due is None else call.due <= books.timeline.now)
+    ]
+
+
+def is_blocked(books: Books, member: str) -> bool:
+    default = books.defaults.members.get(member)
+    return default is not None and default.blocked
+
+
+def surcharge(books: Books, trade_date: date) -> None:
+    """C62: on whatever is still uncured at the self-cure deadline."""
+    for member, default in books.defaults.members.items():
+        if trade_date in default.not_surcharged:
+            default.not_surcharged.remove(trade_date)
+            left = sum(f.value for f in fails(books, member) if f.position.trade_date == trade_date)
+            charge(books, member, divide_half_up(left * _UNCURED_PERCENT, 100), "an uncured fail")
+
+
+def charge(books: Books, member: str, amount: Cents, why: str) -> None:
+    if amount:
+        books.defaults.members[member].charges += amount
+        books.tell(member, f"{member} is charged {show_money(amount)} for {why}")
+
+
+def review(books: Books) -> None:
+    """Collect debts from spare cash, and end each default that has no cause left."""
+    if not books.defaults.members:
+        return
+    failing = {fail.position.member for fail in fails(books)}
+    for member, default in list(books.defaults.members.items()):
+        if member not in failing:
+            _collect(books, member, default)
+    limits.refresh(books)
+    late = {*_with_overdue_calls(books, at_opening=True), *in_arrears(books)}
+    for member, default in list(books.defaults.members.items()):
+        unpaid = default.debt or default.losses or default.uncharged
+        if not (
+            member in failing or unpaid or default.insolvent or (member in late and default.blocked)
+        ):
+            del books.defaults.members[member]
+            books.tell(member, f"{member} is no longer in default", regulator=True)
+    books.changed()
+
+
+def _collect(books: Books, member: str, default: Default) -> None:
+    """C72: recoveries go first to the shares that bore the loss."""
+    source, currency, owed = ledger.cash(member), books.currency, default.owed_to_shares
+    if books.rules.assume_delivery and not default.insolvent:
+        books.ledger.top_up(source, currency, default.debt, "assumed payment")
+    for account, amount in pro_rata_capped(books.cash_of(member), owed, owed).items():
+        books.ledger.move(
+            source, ledger.share(account), currency, amount, f"recovery from {member}"
+        )
+        owed[account] -= amount
+    default.owed_to_shares = {account: left for account, left in owed.items() if left}
+    repaid = min(default.uncovered, books.cash_of(member))
+    books.ledger.move(source, ledger.ADVANCE, currency, repaid, f"recovery from {member}")
+    default.uncovered -= repaid
+    paid = min(default.charges, books.cash_of(member))
+    books.ledger.move(source, ledger.INCOME, currency, paid, "charges")
+    default.charges -= paid

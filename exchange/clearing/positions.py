@@ -1,0 +1,197 @@
+"""Open positions: the legs that are not yet settled, and the sums that are kept over them."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple, TypeAlias
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from exchange.orders import Side
+from exchange.tracked import Tracked
+from exchange.units import Cents, divide_half_up
+
+
+class Position(Struct, array_like=True, omit_defaults=True, gc=False):
+    """C20: legs added up. Buys and sales are never offset. Amounts are what is still open."""
+
+    id: int
+    trade_date: date
+    settles: date
+    member: str  # the clearing member
+    account: str
+    sub_account: str
+    trading_member: str
+    investor: str  # the order's Account, if it gave one
+    client_id: str
+    symbol: str
+    side: Side
+    block: int  # C58: the trade's id if it settles bilaterally, or else 0
+    quantity: int = 0
+    value: Cents = 0
+    final: bool = False
+    operator: str = ""  # C43: who settles it, if not its member
+    depot: str = ""  # C46: the securities account, once named
+    blocked: int = 0  # of a sale
+    in_cycle: bool = False  # a cycle has started on it, so its naming stands
+
+    @property
+    def settler(self) -> str:
+        return self.operator or self.member
+
+    @property
+    def key(self) -> "Key":
+        return (
+            self.trade_date,
+            self.settles,
+            self.member,
+            self.account,
+            self.sub_account,
+            self.trading_member,
+            self.investor,
+            self.client_id,
+            self.symbol,
+            self.side,
+            self.block,
+        )
+
+    def value_of(self, quantity: int) -> Cents:
+        """C55: a part is priced pro rata."""
+        return divide_half_up(self.value * quantity, self.quantity)
+
+
+Key: TypeAlias = tuple[date, date, str, str, str, str, str, str, str, Side, int]
+
+
+class BatchKey(NamedTuple):
+    """C10: each trade day is cleared apart."""
+
+    trade_date: date
+    settles: date
+
+
+class ObligationKey(NamedTuple):
+    trade_date: date
+    settlement_date: date
+    member: str
+    asset: str
+
+
+class Exposure(NamedTuple):
+    """Bought less sold."""
+
+    quantity: int
+    value: Cents
+
+
+class PositionsState(Struct):
+    open: list[Position] = []
+    last_id: int = 0
+
+
+class Positions:
+    def __init__(self, state: PositionsState, currency: str) -> None:
+        self.by_id: dict[int, Position] = {}
+        self.batches: dict[BatchKey, dict[int, Position]] = {}
+        self.touched: set[int] = set()  # since the store last looked
+        self._currency = currency
+        self._last_id = state.last_id
+        self._provisional: dict[Key, Position] = {}
+        self._obligations: Tracked[ObligationKey, int] = Tracked()
+        self._exposures: dict[str, dict[tuple[date, str], Exposure]] = {}
+        # Changes that the two sums have not had yet. Many trades can add to one position.
+        self._unsummed: dict[int, tuple[Position, int, Cents]] = {}
+        for position in state.open:
+            self._index(position)
+            self._sum(position, position.quantity, position.value)
+
+    def __iter__(self) -> Iterator[Position]:
+        return iter(self.by_id.values())
+
+    def state(self) -> PositionsState:
+        return PositionsState(list(self.by_id.values()), self._last_id)
+
+    @property
+    def obligations(self) -> Tracked[ObligationKey, int]:
+        """What each member receives: cents of the currency, or units of a security."""
+        self._catch_up()
+        return self._obligations
+
+    def exposures(self, account: str) -> dict[tuple[date, str], Exposure]:
+        """By trade date and symbol. Block trades carry no margin, so they are left out."""
+        self._catch_up()
+        return dict(sorted(self._exposures.get(account, {}).items()))
+
+    def provisional(self, key: Key) -> Position | None:
+        return self._provisional.get(key)
+
+    def book(self, key: Key, quantity: int, value: Cents) -> Position:
+        """Add a leg to the provisional position that it belongs to."""
+        if (position := self._provisional.get(key)) is None:
+            self._last_id += 1
+            self._index(position := Position(self._last_id, *key))
+        self.change(position, quantity, value)
+        return position
+
+    def change(self, position: Position, quantity: int, value: Cents) -> None:
+        """A position with no quantity left is closed."""
+        position.quantity += quantity
+        position.value += value
+        _, more, dearer = self._unsummed.get(position.id) or (position, 0, 0)
+        self._unsummed[position.id] = (position, more + quantity, dearer + value)
+        self.touched.add(position.id)
+        if not position.quantity:
+            self._close(position)
+
+    def split(self, position: Position, quantity: int, value: Cents, **changes: object) -> Position:
+        """Move unblocked quantity to a new, final position that differs by `changes`."""
+        self._last_id += 1
+        fresh = {"id": self._last_id, "quantity": 0, "value": 0, "blocked": 0, "final": True}
+        self._index(part := replace(position, **(fresh | changes)))
+        self.change(part, quantity, value)
+        self.change(position, -quantity, -value)
+        return part
+
+    def finalise(self, settling_by: date = date.max) -> int:
+        """C20. Returns how many positions became final."""
+        done = [each for each in self._provisional.values() if each.settles <= settling_by]
+        for position in done:
+            del self._provisional[position.key]
+            position.final = True
+            self.touched.add(position.id)
+        return len(done)
+
+    def _index(self, position: Position) -> None:
+        self.by_id[position.id] = position
+        key = BatchKey(position.trade_date, position.settles)
+        self.batches.setdefault(key, {})[position.id] = position
+        if not position.final:
+            self._provisional[position.key] = position
+
+    def _close(self, position: Position) -> None:
+        key = BatchKey(position.trade_date, position.settles)
+        del self.by_id[position.id], self.batches[key][position.id]
+        if not self.batches[key]:
+            del self.batches[key]
+        if not position.final:
+            del self._provisional[position.key]
+
+    def _catch_up(self) -> None:
+        unsummed, self._unsummed = self._unsummed, {}
+        for change in unsummed.values():
+            self._sum(*change)
+
+    def _sum(self, position: Position, quantity: int, value: Cents) -> None:
+        quantity, value = quantity * position.side, value * position.side
+        day, owed = position.trade_date, self._obligations
+        for asset, amount in ((position.symbol, quantity), (self._currency, -value)):
+            key = ObligationKey(day, position.settles, position.member, asset)
+            if net := owed.get(key, 0) + amount:
+                owed.put(key, net)
+            elif key in owed:
+                owed.drop(key)
+        if not position.block:
+            exposures = self._exposures.setdefault(position.account, {})
+            had, cost = exposures.pop((day, position.symbol), (0, 0))
+            if had + quantity or cost + value:
+                exposures[day, position.symbol] = Exposure(had + quantity, cost + value)

@@ -1,0 +1,40 @@
+"""The prices that clearing has been told."""
+
+from datetime import date
+from typing import Final
+
+from msgspec import Struct
+
+from exchange.dropcopy import ClosingPrice
+from exchange.products.terms import ONE
+from exchange.setup.model import Instrument
+from exchange.units import CENT, Cents, Price, divide_half_up
+
+_CLOSES_KEPT: Final = 30
+
+
+class Prices(Struct):
+    closes: dict[str, dict[date, Price]] = {}  # by symbol, oldest first
+    traded: dict[str, Price] = {}  # the last trade since the last close
+    suspended: list[str] = []
+    watched: list[str] = []  # C21: on the watch list
+
+    def mark(self, close: ClosingPrice) -> None:
+        history = self.closes.setdefault(close.symbol, {})
+        history[close.day] = close.price
+        if len(history) > _CLOSES_KEPT:
+            del history[next(iter(history))]
+        self.traded.pop(close.symbol, None)
+
+    def close(self, instrument: Instrument, on: date = date.max) -> tuple[date, Price]:
+        """The latest up to a day. Before any, the instrument's reference price."""
+        history = self.closes.get(instrument.symbol, {})
+        earlier = ((day, price) for day, price in reversed(history.items()) if day <= on)
+        return next(earlier, next(iter(history.items()), (date.min, instrument.reference_price)))
+
+    def latest(self, instrument: Instrument) -> Price:
+        return self.traded.get(instrument.symbol) or self.close(instrument)[1]
+
+
+def worth(instrument: Instrument, price: Price, quantity: int) -> Cents:
+    return divide_half_up(price * quantity * instrument.terms.size, CENT * ONE)

@@ -1,0 +1,1 @@
+"""Margin, collateral and the credit limits that follow from them."""

@@ -1,0 +1,40 @@
+"""What the last risk run found, and how members have shared out their limits."""
+
+from datetime import date
+
+from msgspec import Struct
+
+from exchange.units import Cents, Rate, Time
+
+
+class DayRisk(Struct, frozen=True, array_like=True):
+    trade_date: date
+    general: Cents  # under the net-value model, K of G5
+    specific: Cents
+    mark_to_market: Cents
+
+
+class Margin(Struct, frozen=True):
+    total: Cents = 0  # R3, or the total risk of G6
+    days: tuple[DayRisk, ...] = ()
+
+
+class Call(Struct, frozen=True):
+    due: Time | None  # None is before the next opening (C29)
+    made_on: date
+
+
+class Allocation(Struct, frozen=True, array_like=True):
+    """C31: one or the other."""
+
+    amount: Cents | None = None
+    part: Rate | None = None
+
+
+class RiskState(Struct):
+    margins: dict[str, Margin] = {}  # by account, from the last run
+    opening: dict[str, Cents] = {}  # the margin that today's limits allow for
+    calls: dict[str, Call] = {}
+    allocations: dict[str, Allocation] = {}  # by credit line
+    limits: dict[str, Cents] = {}  # by credit line, as last sent to the exchange
+    extra_risk: dict[str, Rate] = {}  # C21: added to a member's specific coefficients

@@ -1,0 +1,1 @@
+"""Delivery against payment, at the embedded depository."""

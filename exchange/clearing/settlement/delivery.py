@@ -1,0 +1,157 @@
+"""One multilateral cycle's movements of securities (C56)."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Final
+
+from sortedcontainers import SortedList
+
+from exchange.clearing import ledger
+from exchange.clearing.books import Books
+from exchange.clearing.positions import Position
+from exchange.clearing.settlement.state import BatchState, Tally
+from exchange.orders import BUY
+from exchange.units import Cents
+
+_PRIME: Final = 2**61 - 1
+
+
+@dataclass(slots=True)
+class Standing:
+    """Where one operator stands in one batch. The sums are of what is still open."""
+
+    tally: Tally
+    buys: list[Position] = field(default_factory=list)  # the named ones
+    named_buys: Cents = 0
+    named_sales: Cents = 0  # only the blocked part counts as named
+    all_buys: Cents = 0
+    all_sales: Cents = 0
+
+    @property
+    def credit(self) -> Cents:
+        """What its sales and its payments so far leave for further buys."""
+        tally = self.tally
+        return tally.sold + self.named_sales + tally.paid_in - tally.bought
+
+
+def standings(batch: BatchState, positions: Iterable[Position]) -> dict[str, Standing]:
+    found = {operator: Standing(tally) for operator, tally in batch.tallies.items()}
+    for position in positions:
+        if position.block:
+            continue
+        if (standing := found.get(position.settler)) is None:
+            tally = batch.tallies[position.settler] = Tally()
+            standing = found[position.settler] = Standing(tally)
+        if position.side is BUY:
+            standing.all_buys += position.value
+            if position.depot:
+                standing.named_buys += position.value
+                standing.buys.append(position)
+        else:
+            standing.all_sales += position.value
+            standing.named_sales += position.value_of(position.blocked)
+    return found
+
+
+class Cycle:
+    def __init__(
+        self, books: Books, batch: BatchState, positions: list[Position], *, with_cash: bool
+    ) -> None:
+        self._books = books
+        self._standings = standings(batch, positions)
+        self._cash = {
+            operator: min(books.cash_of(operator), each.named_buys) if with_cash else 0
+            for operator, each in self._standings.items()
+        }
+        self._capacity = {o: each.credit + self._cash[o] for o, each in self._standings.items()}
+        self._with_cash = with_cash
+        self._sales = [each for each in positions if each.blocked]
+        self._salt = books.timeline.draw(_PRIME - 1) + 1
+
+    def run(self) -> None:
+        self._within_investors()
+        self._across_operators()
+
+    def _at_random(self, number: int) -> int:
+        return pow(number + self._salt, 3, _PRIME) * self._salt % _PRIME
+
+    def _within_investors(self) -> None:
+        """Phase A: a buy that the same investor's sale at the same operator can meet."""
+        own: dict[tuple[str, str, str], list[Position]] = defaultdict(list)
+        for sale in self._sales:
+            own[sale.settler, sale.depot, sale.symbol].append(sale)
+        offers = {key: _Offers(sales) for key, sales in own.items()}
+        buys = (buy for each in self._standings.values() for buy in each.buys)
+        matched = [buy for buy in buys if (buy.settler, buy.depot, buy.symbol) in offers]
+        for buy in sorted(matched, key=lambda buy: self._at_random(buy.id)):
+            self._settle(buy, offers[buy.settler, buy.depot, buy.symbol])
+
+    def _across_operators(self) -> None:
+        """Phase B: the strongest operators first, and within them the largest buys."""
+        by_symbol: dict[str, list[Position]] = defaultdict(list)
+        for sale in self._sales:
+            if sale.blocked:
+                by_symbol[sale.symbol].append(sale)
+        offers = {symbol: _Offers(sales) for symbol, sales in by_symbol.items()}
+        strength = self._cash if self._with_cash else self._capacity
+        lots = {name: self._at_random(place) for place, name in enumerate(sorted(strength))}
+        operators = iter(sorted(strength, key=lambda name: (-strength[name], lots[name])))
+        while group := list(islice(operators, self._books.rules.operator_group_size)):
+            buys = [buy for name in group for buy in self._standings[name].buys if buy.quantity]
+            for buy in sorted(buys, key=lambda buy: (-buy.quantity, buy.id)):
+                if buy.symbol in offers:
+                    self._settle(buy, offers[buy.symbol])
+
+    def _settle(self, buy: Position, offers: "_Offers") -> None:
+        """Whole units, while the operator's capacity lasts."""
+        books, operator = self._books, buy.settler
+        capacity = max(self._capacity[operator], 0)
+        affordable = buy.quantity if buy.value <= capacity else capacity * buy.quantity // buy.value
+        if not (quantity := min(affordable, offers.total)):
+            return
+        left = quantity
+        while left:
+            sale = offers.take_closest(left)
+            left -= self._deliver(sale, buy, min(left, sale.blocked))
+            offers.put_back(sale)
+        value = buy.value_of(quantity)
+        self._capacity[operator] -= value
+        self._standings[operator].tally.bought += value
+        books.positions.change(buy, -quantity, -value)
+
+    def _deliver(self, sale: Position, buy: Position, quantity: int) -> int:
+        books = self._books
+        source, target = ledger.blocked(sale.depot), ledger.securities(buy.depot)
+        books.ledger.move(source, target, sale.symbol, quantity, f"position {sale.id} to {buy.id}")
+        value = sale.value_of(quantity)
+        self._standings[sale.settler].tally.sold += value
+        sale.blocked -= quantity
+        books.positions.change(sale, -quantity, -value)
+        return quantity
+
+
+class _Offers:
+    """Blocked sales of one security, by size and then age."""
+
+    def __init__(self, sales: list[Position]) -> None:
+        self.total = sum(sale.blocked for sale in sales)
+        self._by_id = {sale.id: sale for sale in sales}
+        self._sizes = SortedList((sale.blocked, sale.id) for sale in sales)
+
+    def take_closest(self, quantity: int) -> Position:
+        sizes = self._sizes
+        nearest = list(islice(sizes.irange(minimum=(quantity, 0)), 1))
+        if not nearest or nearest[0][0] != quantity:
+            for below, _ in islice(sizes.irange(maximum=(quantity, 0), reverse=True), 1):
+                nearest += islice(sizes.irange(minimum=(below, 0)), 1)
+        chosen = min(nearest, key=lambda each: (abs(each[0] - quantity), each[1]))
+        sizes.remove(chosen)
+        self.total -= chosen[0]
+        return self._by_id[chosen[1]]
+
+    def put_back(self, sale: Position) -> None:
+        if sale.blocked:
+            self._sizes.add((sale.blocked, sale.id))
+            self.total += sale.blocked

@@ -1,0 +1,32 @@
+"""What each operator has settled so far in each open batch."""
+
+from datetime import date
+
+from msgspec import Struct
+
+from exchange.units import Cents
+
+
+class Tally(Struct, array_like=True):
+    sold: Cents = 0
+    bought: Cents = 0
+    paid_in: Cents = 0  # less what it has been paid
+
+
+class BatchState(Struct):
+    trade_date: date
+    settles: date
+    tallies: dict[str, Tally] = {}  # by operator
+    overdue: bool = False  # its last cycle has passed
+
+
+class SettlementState(Struct):
+    batches: list[BatchState] = []
+    paused_until: date | None = None  # C12
+
+    def of(self, trade_date: date, settles: date) -> BatchState:
+        for batch in self.batches:
+            if (batch.trade_date, batch.settles) == (trade_date, settles):
+                return batch
+        self.batches.append(batch := BatchState(trade_date, settles))
+        return batch

@@ -1,0 +1,93 @@
+"""The house's day, step by step (C11)."""
+
+from collections.abc import Callable
+from datetime import time
+
+from exchange.clearing.books import Books
+from exchange.clearing.capture_state import DayState
+from exchange.clearing.default import procedure, standing
+from exchange.clearing.fund import upkeep
+from exchange.clearing.risk import limits
+from exchange.clearing.settlement.cycles import due_batches, run_cycle
+from exchange.clearing.settlement.instructions import end_instructions
+from exchange.timeline import Alarm
+
+
+def steps(books: Books) -> list[tuple[time, Callable[[Books], None]]]:
+    """Steps at the same time run in this order."""
+    rules = books.rules
+    *earlier, last = rules.cycles_at
+    # With delivery assumed, one cycle does it all, and obligations show until it has run.
+    cycles = [(rules.stage_a_at, stage_a), *((clock, cycle) for clock in earlier)]
+    return [
+        *([] if rules.assume_delivery else cycles),
+        (rules.limits_at, before_opening),
+        (last, last_cycle),
+        (rules.self_cure_deadline, procedure.at_self_cure_deadline),
+        (rules.finalise_at, finalise),
+        (rules.risk_at, evening_risk),
+    ]
+
+
+def wait_for_step(books: Books) -> None:
+    timeline, calendar = books.timeline, books.setup.calendar
+    moments = (calendar.at(timeline.today, clock) for clock, _ in steps(books))
+    timeline.clear(Alarm.CLEARING, "")
+    if later := [moment for moment in moments if moment > timeline.now]:
+        timeline.set(Alarm.CLEARING, "", min(later))
+
+
+def take_steps(books: Books) -> None:
+    timeline, paused = books.timeline, books.settlement.paused_until
+    if paused is None or timeline.today > paused:  # C12
+        for clock, step in steps(books):
+            if books.setup.calendar.at(timeline.today, clock) == timeline.now:
+                step(books)
+    wait_for_step(books)
+
+
+def stage_a(books: Books) -> None:
+    run_cycle(books, with_cash=False)
+
+
+def cycle(books: Books) -> None:
+    run_cycle(books)
+    standing.review(books)
+
+
+def last_cycle(books: Books) -> None:
+    newly_due = [batch for batch in due_batches(books) if not batch.overdue]
+    run_cycle(books, last=True)
+    end_instructions(books)
+    for batch in newly_due:
+        standing.note_fails(books, batch)
+    standing.review(books)
+
+
+def before_opening(books: Books) -> None:
+    if any(batch.overdue for batch in books.settlement.batches):
+        run_cycle(books, overdue_only=True)  # a fail cured overnight avoids the block (C61)
+    standing.before_opening(books)
+
+
+def finalise(books: Books) -> None:
+    books.positions.finalise()
+
+
+def evening_risk(books: Books) -> None:
+    limits.run_risk(books, with_today=True)
+
+
+def end_day(books: Books) -> None:
+    """At midnight, for whatever traded or closed after the evening's steps."""
+    finalise(books)
+    evening_risk(books)
+    upkeep.end_day(books)
+    books.day = DayState()
+
+
+def start_day(books: Books) -> None:
+    limits.run_risk(books, with_today=False)
+    upkeep.start_day(books)
+    limits.refresh(books)
+    wait_for_step(books)

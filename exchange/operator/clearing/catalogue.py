@@ -1,0 +1,19 @@
+"""Every clearing command. A clearing member may give any, and each checks what it may touch."""
+
+from exchange.operator.clearing import (
+    accounts,
+    collateral,
+    defaults,
+    fund,
+    instructions,
+    preparing,
+    settlement,
+)
+from exchange.operator.table import CommandTable
+
+COMMANDS = CommandTable(
+    *(
+        module.COMMANDS
+        for module in (collateral, accounts, preparing, settlement, instructions, defaults, fund)
+    )
+)

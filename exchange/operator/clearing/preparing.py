@@ -1,0 +1,6 @@
+"""Commands that prepare positions for settlement."""
+
+from exchange.operator.clearing.caller import Caller
+from exchange.operator.table import CommandTable
+
+COMMANDS: CommandTable[Caller] = CommandTable()

@@ -1,0 +1,53 @@
+"""A trading member, and what it brings to clearing."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from exchange.setup import values
+from exchange.setup.reading import SettingError, Table, entries, read_table, setting, suggestion
+from exchange.units import Cents
+
+FROM_CLEARING = "clearing"
+_OF_A_CLEARER = ("share", "collateral", "cash")
+
+
+def read_limit(value: Any) -> Cents | None:
+    return values.or_word("unlimited", values.money)(value)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Member:
+    name: str
+    limit_from_clearing: bool
+    clearer: str = setting(values.name, "")
+    credit_limit: Cents | None = setting(read_limit, 0)  # a fixed one; None is unlimited
+    # Opening balances, of its main account and at the depository.
+    share: Cents | None = setting(values.money, None)
+    collateral: Cents = setting(values.money, 0)
+    cash: Cents = setting(values.money, 0)
+    holdings: tuple[tuple[str, int], ...] = setting(values.holdings, ())
+
+
+def read_members(document: Table) -> dict[str, Member]:
+    members = {}
+    for name, written, place in entries(document, "members"):
+        table = {"clearer": name, **written}
+        unfixed = str(table.get("credit_limit", FROM_CLEARING)).strip().lower() == FROM_CLEARING
+        if unfixed:
+            table.pop("credit_limit", None)
+        members[name] = read_table(Member, table, place, name=name, limit_from_clearing=unfixed)
+        for key in _OF_A_CLEARER:
+            if key in table and members[name].clearer != name:
+                raise SettingError(f"{place}.{key}", "only a clearing member has this")
+    _check_clearers(members)
+    return members
+
+
+def _check_clearers(members: dict[str, Member]) -> None:
+    for member in members.values():
+        key = f"members.{member.name}.clearer"
+        if (clearer := members.get(member.clearer)) is None:
+            hint = suggestion(member.clearer, members)
+            raise SettingError(key, f"there is no member {member.clearer}{hint}")
+        if clearer.clearer != clearer.name:
+            raise SettingError(key, f"{clearer.name} does not clear; it uses {clearer.clearer}")
