@@ -155,7 +155,7 @@ def _tell(event):
             return event.phase.replace("-", " ")
         case ev.DayBegan():
             return f"day {event.day}"
-        case ev.Answered() | ev.Cleared() | ev.Closed():
+        case ev.Answered() | ev.Cleared() | ev.Closed() | ev.ConductMeasured():
             return None
     return type(event).__name__.lower()
 
