@@ -1,7 +1,62 @@
-"""Bilateral instructions that have not finished (C59)."""
+"""Bilateral instructions: those that are open, and those that have lately finished (C59)."""
+
+from datetime import date
+from enum import StrEnum
 
 from msgspec import Struct
+
+from exchange.units import Cents, Price
+
+
+class Direction(StrEnum):
+    DELIVER = "deliver"
+    RECEIVE = "receive"
+
+
+class Payment(StrEnum):
+    DVP = "dvp"
+    FREE = "free"
+
+
+class Progress(StrEnum):
+    UNMATCHED = "unmatched"
+    MATCHED = "matched"
+    SETTLED = "settled"
+    CANCELLED = "cancelled"
+
+
+class Instruction(Struct, omit_defaults=True):
+    """C59a: one operator's half of a transfer."""
+
+    id: int
+    operator: str
+    counterparty: str  # the other operator
+    direction: Direction
+    payment: Payment
+    reason: str
+    amount: Cents
+    trade_date: date
+    settles: date
+    symbol: str
+    quantity: int
+    place: str  # of settlement
+    account: str  # the securities account
+    held: bool = False
+    code: str = ""  # for matching
+    trade_place: str = ""
+    reference: str = ""
+    price: Price | None = None
+    comment: str = ""
+    status: Progress = Progress.UNMATCHED
+    match: int = 0  # the other half
+    cancel_asked: bool = False
+    note: str = ""  # why it was cancelled
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in (Progress.UNMATCHED, Progress.MATCHED)
 
 
 class InstructionsState(Struct):
     last_id: int = 0
+    by_id: dict[int, Instruction] = {}  # oldest first
