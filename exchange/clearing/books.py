@@ -9,6 +9,7 @@ from exchange.clearing.capture_state import DayState
 from exchange.clearing.default.state import DefaultsState
 from exchange.clearing.fund.state import FundState
 from exchange.clearing.ledger import Ledger, LedgerState
+from exchange.clearing.membership_state import MembershipState
 from exchange.clearing.positions import Positions, PositionsState
 from exchange.clearing.prices import Prices
 from exchange.clearing.risk.state import RiskState
@@ -33,6 +34,7 @@ class HouseState(Struct):
     fund: FundState = field(default_factory=FundState)
     opened: dict[str, date] = {}  # the ledger accounts that have had their opening balances
     last_notice: int = 0
+    membership: MembershipState = field(default_factory=MembershipState)
 
 
 class Books:
@@ -52,6 +54,7 @@ class Books:
         self.defaults = state.defaults
         self.fund = state.fund
         self.opened = state.opened
+        self.membership = state.membership
         self.revision = 0  # counts changes to anything but positions and the ledger
         self.stored_revision = 0  # the one that the store's tables show
         self._last_notice = state.last_notice
@@ -73,6 +76,7 @@ class Books:
             self.fund,
             self.opened,
             self._last_notice,
+            self.membership,
         )
 
     def changed(self) -> None:

@@ -3,9 +3,10 @@
 from datetime import date
 from itertools import chain
 
+from exchange.clearing import dating
 from exchange.clearing.books import Books
 from exchange.clearing.capture_state import Flow, Totals
-from exchange.clearing.positions import BatchKey, Key, Position
+from exchange.clearing.positions import Key, Position
 from exchange.dropcopy import Party, TradeRecord
 from exchange.events import Cleared
 from exchange.orders import BUY, SELL, Side
@@ -14,19 +15,24 @@ from exchange.refusal import Reason, Refusal
 
 def settlement_date(books: Books, trade: TradeRecord) -> date:
     """C10"""
-    return books.setup.instruments[trade.symbol].settles(trade.trade_date)
+    return dating.settles(books, trade.symbol, trade.trade_date)
 
 
 def leg_id(trade: TradeRecord, side: Side) -> str:
     return f"{trade.id}{'B' if side is BUY else 'S'}"
 
 
+def _sub_account(books: Books, trade: TradeRecord, side: Side) -> str:
+    if books.day.given_up and (moved := books.day.given_up.get(leg_id(trade, side))):
+        return moved
+    party = trade.buyer if side is BUY else trade.seller
+    return party.sub_account or party.clearer
+
+
 def leg_key(books: Books, trade: TradeRecord, side: Side, settles: date) -> Key:
     """C13, C20: the leg is its clearing member's, against the house."""
     party: Party = trade.buyer if side is BUY else trade.seller
-    sub_account = party.sub_account or party.clearer
-    if books.day.given_up:
-        sub_account = books.day.given_up.get(leg_id(trade, side), sub_account)
+    sub_account = _sub_account(books, trade, side)
     account = books.structure.account_of(sub_account)
     bilateral = (
         trade.negotiated and not books.setup.instruments[trade.symbol].rules.deal_uses_credit
@@ -48,45 +54,106 @@ def leg_key(books: Books, trade: TradeRecord, side: Side, settles: date) -> Key:
     )
 
 
+def check(books: Books, trade: TradeRecord) -> None:
+    """C16: for a trade from outside, before `capture`. The venue's own floor sends none amiss."""
+    required = {
+        "security": trade.symbol,
+        "currency": trade.currency,
+        "quantity": trade.quantity > 0,
+        "value": trade.value > 0 or (trade.value == 0 and trade.price > 0),
+        "buying member": trade.buyer.member,
+        "selling member": trade.seller.member,
+        "buyer's clearing account": trade.buyer.sub_account or trade.buyer.clearer,
+        "seller's clearing account": trade.seller.sub_account or trade.seller.clearer,
+    }
+    for name, given in required.items():
+        if not given:
+            raise Refusal(Reason.INVALID, f"trade {trade.id} has no {name}")
+    if books.rules.reject_unknown_codes and (unknown := _unknown(books, trade)):
+        raise unknown
+
+
+def _unknown(books: Books, trade: TradeRecord) -> Refusal | None:
+    setup, parties = books.setup, (trade.buyer, trade.seller)
+    subs = books.structure.sub_accounts
+    for reason, name, code, known in (
+        (Reason.UNKNOWN_SYMBOL, "security", trade.symbol, setup.instruments),
+        (Reason.INVALID, "currency", trade.currency, (books.currency,)),
+        *((Reason.UNKNOWN_MEMBER, "trading member", p.member, setup.members) for p in parties),
+        *((Reason.INVALID, "clearing account", p.sub_account or p.clearer, subs) for p in parties),
+    ):
+        if code not in known:
+            return Refusal(reason, f"trade {trade.id} has the unknown {name} {code}")
+    return None
+
+
 def capture(books: Books, trade: TradeRecord) -> None:
     """Book both legs as provisional, and acknowledge the trade."""
+    _count(books, trade, 1)
+    if not books.rules.reject_unknown_codes and (unknown := _unknown(books, trade)):
+        books.membership.set_aside[trade.id] = trade
+        books.tell("", f"{unknown.facts}, and is set aside")
+    else:
+        _book(books, trade)
+
+
+def book_set_aside(books: Books) -> None:
+    """Once the reference data has their codes."""
+    for trade in list(books.membership.set_aside.values()):
+        if not _unknown(books, trade):
+            _book(books, books.membership.set_aside.pop(trade.id))
+
+
+def _book(books: Books, trade: TradeRecord) -> None:
     settles = settlement_date(books, trade)
     for side in (BUY, SELL):
         position = books.positions.book(
             leg_key(books, trade, side, settles), trade.quantity, trade.value
         )
-        count_flow(books, position, trade.value)
-    _count(books, trade, 1)
-    if not trade.negotiated:
+        if trade.trade_date == books.timeline.today:
+            count_flow(books, position, trade.value)
+    if not (trade.negotiated or trade.revision):
         books.prices.traded[trade.symbol] = trade.price
     books.events.append(Cleared(trade, settles))
 
 
 def reverse(books: Books, trade: TradeRecord) -> None:
-    legs = [holder_of(books, trade, side) for side in (BUY, SELL)]
-    for position in legs:
-        books.positions.change(position, -trade.quantity, -trade.value)
-        if trade.trade_date == books.timeline.today:
-            count_flow(books, position, -trade.value)
-    if trade.trade_date == books.timeline.today:
-        _count(books, trade, -1)
+    if not books.membership.set_aside.pop(trade.id, None):
+        for position in [holder_of(books, trade, side) for side in (BUY, SELL)]:
+            books.positions.change(position, -trade.quantity, -trade.value)
+            books.day.offers.pop(leg_id(trade, position.side), None)
+            if trade.trade_date == books.timeline.today:
+                count_flow(books, position, -trade.value)
+    _count(books, trade, -1)
 
 
 def holder_of(books: Books, trade: TradeRecord, side: Side) -> Position:
     """The position that holds a leg, as long as nothing has been done towards settling it."""
-    settles = settlement_date(books, trade)
-    key = leg_key(books, trade, side, settles)
-    batch = books.positions.batches.get(BatchKey(trade.trade_date, settles), {})
-    provisional = books.positions.provisional(key)
-    for each in chain([provisional] if provisional else [], batch.values()):
-        whole = each.quantity > trade.quantity or (each.quantity, each.value) == (
-            trade.quantity,
-            trade.value,
-        )
-        if each.symbol == trade.symbol and each.key == key and whole and not each.depot:
-            return each
+    for batch, positions in books.positions.batches.items():
+        if batch.trade_date != trade.trade_date or not _has_account(books, trade, side):
+            continue
+        key = leg_key(books, trade, side, batch.settles)
+        provisional = books.positions.provisional(key)
+        for each in chain([provisional] if provisional else [], positions.values()):
+            if each.symbol == trade.symbol and each.key == key and _can_give(each, trade):
+                return each
     facts = f"trade {trade.id} has settled, or has been prepared for settlement"
     raise Refusal(Reason.TOO_LATE, facts)
+
+
+def _has_account(books: Books, trade: TradeRecord, side: Side) -> bool:
+    return _sub_account(books, trade, side) in books.structure.sub_accounts
+
+
+def _can_give(position: Position, trade: TradeRecord) -> bool:
+    quantity, value = position.quantity - trade.quantity, position.value - trade.value
+    return not position.depot and value >= 0 and (quantity > 0 or quantity == value == 0)
+
+
+def settled_today(books: Books, symbol: str) -> bool:
+    """Whether trades that settle on their own day may have done so."""
+    today = books.timeline.today
+    return symbol in books.setup.instruments and dating.settles(books, symbol, today) == today
 
 
 def count_flow(books: Books, position: Position, value: int) -> None:
@@ -100,6 +167,8 @@ def count_flow(books: Books, position: Position, value: int) -> None:
 
 
 def _count(books: Books, trade: TradeRecord, sign: int) -> None:
+    if trade.trade_date != books.timeline.today:
+        return
     totals = books.day.totals.get(trade.symbol) or books.day.totals.setdefault(
         trade.symbol, Totals()
     )

@@ -2,6 +2,8 @@
 
 from msgspec import Struct
 
+from exchange.dropcopy import TradeRecord
+from exchange.orders import Side
 from exchange.units import Cents
 
 
@@ -16,7 +18,18 @@ class Flow(Struct, array_like=True):
     sold: Cents = 0
 
 
+class Offer(Struct, frozen=True):
+    """C18: a leg that is to move."""
+
+    trade: TradeRecord
+    side: Side
+    sub_account: str
+    reason: str
+
+
 class DayState(Struct):
     totals: dict[str, Totals] = {}  # C17, by symbol
     flows: dict[str, dict[str, Flow]] = {}  # by account and symbol, without block trades
     given_up: dict[str, str] = {}  # C18: the sub-account of each moved leg, by an id such as 17B
+    offers: dict[str, Offer] = {}  # by the same ids, until the other member answers
+    declared: list[tuple[str, str]] = []  # C3: a clearing member, and one that it clears today

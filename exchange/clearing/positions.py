@@ -1,6 +1,7 @@
 """Open positions: the legs that are not yet settled, and the sums that are kept over them."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from typing import NamedTuple, TypeAlias
 
@@ -34,10 +35,17 @@ class Position(Struct, array_like=True, omit_defaults=True, gc=False):
     depot: str = ""  # C46: the securities account, once named
     blocked: int = 0  # of a sale
     in_cycle: bool = False  # a cycle has started on it, so its naming stands
+    fees: Cents = 0  # C41: shown in the gross amount, and never settled by the house
+    recalled: bool = False  # C44: taken back from an operator, so not handed to one unasked
 
     @property
     def settler(self) -> str:
         return self.operator or self.member
+
+    @property
+    def gross(self) -> Cents:
+        """C41: what the investor pays, or is paid."""
+        return self.value + self.side * self.fees
 
     @property
     def key(self) -> "Key":
@@ -94,6 +102,7 @@ class Positions:
         self.by_id: dict[int, Position] = {}
         self.batches: dict[BatchKey, dict[int, Position]] = {}
         self.touched: set[int] = set()  # since the store last looked
+        self.made_final: dict[str, int] = {}  # by member, since the members were last told
         self._currency = currency
         self._last_id = state.last_id
         self._provisional: dict[Key, Position] = {}
@@ -147,10 +156,33 @@ class Positions:
         """Move unblocked quantity to a new, final position that differs by `changes`."""
         self._last_id += 1
         fresh = {"id": self._last_id, "quantity": 0, "value": 0, "blocked": 0, "final": True}
+        fresh["fees"] = fees = position.fees * quantity // position.quantity
+        position.fees -= fees
         self._index(part := replace(position, **(fresh | changes)))
         self.change(part, quantity, value)
         self.change(position, -quantity, -value)
         return part
+
+    def amend(self, position: Position, **changes: object) -> None:
+        """Change a part of a position's key."""
+        self._catch_up()
+        quantity, value = position.quantity, position.value
+        self.change(position, -quantity, -value)
+        amended = replace(position, **changes)
+        if amended.final or (twin := self._provisional.get(amended.key)) is None:
+            self._index(twin := amended)
+        self._catch_up()
+        self.change(twin, quantity, value)
+
+    @contextmanager
+    def supposing(self, leg: Position) -> Iterator[None]:
+        """C19: for a moment, its account's exposures count a leg that is not booked."""
+        self._catch_up()
+        self._expose(leg, leg.quantity * leg.side, leg.value * leg.side)
+        try:
+            yield
+        finally:
+            self._expose(leg, -leg.quantity * leg.side, -leg.value * leg.side)
 
     def finalise(self, settling_by: date = date.max) -> int:
         """C20. Returns how many positions became final."""
@@ -158,6 +190,7 @@ class Positions:
         for position in done:
             del self._provisional[position.key]
             position.final = True
+            self.made_final[position.member] = self.made_final.get(position.member, 0) + 1
             self.touched.add(position.id)
         return len(done)
 
@@ -190,7 +223,11 @@ class Positions:
                 owed.put(key, net)
             elif key in owed:
                 owed.drop(key)
+        self._expose(position, quantity, value)
+
+    def _expose(self, position: Position, quantity: int, value: Cents) -> None:
         if not position.block:
+            day = position.trade_date
             exposures = self._exposures.setdefault(position.account, {})
             had, cost = exposures.pop((day, position.symbol), (0, 0))
             if had + quantity or cost + value:

@@ -1,0 +1,64 @@
+"""Settlement dates, and moving them when days are suspended or become holidays (C10, C12)."""
+
+from collections.abc import Collection
+from datetime import date, timedelta
+from functools import cache
+
+from exchange.calendar import Calendar
+from exchange.clearing.books import Books
+from exchange.setup.model import Setup
+
+
+def settles(books: Books, symbol: str, trade_date: date) -> date:
+    instrument = books.setup.instruments[symbol]
+    if not (suspended := books.membership.suspended_days):
+        return instrument.settles(trade_date)
+    calendar = _without(instrument.calendar, suspended)
+    return _count_on(calendar, trade_date, instrument.rules.settlement_days)
+
+
+def suspend(books: Books, through: date | None) -> None:
+    """C12: from today. With no date, clearing resumes today."""
+    today, had = books.timeline.today, books.membership.suspended_days
+    length = (through - today).days + 1 if through else 0
+    oldest = min((key.trade_date for key in books.positions.batches), default=today)
+    past = [day for day in had if oldest <= day < today]
+    books.membership.suspended_days = past + [today + timedelta(n) for n in range(length)]
+    books.settlement.paused_until = through
+    redate(books, books.setup, had)
+
+
+def redate(books: Books, before: Setup, was_suspended: Collection[date]) -> None:
+    """Each position keeps its number of clearing days. A batch that has started keeps its date."""
+    today = books.timeline.today
+    started = {(batch.trade_date, batch.settles) for batch in books.settlement.batches}
+
+    @cache
+    def moved(symbol: str, traded: date, due: date) -> date:
+        old = _without(before.instruments[symbol].calendar, was_suspended)
+        new = _without(books.setup.instruments[symbol].calendar, books.membership.suspended_days)
+        between = (traded + timedelta(n + 1) for n in range((due - traded).days))
+        days = sum(map(old.is_business_day, between))
+        if not old.is_business_day(traded):  # a same-day settlement may have been put off
+            days = min(days, before.instruments[symbol].rules.settlement_days)
+        return max(_count_on(new, traded, days), today)
+
+    told: dict[tuple[str, date, date], None] = {}
+    for position in list(books.positions):
+        traded, due = position.trade_date, position.settles
+        if due < today or (traded, due) in started:
+            continue
+        if (day := moved(position.symbol, traded, due)) != due:
+            books.positions.amend(position, settles=day)
+            told[position.member, traded, day] = None
+    for member, traded, day in told:
+        books.tell(member, f"trades of {traded} now settle on {day}")
+
+
+def _without(calendar: Calendar, days: Collection[date]) -> Calendar:
+    return Calendar(calendar.zone, calendar.holidays.union(days))
+
+
+def _count_on(calendar: Calendar, day: date, business_days: int) -> date:
+    day = calendar.after(day, business_days)
+    return day if calendar.is_business_day(day) else calendar.after(day)

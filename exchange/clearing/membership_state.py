@@ -1,0 +1,25 @@
+"""What clearing remembers of its members' applications and its own days off."""
+
+from datetime import date
+
+from msgspec import Struct
+
+from exchange.dropcopy import TradeRecord
+
+
+class Porting(Struct):
+    """C8: an application to move a share."""
+
+    member: str  # who takes it
+    name: str  # of the new account
+    holder: str
+    agreed: list[str] = []  # the members that have applied
+
+
+class MembershipState(Struct):
+    leaving: dict[str, date] = {}  # C4: when each resignation takes effect
+    resigned: list[str] = []  # those who have had their shares and collateral back
+    portings: dict[str, Porting] = {}  # by the account that is to close
+    suspended_days: list[date] = []  # C12
+    moved_on: dict[str, date] = {}  # C18: the trade date of each leg in `DayState.given_up`
+    set_aside: dict[int, TradeRecord] = {}  # C16: by id, until their codes are known
