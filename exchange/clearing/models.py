@@ -5,6 +5,7 @@ from typing import Final, NamedTuple
 
 from exchange.clearing.books import Books
 from exchange.clearing.default.waterfall import absorb_losses
+from exchange.clearing.fund import guarantee, net_value
 from exchange.clearing.risk.collateral import collateral_value
 from exchange.clearing.risk.margin import Marked, three_day_risk
 from exchange.clearing.risk.state import Margin
@@ -26,6 +27,7 @@ def _share_and_collateral(books: Books, account: str) -> Cents:
 
 _MODELS: Final = {
     Model.MARGIN: RiskModel(three_day_risk, _share_and_collateral, True, absorb_losses),
+    Model.NET_VALUE: RiskModel(net_value.total_risk, net_value.cover, False, guarantee.absorb_losses),
 }
 
 

@@ -6,12 +6,13 @@ contracts (D71). Both are kept as running sums, so no update looks at the member
 
 from typing import Final, Protocol
 
+from exchange.orders import Order, Ticket
 from exchange.products.terms import ONE
 from exchange.refusal import Reason, Refusal
 from exchange.setup.rules import Rules
 from exchange.units import CENT, WHOLE, Cents, Price, divide_half_up, show_money
 
-_RISK_PER_CENT: Final = CENT * ONE * WHOLE  # price times quantity, size and rate, never rounded
+RISK_PER_CENT: Final = CENT * ONE * WHOLE  # price times quantity, size and rate, never rounded
 
 
 class Priced(Protocol):
@@ -55,11 +56,22 @@ class CreditLine:
         self._floating: dict[Priced, int] = {}
         self._gross: dict[Priced, int] = {}
 
-    def hold(self, instrument: Priced, price: Price | None, quantity: int) -> None:
+    def risk_of(self, instrument: Priced, ticket: Ticket, price: Price | None, quantity: int) -> int:
+        """What an order would hold, for `check_order`."""
+        if price is not None and instrument.rules.credit_rate is None:
+            return abs(price) * quantity * instrument.risk_rate
+        return order_risk(instrument, price, quantity)
+
+    def hold(self, instrument: Priced, order: Order, quantity: int) -> None:
         """Count open quantity; a negative quantity releases it."""
+        price = order.price
         if price is not None and instrument.rules.credit_rate is None:
             self._orders += abs(price) * quantity * instrument.risk_rate
-        elif left := self._floating.get(instrument, 0) + quantity:
+        else:
+            self._float(instrument, quantity)
+
+    def _float(self, instrument: Priced, quantity: int) -> None:
+        if left := self._floating.get(instrument, 0) + quantity:
             self._floating[instrument] = left
         else:
             self._floating.pop(instrument, None)
@@ -100,28 +112,37 @@ class CreditLine:
     @property
     def exceeded(self) -> bool:
         limit = self.limit
-        return limit is not None and self.risk > limit * _RISK_PER_CENT
+        return limit is not None and self.risk > limit * RISK_PER_CENT
 
-    def check(self, added: int) -> None:
+    def is_relieved_without(self, instrument: Priced, order: Order) -> bool:
+        """Orders never net here, so every one adds to the risk."""
+        return True
+
+    def check(self, wanted: int, held: int = 0) -> None:
         """C32: refuse what raises K and leaves it above the limit."""
-        limit = self.limit
+        limit, added = self.limit, wanted - held
         if self.blocked and added >= 0:
             raise Refusal(Reason.BLOCKED, f"its clearing member {self.blocked} is in default")
         if limit is None or added < 0:
             return
         if limit == 0:
             raise Refusal(Reason.CREDIT_LIMIT, f"{self.name} has no credit limit")
-        if added and (risk := self.risk + added) > limit * _RISK_PER_CENT:
-            needed = show_money(-(-risk // _RISK_PER_CENT))
-            raise Refusal(
-                Reason.CREDIT_LIMIT, f"risk would be {needed}, above the limit {show_money(limit)}"
-            )
+        if added and (risk := self.risk + added) > limit * RISK_PER_CENT:
+            raise self._over(risk, limit)
+
+    check_order = check  # this model checks an order as it does a negotiated deal
+
+    def _over(self, risk: int, limit: Cents) -> Refusal:
+        needed = show_money(-(-risk // RISK_PER_CENT))
+        return Refusal(
+            Reason.CREDIT_LIMIT, f"risk would be {needed}, above the limit {show_money(limit)}"
+        )
 
     def check_cut(self, limit: Cents | None) -> None:
         """C31: a lower limit must stay strictly above what is in use."""
         current = self.limit
         is_cut = limit is not None and (current is None or limit < current)
-        if is_cut and self.risk and self.risk >= (limit or 0) * _RISK_PER_CENT:
+        if is_cut and self.risk and self.risk >= (limit or 0) * RISK_PER_CENT:
             raise Refusal(
                 Reason.CREDIT_LIMIT,
                 f"{self.name} uses {show_risk(self.risk)}; a cut must stay above that",
@@ -148,4 +169,4 @@ def show_risk(risk: int) -> str:
 
 
 def risk_in_cents(risk: int) -> Cents:
-    return divide_half_up(risk, _RISK_PER_CENT)
+    return divide_half_up(risk, RISK_PER_CENT)

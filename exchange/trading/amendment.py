@@ -6,7 +6,6 @@ from exchange.commands import Amend
 from exchange.events import Amended, Phase
 from exchange.orders import IMMEDIATE, INACTIVE, WORKING, Order, Standing, Ticket, Validity
 from exchange.refusal import Reason, Refusal
-from exchange.risk.credit import order_risk
 from exchange.setup.rules import KeepsPriority
 from exchange.timeline import Alarm
 from exchange.trading.checks import check_phase, check_ticket
@@ -39,9 +38,10 @@ def amend(floor: Floor, command: Amend) -> None:
         facts := frozen(floor, listing, order)
     ):
         raise Refusal(Reason.PHASE, facts)
-    held = 0 if order.standing is INACTIVE else order_risk(listing, order.price, order.leaves)
-    to_hold = 0 if standing is INACTIVE else order_risk(listing, price, leaves)
-    floor.line_of(ticket).check(to_hold - held)
+    line = floor.line_of(ticket)
+    held = 0 if order.standing is INACTIVE else line.risk_of(listing, ticket, order.price, order.leaves)
+    to_hold = 0 if standing is INACTIVE else line.risk_of(listing, ticket, price, leaves)
+    line.check_order(to_hold, held)
 
     stays = not leaves or (
         standing is order.standing and _keeps_priority(listing, order, ticket, price, leaves)

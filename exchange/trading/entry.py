@@ -6,7 +6,6 @@ from exchange.commands import Cancel, Enter, Withdraw
 from exchange.events import CONTINUOUS, Accepted, Deactivated, Phase
 from exchange.orders import INACTIVE, WORKING, Order, Status, Ticket
 from exchange.refusal import Reason, Refusal
-from exchange.risk.credit import order_risk
 from exchange.timeline import Alarm
 from exchange.trading.access import check_not_barred
 from exchange.trading.checks import check_open, check_ticket
@@ -26,7 +25,8 @@ def enter(floor: Floor, command: Enter) -> None:
         line = floor.credit[ticket.line]
     check_ticket(floor, listing, ticket, new=True)
     standing = standing_of(listing, ticket, ticket.price, fired=False)
-    line.check(0 if standing is INACTIVE else order_risk(listing, ticket.price, ticket.quantity))
+    to_hold = 0 if standing is INACTIVE else ticket.quantity
+    line.check_order(line.risk_of(listing, ticket, ticket.price, to_hold))
 
     order = floor.admit(listing, ticket, standing)
     floor.events.append(Accepted(replace(order)))

@@ -17,6 +17,8 @@ from exchange.products.terms import ONE
 from exchange.refusal import Reason, Refusal
 from exchange.risk.conduct import Conduct
 from exchange.risk.credit import CreditLine
+from exchange.risk.net_value import NetValueLine
+from exchange.setup.clearing import Model
 from exchange.setup.model import Instrument, Setup
 from exchange.statistics import Statistics
 from exchange.timeline import Alarm, Timeline
@@ -61,7 +63,8 @@ class Floor:
             symbol: Listing(each, self.markets[each.market], self._state_of(each, state))
             for symbol, each in setup.instruments.items()
         }
-        self.credit = {name: CreditLine(name) for name in setup.structure.lines}
+        policy = NetValueLine if setup.clearing.model is Model.NET_VALUE else CreditLine
+        self.credit = {name: policy(name) for name in setup.structure.lines}
         self.orders = {order.id: order for order in state.orders}
         self.orders_of: dict[str, dict[int, Order]] = {name: {} for name in setup.members}
         # What the present command has set off. `exchange.trading.aftermath` empties all three.
@@ -167,7 +170,7 @@ class Floor:
             if order.stamp:
                 listing.book.sides[order.ticket.side].resize(order, leaves, hidden)
             if order.standing is not INACTIVE:
-                self.line_of(order.ticket).hold(listing, order.price, leaves - order.leaves)
+                self.line_of(order.ticket).hold(listing, order, leaves - order.leaves)
         else:
             self._detach(listing, order)
             order.status = Status.FILLED
@@ -198,7 +201,7 @@ class Floor:
     def _attach(self, listing: Listing, order: Order) -> None:
         standing, ticket = order.standing, order.ticket
         if standing is not INACTIVE:
-            self.credit[ticket.line or ticket.member].hold(listing, order.price, order.leaves)
+            self.credit[ticket.line or ticket.member].hold(listing, order, order.leaves)
         if standing is not WORKING:
             listing.aside[order.id] = order
             if standing is STOP:
@@ -207,7 +210,7 @@ class Floor:
     def _detach(self, listing: Listing, order: Order) -> None:
         standing, ticket = order.standing, order.ticket
         if standing is not INACTIVE:
-            self.credit[ticket.line or ticket.member].hold(listing, order.price, -order.leaves)
+            self.credit[ticket.line or ticket.member].hold(listing, order, -order.leaves)
         if standing is WORKING:
             self.lift(listing, order)
         else:

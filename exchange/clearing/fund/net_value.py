@@ -1,0 +1,36 @@
+"""Risk and cover under the net-value model (G5-G8)."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import groupby
+
+from exchange.clearing import ledger
+from exchange.clearing.books import Books
+from exchange.clearing.risk.collateral import GUARANTEE
+from exchange.clearing.risk.margin import Marked, cents
+from exchange.clearing.risk.state import DayRisk, Margin
+from exchange.units import Cents
+
+
+def total_risk(positions: Iterable[Marked]) -> Margin:
+    """G5, G6: everything nets within a trade day, and nothing between days."""
+    days, total = [], Fraction()
+    for day, group in groupby(positions, lambda each: each.trade_date):
+        held = list(group)
+        net = sum((each.at_close for each in held), Fraction())
+        loss = sum(each.at_cost for each in held) - net
+        days.append(DayRisk(day, cents(abs(net)), 0, cents(loss)))
+        total += abs(net) + loss
+    return Margin(max(cents(total), 0), tuple(days))
+
+
+def cover(books: Books, account: str) -> Cents:
+    """G7: own funds back a member's main account. One that has left the fund has no cover."""
+    if account not in books.fund.required:
+        return 0
+    rules, place = books.setup.fund, ledger.collateral(account)
+    extra = sum(books.ledger.balance(place, asset) for asset in (books.currency, GUARANTEE))
+    if not books.structure.accounts[account].is_main:
+        return extra
+    own_funds = dict(rules.own_funds).get(account, rules.usual_own_funds)
+    return rules.own_funds_multiple * min(own_funds, rules.own_funds_cap) + extra

@@ -1,0 +1,95 @@
+"""How large the fund and each share must be (C49-C52)."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from datetime import date
+from fractions import Fraction
+from statistics import mean
+from typing import Final
+
+from exchange.calendar import add_months
+from exchange.clearing import ledger
+from exchange.clearing.books import Books
+from exchange.clearing.fund.state import Sample, Size
+from exchange.clearing.prices import worth
+from exchange.clearing.risk.collateral import collateral_value
+from exchange.clearing.risk.margin import cents
+from exchange.setup.fund import FundRules
+from exchange.units import WHOLE, Cents, divide_half_up
+
+_WINDOW: Final = 4
+_MARKET_FACTOR: Final = Fraction(4, 3)
+
+
+def take_sample(books: Books) -> None:
+    fund, margins = books.fund, {}
+    nets: dict[str, Counter[str]] = {}
+    for name, account in books.structure.accounts.items():
+        for symbol, flow in books.day.flows.get(name, {}).items():
+            if flow.bought or flow.sold:
+                margins[name] = books.risk.opening.get(name, 0)
+                nets.setdefault(account.member, Counter())[symbol] += flow.bought - flow.sold
+    today = {member: max((+net).total(), (-net).total()) for member, net in nets.items()}
+    fund.heavier_sides = [*fund.heavier_sides, today][-_WINDOW:]
+    sums = sum(map(Counter, fund.heavier_sides), Counter[str]())
+    liquidity = max(sums.values(), default=0)
+    fund.samples.append(Sample(books.timeline.today, margins, liquidity, _stress_loss(books)))
+
+
+def _stress_loss(books: Books) -> Cents:
+    """C51: every net position moves against the member."""
+    losses: Counter[str] = Counter()
+    for name, account in books.structure.accounts.items():
+        net: Counter[str] = Counter()
+        for (day, symbol), exposure in books.positions.exposures(name).items():
+            instrument = books.setup.instruments[symbol]
+            price = books.close_as_traded(instrument, day)
+            net[symbol] += worth(instrument, price, exposure.quantity)
+        moved = divide_half_up(sum(map(abs, net.values())) * books.setup.fund.stress_move, WHOLE)
+        cover = collateral_value(books, name)
+        # A client's spare collateral cannot pay another account's loss (C37).
+        losses[account.member] += moved - cover if account.is_main else max(moved - cover, 0)
+    return max([0, *losses.values()])
+
+
+def averages(samples: Sequence[Sample]) -> dict[str, Fraction]:
+    """C50: each account's mean margin, over the days on which it took trades."""
+    seen: dict[str, list[Fraction]] = {}
+    for sample in samples:
+        for account, margin in sample.margins.items():
+            seen.setdefault(account, []).append(Fraction(margin))
+    return {account: mean(margins) for account, margins in seen.items()}
+
+
+def size_of(
+    samples: Sequence[Sample], average: Mapping[str, Fraction], rules: FundRules, day: date
+) -> Size:
+    """C50, C51"""
+    market = cents(_MARKET_FACTOR * sum(average.values()))
+    needs = [Fraction(sample.liquidity) for sample in samples] or [Fraction()]
+    usual = mean(needs)
+    liquidity = cents(usual + mean(abs(need - usual) for need in needs))
+    stress = max((sample.stress for sample in samples), default=0)
+    total = max(market, liquidity - rules.fund_credit_line, stress)
+    return Size(day, len(samples), market, liquidity, stress, total)
+
+
+def floor_of(books: Books, name: str) -> Cents:
+    """C49"""
+    rules, account, today = books.setup.fund, books.structure.accounts[name], books.timeline.today
+    general = account.is_main and books.structure.is_general(account.member)
+    later = rules.general_share_floor if general else rules.share_floor
+    if today >= add_months(joined(books, name), 12):
+        return later
+    ported = books.fund.ported.get(name)
+    return rules.initial_share if ported is None else max(ported, later)
+
+
+def joined(books: Books, account: str) -> date:
+    return books.opened.get(ledger.collateral(account), books.timeline.today)
+
+
+def required_share(books: Books, name: str, size: Size, average: Mapping[str, Fraction]) -> Cents:
+    """C52: floors may lift the sum above the size."""
+    part = average[name] / sum(average.values()) if average.get(name) else Fraction()
+    return max(floor_of(books, name), cents(size.total * part))

@@ -1,0 +1,63 @@
+"""Pre-trade credit under the net-value model: purchases less sales against the limit (G9, G10)."""
+
+from exchange.orders import Order, Ticket
+from exchange.refusal import Reason, Refusal
+from exchange.risk.credit import RISK_PER_CENT, CreditLine, Priced
+from exchange.units import WHOLE, Price
+
+
+class NetValueLine(CreditLine):
+    """Its sums are signed: a purchase counts up and a sale down, in any instrument."""
+
+    __slots__ = ()
+
+    def risk_of(self, instrument: Priced, ticket: Ticket, price: Price | None, quantity: int) -> int:
+        return _value(instrument, price, ticket.side * quantity)
+
+    def hold(self, instrument: Priced, order: Order, quantity: int) -> None:
+        quantity *= order.ticket.side
+        if order.price is None:
+            self._float(instrument, quantity)
+        else:
+            self._orders += _value(instrument, order.price, quantity)
+
+    def trade(self, instrument: Priced, side: int, price: Price, quantity: int) -> None:
+        self.count(instrument, side * price * quantity * instrument.size)
+
+    def count(self, instrument: Priced, amount: int) -> None:
+        self.traded[instrument.symbol] = self.traded.get(instrument.symbol, 0) + amount
+        self._general += amount * WHOLE
+
+    @property
+    def _open(self) -> int:
+        return self._orders + sum(_value(each, None, n) for each, n in self._floating.items())
+
+    @property
+    def open_risk(self) -> int:
+        return abs(self._open)
+
+    @property
+    def risk(self) -> int:
+        return abs(self._general + self._open)
+
+    def is_relieved_without(self, instrument: Priced, order: Order) -> bool:
+        held = self.risk_of(instrument, order.ticket, order.price, order.leaves)
+        return abs(self._general + self._open - held) < self.risk
+
+    def check(self, wanted: int, held: int = 0) -> None:
+        """Only a block stops a negotiated deal."""
+        if self.blocked and wanted >= held:
+            raise Refusal(Reason.BLOCKED, f"its clearing member {self.blocked} is in default")
+
+    def check_order(self, wanted: int, held: int = 0) -> None:
+        """G10: refuse what raises K and leaves it above the limit."""
+        self.check(abs(wanted), abs(held))
+        if self.limit is not None:
+            net = self._general + self._open
+            if (risk := abs(net + wanted - held)) > max(abs(net), self.limit * RISK_PER_CENT):
+                raise self._over(risk, self.limit)
+
+
+def _value(instrument: Priced, price: Price | None, quantity: int) -> int:
+    price = instrument.last_or_reference if price is None else price
+    return price * quantity * instrument.size * WHOLE
