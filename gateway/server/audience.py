@@ -33,6 +33,11 @@ class Audience:
         owners = [owner] if owner is not None and owner.settings.member == member else []
         return [(session, "") for session in owners + self.drop_copies[member]]
 
+    def of_notice(self, member: str) -> Iterator[Session]:
+        """C78. Clearing sessions need not be logged on, but operators must be."""
+        yield from (each for each in self.clearing if each.settings.member in ("", member))
+        yield from (each for each in self.present() if each.settings.role is Role.OPERATOR)
+
     def present(self) -> Iterator[Session]:
         """The traders and operators that are logged on. News of a phase is not kept for others."""
         for session in self.sessions.values():

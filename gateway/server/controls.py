@@ -1,5 +1,7 @@
 """The parts of a running venue that operator commands act on."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -16,6 +18,7 @@ from gateway.server.publisher import Publisher
 from gateway.server.roster import Plan, Roster
 from gateway.store.spelling import show_time
 from gateway.venue.file import VenueFile
+from gateway.venue.sessions import Role
 
 if TYPE_CHECKING:  # it loads QuickFIX, which a reader of the command table does not need
     from gateway.fix.acceptor import Acceptor
@@ -34,6 +37,8 @@ class Controls:
     roster: Roster
     plan: Plan = field(repr=False)  # the sessions as they stand
     user: str = ""  # whose command is being carried out
+    role: Role = Role.OPERATOR  # that user's
+    member: str = ""  # the one that a clearing session acts for; empty for the house
 
     def session(self, name: str) -> Session:
         if (session := self.acceptor.sessions.get(name)) is None:
@@ -49,9 +54,24 @@ class Controls:
 
     def operate(self, *words: str) -> str:
         """Carry out a line of the exchange's own table, and return its answer."""
-        answer = self.apply(Operate(self.engine.now, self.user, words))[-1]
+        answer = self.apply(Operate(self.engine.now, self.user, words, self.member))[-1]
         assert isinstance(answer, Answered)
         return answer.text
+
+    @contextmanager
+    def acting_for(self, member: str) -> Iterator[None]:
+        """For the length of a clearing session's command."""
+        self.role, self.member = Role.CLEARING, member
+        try:
+            yield
+        finally:
+            self.role, self.member = Role.OPERATOR, ""
+
+    def check_clears(self, member: str) -> None:
+        """With no member, it is the house that asks."""
+        if member and member not in self.engine.venue.setup.structure.accounts:
+            facts = f"{member} does not clear, so it may ask only for its trades"
+            raise Refusal(Reason.NOT_PERMITTED, facts)
 
     def audit(self, user: str, line: str, answer: str, *, refused: bool = False) -> None:
         engine, outcome = self.engine, "refused" if refused else "done"

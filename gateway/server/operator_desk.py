@@ -1,4 +1,4 @@
-"""Operators' messages. Each becomes a line of the one command table, and a row of the audit."""
+"""Commands from operators and clearing sessions. Each is a line of the one table, and audited."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import structlog
 
 from exchange.operator import catalogue
-from exchange.operator.table import look_up, split_line
+from exchange.operator.table import Declared, look_up, split_line
 from exchange.refusal import Reason, Refusal
 from exchange.setup.model import Setup
 from gateway.fix import status, tags
@@ -19,7 +19,7 @@ from gateway.fix.secrets import hash_password
 from gateway.fix.session import Session
 from gateway.fix.wire import fields
 from gateway.server.censor import censored, check_settings, command_name, holds_password
-from gateway.server.commands.catalogue import DECLARED, OWN
+from gateway.server.commands.catalogue import DECLARED, OWN, offered_to
 from gateway.server.controls import Controls
 from gateway.server.roster import password_mark
 from gateway.server.router import Handlers
@@ -47,7 +47,8 @@ class OperatorDesk:
                 MsgType.TRADING_SESSION_STATUS: self.market_status,
                 MsgType.SECURITY_STATUS: self.instrument_status,
                 MsgType.COMMAND: self.command_line,
-            }
+            },
+            Role.CLEARING: {MsgType.COMMAND: self.clearing_line},
         }
 
     def market_status(self, session: Session, request: Message) -> None:
@@ -64,6 +65,19 @@ class OperatorDesk:
         if holds_password(words):
             self._waiting = _Waiting(session, request, self._hasher.submit(self._hashed, words))
         else:
+            self._answer(session, request, words)
+
+    def clearing_line(self, session: Session, request: Message) -> None:
+        line = request[tags.TEXT]
+        with self._audited(session.name, self.censor(line)):
+            self._controls.check_clears(session.settings.member)
+            words, offered = split_line(line), offered_to(Role.CLEARING)
+            if (name := words[0].lower()) in DECLARED and name not in offered:
+                raise Refusal(Reason.NOT_PERMITTED, f"{name} is not a clearing command; try help")
+            _check_name(words[0], offered)
+            if holds_password(words):
+                raise Refusal(Reason.INVALID, "no clearing command takes a password")
+        with self._controls.acting_for(session.settings.member):
             self._answer(session, request, words)
 
     def resume(self, *, wait: bool) -> None:
@@ -93,7 +107,7 @@ class OperatorDesk:
             if name in OWN.declared:
                 answer = OWN.run(controls, words)
             elif declared.query:
-                answer = catalogue.run(self._engine.venue, words)
+                answer = catalogue.run(self._engine.venue, words, controls.member)
             else:
                 answer = controls.operate(*words)
                 controls.faults.release_due()  # it may have moved the clock
@@ -118,8 +132,7 @@ class OperatorDesk:
     def _read(self, line: str) -> list[str]:
         """None of its refusals repeats a word that could be a password."""
         words = list(split_line(line))
-        name = command_name(words[0])
-        look_up(name if name == words[0] else f"{name}...", DECLARED)
+        _check_name(words[0], DECLARED)
         if words[0].lower() == "password":
             if len(words) != 3:
                 raise Refusal(Reason.INVALID, f"usage: {DECLARED['password'].usage}")
@@ -151,3 +164,8 @@ class OperatorDesk:
         except Refusal as refusal:
             self._controls.audit(user, shown, str(refusal), refused=True)
             raise
+
+
+def _check_name(word: str, among: dict[str, Declared]) -> None:
+    name = command_name(word)
+    look_up(name if name == word else f"{name}...", among)

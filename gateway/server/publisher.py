@@ -17,6 +17,7 @@ from gateway.fix.capture import fix_date, trade_capture
 from gateway.fix.codes import ExecType, MsgType
 from gateway.fix.deals_out import deal_report, fill_id, revised_fill
 from gateway.fix.executions import execution, fill_fields, restatement_fields
+from gateway.fix.notices import notice
 from gateway.fix.session import Session
 from gateway.fix.versions import FIX42, FIX50SP2
 from gateway.fix.wire import fields
@@ -50,6 +51,7 @@ class Publisher:
             ev.MarketMoved: self._market_moved,
             ev.Interrupted: self._interrupted,
             ev.Resumed: self._resumed,
+            ev.Noticed: self._noticed,
             ev.DayBegan: self._day_began,
         }
 
@@ -200,6 +202,10 @@ class Publisher:
                 session.version, event.symbol, market, code, event.phase, event.time, text
             )
             session.send(MsgType.SECURITY_STATUS, body)
+
+    def _noticed(self, event: ev.Noticed) -> None:
+        for session in self._audience.of_notice(event.member):
+            session.send(MsgType.NEWS, notice(event, named=not session.settings.member))
 
     def _day_began(self, event: ev.DayBegan) -> None:
         log.info("trade date", day=str(event.day))
