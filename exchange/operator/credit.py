@@ -1,10 +1,13 @@
 """Commands that set and show credit limits."""
 
+from collections.abc import Mapping
+
+from exchange.clearing.risk import limits
 from exchange.operator.table import CommandTable
 from exchange.refusal import Reason, Refusal
 from exchange.risk.credit import show_risk
-from exchange.setup import values
 from exchange.setup.edits import with_settings
+from exchange.setup.members import FROM_CLEARING, read_limit
 from exchange.units import Cents, show_money
 from exchange.venue import Venue
 
@@ -21,17 +24,38 @@ def check_limit(venue: Venue, member: str, amount: Cents | None) -> None:
         line.check_cut(amount)  # under D40 a cut goes through, and orders give way
 
 
+def check_limits(venue: Venue, amounts: Mapping[str, Cents]) -> None:
+    for line, amount in amounts.items():
+        check_limit(venue, line, amount)
+
+
+def limits_from_clearing(venue: Venue, member: str) -> dict[str, Cents]:
+    """The limits of its account's lines, once this member's is one of them."""
+    books, structure = venue.house.books, venue.setup.structure
+    account = structure.account_of(structure.lines[member].sub_account).name
+    lines = list(dict.fromkeys([*limits.lines_by_account(books).get(account, []), member]))
+    return limits.share_out(limits.account_limit(books, account), lines, books.risk.allocations)
+
+
+def _read_amount(word: str) -> Cents | str | None:
+    return FROM_CLEARING if word.lower() == FROM_CLEARING else read_limit(word)
+
+
 @COMMANDS.command(
     "limit MEMBER AMOUNT",
-    "Set a member's credit limit to an amount, or to unlimited",
-    amount=values.or_word("unlimited", values.money),
+    "Set a member's credit limit to an amount, to unlimited, or to what clearing gives it",
+    amount=_read_amount,
 )
-def limit(venue: Venue, member: str, amount: Cents | None) -> str:
+def limit(venue: Venue, member: str, amount: Cents | str | None) -> str:
     if member not in venue.setup.members:
         raise Refusal(Reason.UNKNOWN_MEMBER, f"there is no member {member}")
-    check_limit(venue, member, amount)
-    shown = _show_limit(amount)
-    venue.adopt_limits(with_settings(venue.document, "members", member, {"credit_limit": shown}))
+    if isinstance(amount, str):
+        check_limits(venue, amounts := limits_from_clearing(venue, member))
+        written, shown = amount, f"{show_money(amounts[member])}, from clearing"
+    else:
+        check_limit(venue, member, amount)
+        written = shown = _show_limit(amount)
+    venue.adopt_limits(with_settings(venue.document, "members", member, {"credit_limit": written}))
     return f"the limit of {member} is {shown}"
 
 

@@ -10,7 +10,7 @@ from exchange.products.actions import Entitlement
 from exchange.products.kinds import TERMS
 from exchange.products.terms import Kind, Terms
 from exchange.setup import accounts, values
-from exchange.setup.clearing import ClearingRules
+from exchange.setup.clearing import ClearingRules, check_clearing
 from exchange.setup.fund import FundRules
 from exchange.setup.members import Member, read_members
 from exchange.setup.reading import (
@@ -115,6 +115,8 @@ def read_setup(document: Table) -> Setup:
     members = read_members(document)
     closed = [market.calendar.holidays for market in markets.values()] or [venue.holidays]
     calendar = Calendar(venue.timezone, frozenset.intersection(*closed))
+    clearing = read_table(ClearingRules, document.get("clearing", {}), "clearing")
+    check_clearing(clearing, venue.currency, instruments, members)
     return Setup(
         venue,
         calendar,
@@ -122,7 +124,7 @@ def read_setup(document: Table) -> Setup:
         instruments,
         members,
         _by_isin(instruments),
-        read_table(ClearingRules, document.get("clearing", {}), "clearing"),
+        clearing,
         read_table(FundRules, document.get("fund", {}), "fund"),
         accounts.read_structure(document, members, instruments),
     )

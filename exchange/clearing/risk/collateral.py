@@ -1,5 +1,6 @@
 """What an account has pledged, and what it is worth (C35, C36)."""
 
+from collections import Counter
 from fractions import Fraction
 from typing import Final, NamedTuple
 
@@ -10,9 +11,11 @@ from exchange.clearing.risk.margin import cents
 from exchange.products.terms import Kind
 from exchange.refusal import Reason, Refusal
 from exchange.setup.clearing import Pledge
-from exchange.units import UNIT, WHOLE, Cents, Rate
+from exchange.setup.model import Instrument
+from exchange.units import UNIT, WHOLE, Cents, Price, Rate
 
 GUARANTEE: Final = "guarantee"  # the asset that stands for bank guarantees, in cents
+_SECURITIES: Final = (Kind.SHARE, Kind.WARRANT, Kind.BOND, Kind.BILL)
 
 
 class Valued(NamedTuple):
@@ -27,12 +30,30 @@ class Valued(NamedTuple):
         return cents(Fraction(self.market_value * max(WHOLE - self.haircut, 0), WHOLE))
 
 
-def check_eligible(books: Books, asset: str) -> None:
-    rules = books.rules
-    known = asset in books.setup.instruments or asset in dict(rules.exchange_rates)
+def in_use(account: str) -> str:
+    """C40: the ledger account of the collateral that the house has borrowed."""
+    return f"in-use:{account}"
+
+
+def is_eligible(books: Books, asset: str) -> bool:
+    rules, instrument = books.rules, books.setup.instruments.get(asset)
+    known = instrument.type in _SECURITIES if instrument else asset in dict(rules.exchange_rates)
     listed = rules.eligible is None or asset in rules.eligible
-    if asset not in (books.currency, GUARANTEE) and not (known and listed):
+    return asset in (books.currency, GUARANTEE) or (known and listed)
+
+
+def check_eligible(books: Books, asset: str) -> None:
+    if not is_eligible(books, asset):
         raise Refusal(Reason.NOT_PERMITTED, f"{asset} is not eligible as collateral")
+
+
+def price_as_held(books: Books, instrument: Instrument) -> Price:
+    """C39: a share closes ex-split for some days before the holdings of it are split."""
+    day, price = books.prices.close(instrument)
+    for action, ex_date, _ in reversed(instrument.entitlements):
+        if not action.dividend and ex_date <= day and books.timeline.today <= action.record_date:
+            price = action.cum_price(price)
+    return price
 
 
 def valued(books: Books, asset: str, amount: int) -> Valued:
@@ -44,13 +65,14 @@ def valued(books: Books, asset: str, amount: int) -> Valued:
     if (instrument := books.setup.instruments.get(asset)) is None:
         rate = dict(rules.exchange_rates).get(asset)
         value = cents(Fraction(amount * UNIT, rate)) if rate else 0
-        return Valued(asset, Pledge.FOREIGN_CASH, amount, value, rules.haircut_foreign_cash)
+        haircut = rules.haircut_foreign_cash if is_eligible(books, asset) else WHOLE
+        return Valued(asset, Pledge.FOREIGN_CASH, amount, value, haircut)
     haircut = (
         rules.haircut_bonds if instrument.type in (Kind.BOND, Kind.BILL) else rules.haircut_shares
     )
-    if asset in books.prices.suspended:
+    if asset in books.prices.suspended or not is_eligible(books, asset):
         haircut = WHOLE
-    value = worth(instrument, books.prices.close(instrument)[1], amount)
+    value = worth(instrument, price_as_held(books, instrument), amount)
     return Valued(asset, Pledge.SECURITIES, amount, value, haircut)
 
 
@@ -59,9 +81,23 @@ def pledged(books: Books, account: str) -> list[Valued]:
     return [valued(books, asset, amount) for asset, amount in holdings.items()]
 
 
+def counted(books: Books, account: str) -> list[Valued]:
+    """What is pledged, with what the house has borrowed of it."""
+    held = Counter(books.ledger.holdings(ledger.collateral(account)))
+    held.update(books.ledger.holdings(in_use(account)))
+    return [valued(books, asset, amount) for asset, amount in sorted(held.items())]
+
+
 def value_of(books: Books, pledges: list[Valued]) -> Cents:
-    """A capped kind counts for at most its part of the whole, before any cap."""
-    whole, caps = sum(each.value for each in pledges), dict(books.rules.collateral_caps)
+    """A capped security counts up to its quantity, and a capped kind up to its part of the sum."""
+    caps = dict(books.rules.collateral_caps)
+    pledges = [
+        valued(books, each.asset, min(each.amount, caps.get(each.asset, each.amount)))
+        if each.kind is Pledge.SECURITIES
+        else each
+        for each in pledges
+    ]
+    whole = sum(each.value for each in pledges)
     by_kind = {kind: sum(each.value for each in pledges if each.kind is kind) for kind in Pledge}
     return sum(
         min(value, whole * caps.get(kind, WHOLE) // WHOLE) for kind, value in by_kind.items()
@@ -69,4 +105,4 @@ def value_of(books: Books, pledges: list[Valued]) -> Cents:
 
 
 def collateral_value(books: Books, account: str) -> Cents:
-    return value_of(books, pledged(books, account))
+    return value_of(books, counted(books, account))

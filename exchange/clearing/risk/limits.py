@@ -1,11 +1,14 @@
 """From margin and cover to calls and credit limits (C28-C31, C33)."""
 
+from collections.abc import Mapping
 from datetime import date
 
 from exchange.clearing.books import Books
 from exchange.clearing.models import model_of
+from exchange.clearing.risk import actions, borrowing, concentration
 from exchange.clearing.risk.margin import marked
-from exchange.clearing.risk.state import Call
+from exchange.clearing.risk.state import Allocation, Call, Margin
+from exchange.timeline import Alarm
 from exchange.units import WHOLE, Cents, Time, show_money
 
 
@@ -15,6 +18,8 @@ def cover(books: Books, account: str) -> Cents:
 
 def account_limit(books: Books, account: str) -> Cents:
     """C30: all that is available. Today's trades use it up through intraday risk instead."""
+    if account in books.risk.calls:  # C29: no order until it is met
+        return 0
     return max(cover(books, account) - books.risk.opening.get(account, 0), 0)
 
 
@@ -23,32 +28,80 @@ def shortfall(books: Books, account: str) -> Cents:
     return max(margin.total - cover(books, account), 0) if margin else 0
 
 
+def _margin(books: Books, account: str, *, with_today: bool, live: bool) -> Margin:
+    before = date.max if with_today else books.timeline.today
+    return model_of(books).margin(marked(books, account, before, live=live))
+
+
 def run_risk(books: Books, *, with_today: bool, due: Time | None = None) -> None:
     """Work out each account's margin, and call for what its cover lacks."""
-    risk, model, today = books.risk, model_of(books), books.timeline.today
-    before = date.max if with_today else today
+    risk, today, calling = books.risk, books.timeline.today, model_of(books).makes_calls
+    if not with_today and risk.opened_on != today:
+        _pass_night(books)
+    risk.with_today = with_today
     risk.margins = {
-        name: model.margin(marked(books, name, before)) for name in books.structure.accounts
+        name: _margin(books, name, with_today=with_today, live=with_today and calling)
+        for name in books.structure.accounts
     }
     if not with_today:
         risk.opening = {name: margin.total for name, margin in risk.margins.items()}
     for name, account in books.structure.accounts.items():
-        if model.makes_calls and name not in risk.calls and (short := shortfall(books, name)):
+        if calling and name not in risk.calls and (short := shortfall(books, name)):
             risk.calls[name] = Call(due, today)
-            books.tell(account.member, f"margin call: account {name} needs {show_money(short)}")
+            when = f"by {books.setup.calendar.local(due):%H:%M}" if due else "before it next trades"
+            needs = f"account {name} needs {show_money(short)} {when}"
+            books.tell(account.member, f"margin call: {needs}")
     refresh(books)
+
+
+def _pass_night(books: Books) -> None:
+    today = books.timeline.today
+    since = books.risk.opened_on or books.setup.calendar.before(today)
+    books.risk.opened_on = today
+    borrowing.pay_interest(books, (today - since).days)
+    actions.apply_actions(books, since)
+    concentration.measure(books, since)
+
+
+def run_intraday(books: Books) -> None:
+    """C21, C27: margin and limits at the present prices and coefficients, and calls due soon."""
+    books.risk.opening = {
+        name: _margin(books, name, with_today=False, live=model_of(books).makes_calls).total
+        for name in books.structure.accounts
+    }
+    due = books.timeline.now + books.rules.intraday_call_deadline
+    run_risk(books, with_today=True, due=due)
+    if any(call.due == due for call in books.risk.calls.values()):
+        books.timeline.set(Alarm.CALL_DUE, str(due), due)
 
 
 def refresh(books: Books) -> None:
     """Call after anything that changes cover. It drops met calls, and sends the new limits."""
-    risk = books.risk
+    risk, accounts = books.risk, books.structure.accounts
+    borrowing.give_back_to_defaulters(books)
+    for name, account in accounts.items():
+        if name in risk.calls or account.member in books.defaults.members:
+            _relieve(books, name)
     for name in list(risk.calls):
-        if name not in books.structure.accounts or not shortfall(books, name):
+        if name not in accounts or not shortfall(books, name):
             del risk.calls[name]
     risk.limits = {}
-    for account, lines in lines_by_account(books).items():
-        risk.limits |= _share_out(books, account_limit(books, account), lines)
+    for name, lines in lines_by_account(books).items():
+        risk.limits |= share_out(account_limit(books, name), lines, risk.allocations)
+    risk.allocations = {
+        line: each for line, each in risk.allocations.items() if line in risk.limits
+    }
     books.changed()
+
+
+def _relieve(books: Books, account: str) -> None:
+    """Between runs, a called margin falls as its positions go. Only a run can raise it."""
+    risk = books.risk
+    if account in risk.margins and model_of(books).makes_calls:
+        now = _margin(books, account, with_today=risk.with_today, live=risk.with_today)
+        risk.margins[account] = min(risk.margins[account], now, key=lambda each: each.total)
+        earlier = _margin(books, account, with_today=False, live=risk.with_today)
+        risk.opening[account] = min(risk.opening.get(account, 0), earlier.total)
 
 
 def lines_by_account(books: Books) -> dict[str, list[str]]:
@@ -60,15 +113,23 @@ def lines_by_account(books: Books) -> dict[str, list[str]]:
     return found
 
 
-def _share_out(books: Books, limit: Cents, lines: list[str]) -> dict[str, Cents]:
-    """C31. Allocations shrink together if the limit has fallen; other lines split the rest."""
-    asked = {
+def allocated(
+    limit: Cents, lines: list[str], allocations: Mapping[str, Allocation]
+) -> dict[str, Cents]:
+    return {
         line: limit * (allocation.part or 0) // WHOLE
         if allocation.amount is None
         else allocation.amount
         for line in lines
-        if (allocation := books.risk.allocations.get(line))
+        if (allocation := allocations.get(line))
     }
+
+
+def share_out(
+    limit: Cents, lines: list[str], allocations: Mapping[str, Allocation]
+) -> dict[str, Cents]:
+    """C31. Allocations shrink together if the limit has fallen; other lines split the rest."""
+    asked = allocated(limit, lines, allocations)
     total = sum(asked.values())
     given = {
         line: amount * limit // total if total > limit else amount for line, amount in asked.items()

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from exchange.clearing.books import Books
 from exchange.clearing.risk.state import DayRisk, Margin
+from exchange.products.actions import pre_action_price
 from exchange.products.terms import ONE
 from exchange.units import CENT, WHOLE, Cents, Rate, divide_half_up
 
@@ -26,8 +27,11 @@ def cents(amount: Fraction) -> Cents:
     return divide_half_up(amount.numerator, amount.denominator)
 
 
-def marked(books: Books, account: str, before: date) -> list[Marked]:
-    """The account's positions from trade days before a date, oldest first."""
+def marked(books: Books, account: str, before: date, *, live: bool = False) -> list[Marked]:
+    """The account's positions from trade days before a date, oldest first.
+
+    C27: `live` takes the last trade for the close of a security that has traded since it.
+    """
     rules, prices = books.rules, books.prices
     extra = books.risk.extra_risk.get(books.structure.accounts[account].member, 0)
     found = []
@@ -40,6 +44,8 @@ def marked(books: Books, account: str, before: date) -> list[Marked]:
             elif symbol in prices.watched:
                 specific = max(specific, rules.watch_list_risk)
             price = books.close_as_traded(instrument, day)
+            if live and (last := prices.traded.get(symbol)):
+                price = pre_action_price(last, instrument.entitlements, day, books.timeline.today)
             at_close = Fraction(quantity * price * instrument.terms.size, CENT * ONE)
             found.append(
                 Marked(day, at_close, value, instrument.rules.general_risk, specific + extra)

@@ -38,3 +38,6 @@ class RiskState(Struct):
     allocations: dict[str, Allocation] = {}  # by credit line
     limits: dict[str, Cents] = {}  # by credit line, as last sent to the exchange
     extra_risk: dict[str, Rate] = {}  # C21: added to a member's specific coefficients
+    with_today: bool = False  # whether the last run counted today's trades
+    opened_on: date | None = None  # the day of the last opening run
+    open_value: dict[str, Cents] = {}  # C34: by account, summed over this month's mornings

@@ -6,6 +6,7 @@ from exchange.operator.clearing import (
     defaults,
     fund,
     instructions,
+    margin,
     preparing,
     settlement,
 )
@@ -14,6 +15,15 @@ from exchange.operator.table import CommandTable
 COMMANDS = CommandTable(
     *(
         module.COMMANDS
-        for module in (collateral, accounts, preparing, settlement, instructions, defaults, fund)
+        for module in (
+            margin,
+            collateral,
+            accounts,
+            preparing,
+            settlement,
+            instructions,
+            defaults,
+            fund,
+        )
     )
 )

@@ -1,15 +1,23 @@
-"""Commands on collateral and margin."""
+"""Commands on collateral."""
 
 from exchange.clearing import ledger
 from exchange.clearing.default import standing
-from exchange.clearing.risk import limits
-from exchange.clearing.risk.collateral import check_eligible, pledged, value_of, valued
+from exchange.clearing.risk import borrowing, limits
+from exchange.clearing.risk.collateral import (
+    GUARANTEE,
+    check_eligible,
+    counted,
+    in_use,
+    value_of,
+    valued,
+)
+from exchange.clearing.risk.concentration import show_part
 from exchange.operator.clearing.caller import Caller
+from exchange.operator.clearing.margin import show_cover
 from exchange.operator.table import CommandTable
 from exchange.refusal import Reason, Refusal
 from exchange.risk.credit import risk_in_cents
-from exchange.setup.accounts import Account
-from exchange.timeline import Alarm
+from exchange.setup.accounts import Account, Beneficiary
 from exchange.units import show_money
 
 COMMANDS: CommandTable[Caller] = CommandTable()
@@ -17,6 +25,8 @@ COMMANDS: CommandTable[Caller] = CommandTable()
 
 def _home(caller: Caller, account: Account, asset: str) -> str:
     """Where the member keeps an asset that is not pledged."""
+    if asset == GUARANTEE:
+        return ledger.OUTSIDE
     is_security = asset in caller.books.setup.instruments
     return (ledger.securities if is_security else ledger.cash)(account.member)
 
@@ -34,11 +44,13 @@ def deposit(caller: Caller, name: str, text: str, asset: str = "") -> str:
     check_eligible(books, asset)
     source = ledger.OUTSIDE
     if caller.member and not books.rules.assume_delivery:
+        if asset == GUARANTEE:
+            caller.check_house()  # C35: it comes from a bank, so the member's word is not enough
         caller.check_balance(source := _home(caller, account, asset), asset, amount)
     books.ledger.move(source, ledger.collateral(name), asset, amount, "collateral deposited")
     limits.refresh(books)
     standing.review(books)
-    return _cover(caller, name)
+    return show_cover(caller, name)
 
 
 @COMMANDS.command("withdraw ACCOUNT AMOUNT [ASSET]", "Take back collateral that covers no risk")
@@ -46,12 +58,35 @@ def withdraw(caller: Caller, name: str, text: str, asset: str = "") -> str:
     books, account = caller.books, caller.account(name)
     asset = asset or books.currency
     amount = caller.amount(text, asset)
-    caller.check_balance(ledger.collateral(name), asset, amount)
+    _release(caller, account, _home(caller, account, asset), asset, amount)
+    return show_cover(caller, name)
+
+
+@COMMANDS.command(
+    "move-collateral FROM TO AMOUNT [ASSET]", "Let a member's own collateral back another account"
+)
+def move_collateral(caller: Caller, name: str, to: str, text: str, asset: str = "") -> str:
+    """C37"""
+    source, target = caller.account(name), caller.account(to)
+    if source is target or source.member != target.member:
+        raise Refusal(Reason.INVALID, f"{to} is not another account of {source.member}")
+    if source.beneficiary is Beneficiary.CLIENT:
+        raise Refusal(Reason.NOT_PERMITTED, f"the collateral of {name} is its client's")
+    asset = asset or caller.books.currency
+    _release(caller, source, ledger.collateral(to), asset, caller.amount(text, asset))
+    return f"{show_cover(caller, name)}\n{show_cover(caller, to)}"
+
+
+def _release(caller: Caller, account: Account, target: str, asset: str, amount: int) -> None:
+    """C40: the house gives back what it has borrowed, if that is needed."""
+    books, place = caller.books, ledger.collateral(account.name)
+    there = books.ledger.balance(place, asset)
+    if (held := there + books.ledger.balance(in_use(account.name), asset)) < amount:
+        raise Refusal(Reason.QUANTITY, f"{place} holds only {caller.show(held, asset)}")
     check_release(caller, account, asset, amount)
-    home = _home(caller, account, asset)
-    books.ledger.move(ledger.collateral(name), home, asset, amount, "collateral released")
+    borrowing.give_back(books, account.name, asset, max(amount - there, 0))
+    books.ledger.move(place, target, asset, amount, "collateral released")
     limits.refresh(books)
-    return _cover(caller, name)
 
 
 def check_release(caller: Caller, account: Account, asset: str, amount: int) -> None:
@@ -59,11 +94,15 @@ def check_release(caller: Caller, account: Account, asset: str, amount: int) -> 
     books, name = caller.books, account.name
     if account.member in books.defaults.members:
         raise Refusal(Reason.NOT_PERMITTED, f"{account.member} is in default")
-    before = pledged(books, name)
+    before = counted(books, name)
     after = [valued(books, asset, p.amount - amount) if p.asset == asset else p for p in before]
     left = value_of(books, after)
     floor = books.rules.general_member_collateral
-    if account.is_main and books.structure.is_general(account.member) and left < floor:
+    if (
+        account.is_main
+        and books.structure.is_general(account.member)
+        and left < min(floor, value_of(books, before))
+    ):
         raise Refusal(Reason.CREDIT_LIMIT, f"a general clearing member keeps {show_money(floor)}")
     committed = 0
     for line, pair in books.structure.lines.items():
@@ -76,30 +115,53 @@ def check_release(caller: Caller, account: Account, asset: str, amount: int) -> 
     if (cover := limits.cover(books, name) - value_of(books, before) + left) < needed:
         facts = f"cover would be {show_money(cover)}, below the {show_money(needed)} in use"
         raise Refusal(Reason.CREDIT_LIMIT, facts)
+    lines = limits.lines_by_account(books).get(name, [])
+    limit = cover - books.risk.opening.get(name, 0)
+    for line, given in limits.share_out(limit, lines, books.risk.allocations).items():
+        used = risk_in_cents(caller.venue.floor.credit[line].risk)
+        if given < min(used, books.risk.limits[line]):
+            facts = f"{line} would have {show_money(given)}, below the {show_money(used)} in use"
+            raise Refusal(Reason.CREDIT_LIMIT, facts)
 
 
-def _cover(caller: Caller, account: str) -> str:
-    books = caller.books
-    margin = books.risk.margins.get(account)
-    call = limits.shortfall(books, account) if account in books.risk.calls else 0
-    return (
-        f"{account}: cover {show_money(limits.cover(books, account))}, "
-        f"margin {show_money(margin.total if margin else 0)}, "
-        f"limit {show_money(limits.account_limit(books, account))}, call {show_money(call)}"
-    )
+@COMMANDS.command("collateral [ACCOUNT]", "Show what is pledged, and how it is valued", query=True)
+def collateral(caller: Caller, name: str | None = None) -> str:
+    """C36"""
+    lines = [
+        f"{account.name}: {caller.show(each.amount, each.asset)} worth "
+        f"{show_money(each.market_value)}, less {show_part(each.haircut)}: {show_money(each.value)}"
+        for account in caller.accounts(name)
+        for each in counted(caller.books, account.name)
+    ]
+    return "\n".join(lines) or "nothing is pledged"
 
 
-@COMMANDS.command("margin [ACCOUNT]", "Show cover, margin, limit and any call", query=True)
-def margin(caller: Caller, name: str | None = None) -> str:
-    return "\n".join(_cover(caller, account.name) for account in caller.accounts(name))
-
-
-@COMMANDS.command("risk", "Work out margin now, with today's trades, and call for what is lacking")
-def risk(caller: Caller) -> str:
-    """C27"""
+@COMMANDS.command(
+    "use-collateral ACCOUNT AMOUNT [ASSET]", "Borrow pledged cash or securities for the house"
+)
+def use_collateral(caller: Caller, name: str, text: str, asset: str = "") -> str:
+    """C40"""
     caller.check_house()
-    books = caller.books
-    due = books.timeline.now + books.rules.intraday_call_deadline
-    limits.run_risk(books, with_today=True, due=due)
-    books.timeline.set(Alarm.CALL_DUE, str(due), due)
-    return margin(caller)
+    books, member = caller.books, caller.account(name).member
+    asset = asset or books.currency
+    amount = caller.amount(text, asset)
+    if asset == GUARANTEE:
+        raise Refusal(Reason.INVALID, "only cash and securities can be used")
+    if member in books.defaults.members:
+        raise Refusal(Reason.NOT_PERMITTED, f"{member} is in default")
+    caller.check_balance(ledger.collateral(name), asset, amount)
+    books.tell(member, told := f"the house uses {caller.show(amount, asset)} pledged for {name}")
+    borrowing.borrow(books, name, asset, amount)
+    return told
+
+
+@COMMANDS.command("return-collateral ACCOUNT AMOUNT [ASSET]", "Put back what the house borrowed")
+def return_collateral(caller: Caller, name: str, text: str, asset: str = "") -> str:
+    caller.check_house()
+    books, member = caller.books, caller.account(name).member
+    asset = asset or books.currency
+    amount = caller.amount(text, asset)
+    caller.check_balance(in_use(name), asset, amount)
+    borrowing.give_back(books, name, asset, amount)
+    books.tell(member, told := f"the house returns {caller.show(amount, asset)} to {name}")
+    return told
