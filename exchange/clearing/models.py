@@ -27,7 +27,9 @@ def _share_and_collateral(books: Books, account: str) -> Cents:
 
 _MODELS: Final = {
     Model.MARGIN: RiskModel(three_day_risk, _share_and_collateral, True, absorb_losses),
-    Model.NET_VALUE: RiskModel(net_value.total_risk, net_value.cover, False, guarantee.absorb_losses),
+    Model.NET_VALUE: RiskModel(
+        net_value.total_risk, net_value.cover, False, guarantee.absorb_losses
+    ),
 }
 
 

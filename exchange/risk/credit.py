@@ -56,7 +56,9 @@ class CreditLine:
         self._floating: dict[Priced, int] = {}
         self._gross: dict[Priced, int] = {}
 
-    def risk_of(self, instrument: Priced, ticket: Ticket, price: Price | None, quantity: int) -> int:
+    def risk_of(
+        self, instrument: Priced, ticket: Ticket, price: Price | None, quantity: int
+    ) -> int:
         """What an order would hold, for `check_order`."""
         if price is not None and instrument.rules.credit_rate is None:
             return abs(price) * quantity * instrument.risk_rate

@@ -11,7 +11,9 @@ class NetValueLine(CreditLine):
 
     __slots__ = ()
 
-    def risk_of(self, instrument: Priced, ticket: Ticket, price: Price | None, quantity: int) -> int:
+    def risk_of(
+        self, instrument: Priced, ticket: Ticket, price: Price | None, quantity: int
+    ) -> int:
         return _value(instrument, price, ticket.side * quantity)
 
     def hold(self, instrument: Priced, order: Order, quantity: int) -> None:

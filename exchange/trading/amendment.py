@@ -39,7 +39,11 @@ def amend(floor: Floor, command: Amend) -> None:
     ):
         raise Refusal(Reason.PHASE, facts)
     line = floor.line_of(ticket)
-    held = 0 if order.standing is INACTIVE else line.risk_of(listing, ticket, order.price, order.leaves)
+    held = (
+        0
+        if order.standing is INACTIVE
+        else line.risk_of(listing, ticket, order.price, order.leaves)
+    )
     to_hold = 0 if standing is INACTIVE else line.risk_of(listing, ticket, price, leaves)
     line.check_order(to_hold, held)
 

@@ -62,5 +62,9 @@ def enforce_credit(floor: Floor, name: str) -> None:
             return
         listing = floor.listings[order.ticket.symbol]
         uses_line = order.standing is not INACTIVE and floor.line_of(order.ticket) is line
-        if uses_line and listing.rules.uncovered_inactive and line.is_relieved_without(listing, order):
+        if (
+            uses_line
+            and listing.rules.uncovered_inactive
+            and line.is_relieved_without(listing, order)
+        ):
             deactivate(floor, listing, order, "CREDIT_LIMIT: the limit no longer covers it")

@@ -1,4 +1,4 @@
-"""The guarantee fund of the net-value model: what goes in, and who bears a loss (G1-G3, G11-G15)."""
+"""The net-value model's fund: what goes in, and who bears a loss (G1-G3, G11-G15)."""
 
 from collections import Counter
 from datetime import date, timedelta
@@ -67,7 +67,9 @@ def absorb_losses(books: Books, member: str) -> None:
         for name, part in pro_rata_capped(loss, held, held).items():
             loss -= part
             _use_share(books, name, part, member)
-    default.uncovered += loss - _draw(books, [n for n in liable if accounts[n].is_main], loss, member)
+    default.uncovered += loss - _draw(
+        books, [n for n in liable if accounts[n].is_main], loss, member
+    )
     books.fund.interest.setdefault(member, Interest(books.timeline.today))
     books.changed()
 
@@ -110,7 +112,9 @@ def charge_interest(books: Books) -> None:
     today = books.timeline.today
     for member, interest in list(books.fund.interest.items()):
         default = books.defaults.members.get(member)
-        if default is None or not (debt := default.uncovered + sum(default.owed_to_shares.values())):
+        if default is None or not (
+            debt := default.uncovered + sum(default.owed_to_shares.values())
+        ):
             del books.fund.interest[member]
             continue
         charged = divide_half_up(interest.accrued, _YEAR)
