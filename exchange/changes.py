@@ -1,8 +1,9 @@
 """Changing a running venue's reference data without stranding anything."""
 
+from collections.abc import Collection
 from typing import Any, NoReturn
 
-from exchange.clearing.ledger import HOUSE
+from exchange.clearing import stranding
 from exchange.refusal import Reason, Refusal
 from exchange.setup.edits import carry_over
 from exchange.setup.model import Setup
@@ -15,11 +16,14 @@ def reload(venue: Venue, filed: dict[str, Any]) -> None:
     venue.filed = filed
 
 
-def change(venue: Venue, document: dict[str, Any]) -> None:
+def change(venue: Venue, document: dict[str, Any], closing: Collection[str] = ()) -> None:
+    """`closing` names the clearing accounts that are being closed on purpose."""
     setup = checked_setup(document)
     _check_venue(venue, setup)
     _check_orders(venue, setup)
-    _check_positions(venue, setup)
+    _check_lines(venue, setup)
+    for key, cause in stranding.faults(venue.house.books, setup, closing):
+        _refuse(key, cause)
     venue.adopt(document, setup)
 
 
@@ -51,10 +55,13 @@ def _check_orders(venue: Venue, setup: Setup) -> None:
             _refuse(f"instruments.{symbol}.tick", f"open order {order.id} would be off the tick")
 
 
-def _check_positions(venue: Venue, setup: Setup) -> None:
-    for key in venue.house.books.positions:
-        if key.symbol not in setup.instruments:
-            _refuse(f"instruments.{key.symbol}", "it cannot be removed until its trades settle")
-        for member in (key.member, key.trading_member):
-            if member not in setup.members and member != HOUSE:
-                _refuse(f"members.{member}", "it cannot be removed until its trades settle")
+def _check_lines(venue: Venue, setup: Setup) -> None:
+    deals = (deal for deal in venue.deals.open.values() if not deal.cancels)
+    for ticket in (
+        *(order.ticket for order in venue.floor.orders.values()),
+        *(ticket for deal in deals for ticket in (deal.buy, deal.sell)),
+    ):
+        if ticket.line and ticket.line not in setup.structure.lines:
+            name = venue.setup.structure.lines[ticket.line].sub_account
+            section = "accounts" if name in venue.setup.structure.accounts else "sub_accounts"
+            _refuse(f"{section}.{name}", f"{ticket.member} has open orders or deals in it")

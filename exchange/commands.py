@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 from msgspec import Struct
 
+from exchange.dropcopy import TradeRecord
 from exchange.negotiation import PastTrade
 from exchange.orders import Side, Ticket
 from exchange.units import Price, Time
@@ -104,6 +105,16 @@ class Reassign(_Command, frozen=True):
     member: str = ""  # who asks, unless it is the operator
 
 
+class GiveUp(_Command, frozen=True):
+    """Move one leg to another clearing account."""
+
+    trade: TradeRecord
+    side: Side
+    sub_account: str
+    reason: str
+    member: str = ""  # the clearing member that asks, unless it is the house
+
+
 class Operate(_Command, frozen=True):
     """A line from the operator command table."""
 
@@ -126,5 +137,6 @@ Command: TypeAlias = (
     | Bust
     | Correct
     | Reassign
+    | GiveUp
     | Operate
 )

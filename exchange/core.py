@@ -1,6 +1,10 @@
 """`Exchange.apply`: the one way in. The same commands always give the same events."""
 
+from msgspec.structs import replace
+
 from exchange import changes
+from exchange.clearing import give_ups, membership
+from exchange.clearing.capture_state import Offer
 from exchange.commands import (
     Accept,
     Amend,
@@ -12,6 +16,7 @@ from exchange.commands import (
     Correct,
     Decline,
     Enter,
+    GiveUp,
     Operate,
     Propose,
     Reassign,
@@ -19,6 +24,7 @@ from exchange.commands import (
 )
 from exchange.events import Answered, Event, Refused
 from exchange.operator import catalogue
+from exchange.orders import BUY, Ticket
 from exchange.refusal import Refusal
 from exchange.trading import aftermath, amendment, consent, corrections, deals, entry, proposals
 from exchange.venue import Venue, VenueState
@@ -67,9 +73,16 @@ class Exchange:
         elif isinstance(command, Withdraw):
             entry.withdraw(venue.floor, command)
         elif isinstance(command, Operate):
+            seen = len(venue.events)
             answer = catalogue.run(venue, command.words, command.member)
+            venue.send_totals(seen)
             venue.follow_clearing()
             proposals.review(venue.floor, venue.deals)
+            return answer
+        elif isinstance(command, GiveUp):
+            offer = Offer(command.trade, command.side, command.sub_account, command.reason)
+            answer = give_ups.give_up(venue.house.books, offer, command.member)
+            venue.follow_clearing()
             return answer
         elif isinstance(command, Configure):
             changes.reload(venue, command.document)
@@ -81,11 +94,16 @@ class Exchange:
         floor, undecided = self.venue.floor, self.venue.deals
         match command:
             case Propose():
+                self._check_cleared(command.buy if command.proposer is BUY else command.sell)
                 deals.propose(floor, undecided, command)
             case AskToCancel():
                 consent.ask_to_cancel(floor, undecided, command)
             case Accept():
-                consent.accept(floor, undecided, command)
+                if (deal := undecided.open.get(command.deal_id)) and not deal.cancels:
+                    self._check_cleared(command.ticket)
+                consent.accept(
+                    floor, undecided, replace(command, ticket=floor.routed(command.ticket))
+                )
             case Decline():
                 consent.decline(floor, undecided, command)
             case Bust():
@@ -94,6 +112,12 @@ class Exchange:
                 corrections.correct(floor, undecided, command)
             case Reassign():
                 corrections.reassign(floor, command)
+
+    def _check_cleared(self, ticket: Ticket) -> None:
+        """C3, C4: a limit of zero stops orders, but a deal may use no credit."""
+        line = self.venue.floor.routed(ticket).line or ticket.member
+        if pair := self.venue.setup.structure.lines.get(line):
+            membership.check_clears_today(self.venue.house.books, pair)
 
     def _found(self, command: Command) -> list[Event]:
         if not isinstance(command, Configure):

@@ -5,8 +5,9 @@ from typing import Any
 from msgspec import Struct
 
 from exchange.clearing.books import HouseState
+from exchange.clearing.capture_state import Totals
 from exchange.clearing.house import ClearingHouse
-from exchange.events import DayBegan, Event, Phase
+from exchange.events import Closed, DayBegan, Event, Phase
 from exchange.negotiation import Negotiations
 from exchange.refusal import Reason, Refusal
 from exchange.setup.model import Setup, read_setup
@@ -61,14 +62,16 @@ class Venue:
     def run_to(self, moment: Time) -> None:
         """Let time pass, and fire each timer at its own moment."""
         for alarm, subject in self.timeline.run_to(moment):
-            floor = self.floor
+            floor, seen = self.floor, len(self.events)
             match alarm:
                 case Alarm.NEW_DAY:
                     self._next_day()
                 case Alarm.SCHEDULE:
                     timetable.follow_schedule(floor, floor.markets[subject])
+                    self.send_totals(seen)
                 case Alarm.AUCTION_END:
                     phases.call_has_ended(floor, floor.listings[subject])
+                    self.send_totals(seen)
                 case Alarm.CLEARING | Alarm.CALL_DUE:
                     self.house.ring(alarm)
                     self.follow_clearing()
@@ -124,8 +127,18 @@ class Venue:
         self.house.adopt(setup)
         self.follow_clearing()
 
+    def send_totals(self, seen: int) -> None:
+        """C17: give the house the figures of each closing record after the first `seen` events."""
+        for event in self.events[seen:]:
+            if isinstance(event, Closed) and (day := event.statistics).day == self.timeline.today:
+                totals = Totals(
+                    day.trades + day.deals, day.volume + day.deal_volume, day.value + day.deal_value
+                )
+                self.house.reconcile(event.price.symbol, totals)
+
     def follow_clearing(self) -> None:
         """Give the floor the house's credit limits and blocks, if they may have changed."""
+        self.house.announce()
         if self._limits_revision != self.house.books.revision:
             self._limits_revision = self.house.books.revision
             self.floor.take_limits(self.house.limits, self.house.blocked)
@@ -149,7 +162,9 @@ class Venue:
 
     def _next_day(self) -> None:
         timeline, calendar = self.timeline, self.setup.calendar
+        seen = len(self.events)
         carry_on = timetable.end_day(self.floor)
+        self.send_totals(seen)
         proposals.review(self.floor, self.deals)
         self.house.end_day()
         timeline.today = calendar.after(timeline.today)

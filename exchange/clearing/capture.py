@@ -11,6 +11,7 @@ from exchange.dropcopy import Party, TradeRecord
 from exchange.events import Cleared
 from exchange.orders import BUY, SELL, Side
 from exchange.refusal import Reason, Refusal
+from exchange.setup.accounts import Account
 
 
 def settlement_date(books: Books, trade: TradeRecord) -> date:
@@ -29,10 +30,16 @@ def _sub_account(books: Books, trade: TradeRecord, side: Side) -> str:
     return party.sub_account or party.clearer
 
 
-def leg_key(books: Books, trade: TradeRecord, side: Side, settles: date) -> Key:
+def account_of(books: Books, trade: TradeRecord, side: Side) -> Account:
+    if not _has_account(books, trade, side):
+        raise Refusal(Reason.TOO_LATE, f"the account of trade {trade.id} has been closed")
+    return books.structure.account_of(_sub_account(books, trade, side))
+
+
+def leg_key(books: Books, trade: TradeRecord, side: Side, settles: date, moved_to: str = "") -> Key:
     """C13, C20: the leg is its clearing member's, against the house."""
     party: Party = trade.buyer if side is BUY else trade.seller
-    sub_account = _sub_account(books, trade, side)
+    sub_account = moved_to or _sub_account(books, trade, side)
     account = books.structure.account_of(sub_account)
     bilateral = (
         trade.negotiated and not books.setup.instruments[trade.symbol].rules.deal_uses_credit

@@ -3,10 +3,12 @@
 In come drop-copy trades, closing prices and the time. Out go credit limits and blocks.
 """
 
-from exchange.clearing import capture, ledger, timetable
+from datetime import date
+
+from exchange.clearing import capture, dating, give_ups, membership, reconciliation, timetable
 from exchange.clearing.books import Books, HouseState
+from exchange.clearing.capture_state import Totals
 from exchange.clearing.default import standing
-from exchange.clearing.fund import upkeep
 from exchange.clearing.risk import limits
 from exchange.dropcopy import ClosingPrice, TradeRecord
 from exchange.events import Event
@@ -24,15 +26,13 @@ class ClearingHouse:
     def adopt(self, setup: Setup) -> None:
         """Take new reference data, and open any account that is new. Call it once at the start."""
         books = self.books
+        before = books.setup
         books.adopt(setup)
-        for account in setup.structure.accounts.values():
-            place = ledger.collateral(account.name)
-            if self._open(place, {books.currency: account.collateral}):
-                upkeep.open_share(books, account)
-        for operator in setup.structure.operators.values():
-            self._open(ledger.cash(operator.name), {books.currency: operator.cash})
-        for investor in setup.structure.investors.values():
-            self._open(ledger.securities(investor.name), dict(investor.holdings))
+        membership.close_accounts(books, before)
+        membership.open_accounts(books)
+        if _holidays(before) != _holidays(setup):
+            dating.redate(books, before, books.membership.suspended_days)
+        capture.book_set_aside(books)
         limits.refresh(books)
         timetable.wait_for_step(books)
 
@@ -48,33 +48,47 @@ class ClearingHouse:
         others = [symbol for symbol in prices.suspended if symbol != close.symbol]
         prices.suspended = others + [close.symbol] * close.suspended
 
+    def reconcile(self, symbol: str, totals: Totals) -> bool:
+        return reconciliation.reconcile(self.books, symbol, totals)
+
+    def announce(self) -> None:
+        """C20: tell members what has become final. Where delivery is assumed, none need act."""
+        books = self.books
+        if books.positions.made_final:
+            counts, books.positions.made_final = books.positions.made_final, {}
+            for member, count in sorted(counts.items()):
+                if not books.rules.assume_delivery and member in books.setup.members:
+                    books.tell(member, f"positions made final: {count}")
+
     def ring(self, alarm: Alarm) -> None:
         if alarm is Alarm.CLEARING:
             timetable.take_steps(self.books)
         else:
             standing.block_overdue_calls(self.books, at_opening=False)
+        self.announce()
 
     def end_day(self) -> None:
+        moved = give_ups.still_moved(self.books)
         timetable.end_day(self.books)
+        self.books.day.given_up = moved
+        self.announce()
 
     def start_day(self) -> None:
+        membership.review_resignations(self.books)
         timetable.start_day(self.books)
 
     @property
     def limits(self) -> dict[str, Cents]:
-        """By credit line."""
-        return self.books.risk.limits
+        """By credit line. One that no member clears today has none, even if its limit is fixed."""
+        books = self.books
+        lines = books.structure.lines.items()
+        return books.risk.limits | {n: 0 for n, pair in lines if membership.objection(books, pair)}
 
     @property
     def blocked(self) -> set[str]:
         """C61: the clearing members through whom no order may be entered."""
         return {name for name, default in self.books.defaults.members.items() if default.blocked}
 
-    def _open(self, account: str, balances: dict[str, int]) -> bool:
-        books = self.books
-        if account in books.opened:
-            return False
-        books.opened[account] = books.timeline.today
-        for asset, amount in balances.items():
-            books.ledger.move(ledger.OUTSIDE, account, asset, amount, "opening balance")
-        return True
+
+def _holidays(setup: Setup) -> dict[str, frozenset[date]]:
+    return {symbol: each.calendar.holidays for symbol, each in setup.instruments.items()}

@@ -163,8 +163,8 @@ class Positions:
         self.change(position, -quantity, -value)
         return part
 
-    def amend(self, position: Position, **changes: object) -> None:
-        """Change a part of a position's key."""
+    def amend(self, position: Position, **changes: object) -> Position:
+        """Change anything but its amounts, and return the position that takes its place."""
         self._catch_up()
         quantity, value = position.quantity, position.value
         self.change(position, -quantity, -value)
@@ -173,6 +173,7 @@ class Positions:
             self._index(twin := amended)
         self._catch_up()
         self.change(twin, quantity, value)
+        return twin
 
     @contextmanager
     def supposing(self, leg: Position) -> Iterator[None]:

@@ -10,9 +10,10 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from exchange.setup import values
+from exchange.setup.clearing import ClearingRules
 from exchange.setup.members import Member
 from exchange.setup.reading import SettingError, Table, entries, read_table, setting, suggestion
-from exchange.units import Cents
+from exchange.units import Cents, show_money
 
 SECTIONS = ("accounts", "sub_accounts", "operators", "investors")
 
@@ -29,6 +30,7 @@ class Account:
     name: str
     member: str = setting(values.name)
     beneficiary: Beneficiary = setting(values.one_of(Beneficiary), Beneficiary.CLIENT)
+    holder: str = setting(values.name, "")  # C8: the trading member that it is held for
     share: Cents | None = setting(values.money, None)  # opening balances, like `collateral`
     collateral: Cents = setting(values.money, 0)
 
@@ -61,6 +63,9 @@ class Investor:
     holdings: tuple[tuple[str, int], ...] = setting(values.holdings, ())
     intermediary: str = setting(values.name, "")  # C59: it is a transit account, swept to this one
 
+    def trades_through(self, member: str) -> bool:
+        return not self.trading_members or member in self.trading_members
+
 
 class Pair(NamedTuple):
     """C24: what a credit limit is given to."""
@@ -83,6 +88,12 @@ class Structure:
 
     def accounts_of(self, member: str) -> list[Account]:
         return [account for account in self.accounts.values() if account.member == member]
+
+    def clears(self, member: str, trader: str) -> bool:
+        return any(
+            pair.trading_member == trader and self.account_of(pair.sub_account).member == member
+            for pair in self.lines.values()
+        )
 
     def is_general(self, member: str) -> bool:
         """C1: it clears for another trading member."""
@@ -110,7 +121,12 @@ def read_structure(
         _check_new(name, members, place)
         accounts[name] = read_table(Account, table, place, name=name)
         _check_known(accounts[name].member, clearers, f"{place}.member", "clearing member")
-    subs = {name: SubAccount(name=name, account=name) for name in accounts}
+        if holder := accounts[name].holder:
+            _check_known(holder, members, f"{place}.holder", "member")
+    subs = {
+        name: SubAccount(name=name, account=name, trading_members=frozenset({each.holder} - {""}))
+        for name, each in accounts.items()
+    }
     for name, table, place in entries(document, "sub_accounts"):
         _check_new(name, {**members, **accounts}, place)
         subs[name] = read_table(SubAccount, table, place, name=name)
@@ -122,9 +138,23 @@ def read_structure(
         _check_new(name, members, place)
         operators[name] = read_table(Operator, table, place, name=name)
     investors = _investors(document, members, operators, subs, symbols)
-    return Structure(
+    structure = Structure(
         accounts, subs, operators, investors, *_lines(members, accounts, subs, investors)
     )
+    rules = read_table(ClearingRules, document.get("clearing", {}), "clearing")
+    for clearer in clearers.values():
+        _check_capital(clearer, structure, rules)
+    return structure
+
+
+def _check_capital(member: Member, structure: Structure, rules: ClearingRules) -> None:
+    """C1"""
+    if member.capital is None:
+        return
+    general = structure.is_general(member.name)
+    if member.capital < (least := rules.min_capital_gcm if general else rules.min_capital_dcm):
+        cause = f"a {'general' if general else 'direct'} clearing member needs {show_money(least)}"
+        raise SettingError(f"members.{member.name}.capital", cause)
 
 
 def _investors(
@@ -169,7 +199,10 @@ def _lines(
         codes = [sub.name, *(i.name for i in investors.values() if i.sub_account == sub.name)]
         for member in sorted(sub.trading_members) or [accounts[sub.account].member]:
             if sub.name != members[member].clearer:
-                lines[line := line_name(member, sub.name)] = Pair(sub.name, member)
+                line, pair = line_name(member, sub.name), Pair(sub.name, member)
+                if lines.setdefault(line, pair) != pair:
+                    cause = f"its credit line would be {line}, and that name is taken"
+                    raise SettingError(f"sub_accounts.{sub.name}", cause)
                 routes |= {(member, code): line for code in codes}
     return lines, routes
 

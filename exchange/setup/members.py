@@ -8,7 +8,7 @@ from exchange.setup.reading import SettingError, Table, entries, read_table, set
 from exchange.units import Cents
 
 FROM_CLEARING = "clearing"
-_OF_A_CLEARER = ("share", "collateral", "cash")
+OF_A_CLEARER = ("share", "collateral", "cash", "capital", "declares_daily")
 
 
 def read_limit(value: Any) -> Cents | None:
@@ -21,6 +21,8 @@ class Member:
     limit_from_clearing: bool
     clearer: str = setting(values.name, "")
     credit_limit: Cents | None = setting(read_limit, 0)  # a fixed one; None is unlimited
+    capital: Cents | None = setting(values.money, None)  # C1: checked if it is given
+    declares_daily: bool = setting(values.flag, False)  # C3
     # Opening balances, of its main account and at the depository.
     share: Cents | None = setting(values.money, None)
     collateral: Cents = setting(values.money, 0)
@@ -36,7 +38,7 @@ def read_members(document: Table) -> dict[str, Member]:
         if unfixed:
             table.pop("credit_limit", None)
         members[name] = read_table(Member, table, place, name=name, limit_from_clearing=unfixed)
-        for key in _OF_A_CLEARER:
+        for key in OF_A_CLEARER:
             if key in table and members[name].clearer != name:
                 raise SettingError(f"{place}.{key}", "only a clearing member has this")
     _check_clearers(members)

@@ -88,16 +88,19 @@ def _revise(floor: Floor, past: PastTrade, after: TradeRecord | None, why: str) 
     if before.trade_date == floor.timeline.today and (
         listing.rules.deal_uses_credit or not before.negotiated
     ):
-        for side, party in ((BUY, before.buyer), (SELL, before.seller)):
-            floor.credit[line_name(party.member, party.sub_account)].trade(
-                listing, side, before.price, -before.quantity
-            )
+        names = [line_name(p.member, p.sub_account) for p in (before.buyer, before.seller)]
+        # A sub-account may have closed since, if its leg was given up.
+        lines = [
+            (s, floor.credit[n])
+            for s, n in zip((BUY, SELL), names, strict=True)
+            if n in floor.credit
+        ]
+        for side, line in lines:
+            line.trade(listing, side, before.price, -before.quantity)
             if after:
-                floor.credit[line_name(party.member, party.sub_account)].trade(
-                    listing, side, after.price, after.quantity
-                )
-        for party in (before.buyer, before.seller):
-            enforce_credit(floor, party.member)
+                line.trade(listing, side, after.price, after.quantity)
+        for _, line in lines:
+            enforce_credit(floor, line.name)
 
 
 def _refill(floor: Floor, known: Order, before: TradeRecord, after: TradeRecord | None) -> Order:

@@ -22,7 +22,7 @@ _FINEST: Final[Price] = UNIT // 10_000  # D58
 
 
 def propose(floor: Floor, deals: Negotiations, command: Propose) -> None:
-    buy, sell, today = command.buy, command.sell, floor.timeline.today
+    buy, sell, today = floor.routed(command.buy), floor.routed(command.sell), floor.timeline.today
     terms = command.proposer, buy, sell, command.price, buy.quantity, today
     deal = Deal(deals.last_id + 1, command.report_id, *terms)
     listing, crossed = floor.listing(buy.symbol), buy.member == sell.member
@@ -79,12 +79,21 @@ def check(floor: Floor, deal: Deal, asking: str = "") -> None:
                 floor, key(Scope.MEMBER, ticket.member)
             ):
                 raise Refusal(Reason.NOT_PERMITTED, f"{ticket.member} is cut off")  # T30
-            if listing.rules.deal_uses_credit and ticket.session:  # the other has none until asked
-                floor.line_of(ticket).check(risk)
+            if ticket.session:  # the other side has none, and no sub-account, until it is asked
+                _check_line(floor, ticket, risk if listing.rules.deal_uses_credit else None)
         except Refusal as refusal:
             if asking in ("", ticket.member):
                 raise
             raise Refusal(refusal.reason, f"{ticket.member} cannot take this trade") from None
+
+
+def _check_line(floor: Floor, ticket: Ticket, risk: int | None) -> None:
+    """C61: even a deal that uses no credit needs a clearing member that may take it."""
+    line = floor.line_of(ticket)
+    if line.blocked:
+        raise Refusal(Reason.BLOCKED, f"its clearing member {line.blocked} is in default")
+    if risk is not None:
+        line.check(risk)
 
 
 def _check_terms(listing: Listing, price: Price, quantity: int) -> None:

@@ -10,11 +10,10 @@ def home_of(books: Books, position: Position) -> tuple[str, str]:
     """The operator and securities account that a position's investor code points to."""
     investors = books.structure.investors
     investor = investors.get(position.investor)
-    if investor is None or position.trading_member not in (
-        investor.trading_members or (position.trading_member,)
-    ):
+    if investor is None or not investor.trades_through(position.trading_member):
         investor = investors.get(position.trading_member)
-    if investor is None or position.operator not in ("", investor.operator):
+    decided = position.operator or position.recalled
+    if investor is None or (decided and investor.operator != position.settler):
         return position.settler, position.settler
     return investor.operator, investor.name
 
@@ -25,12 +24,17 @@ def name(books: Books, position: Position, depot: str) -> None:
     block(books, position)
 
 
+def may_name(books: Books, position: Position, depot: str) -> bool:
+    """C47"""
+    rules, held = books.rules, books.ledger.balance(ledger.securities(depot), position.symbol)
+    lenient = rules.partial_delivery or rules.assume_delivery
+    return position.side is not SELL or lenient or held >= position.quantity
+
+
 def name_by_default(books: Books, position: Position) -> None:
     operator, depot = home_of(books, position)
-    short = books.ledger.balance(ledger.securities(depot), position.symbol) < position.quantity
-    rules = books.rules
-    if position.side is SELL and short and not (rules.partial_delivery or rules.assume_delivery):
-        return  # C47
+    if not may_name(books, position, depot):
+        return
     position.operator = "" if operator == position.member else operator
     name(books, position, depot)
 

@@ -1,0 +1,108 @@
+"""What new reference data must not take away from the clearing house."""
+
+from collections.abc import Collection, Iterator
+from typing import TypeAlias
+
+from exchange.clearing import ledger
+from exchange.clearing.books import Books
+from exchange.setup.model import Setup
+
+Fault: TypeAlias = tuple[str, str]  # a key of the venue file, and the cause
+
+_UNSETTLED = "it cannot be removed until its trades settle"
+
+
+def faults(books: Books, setup: Setup, closing: Collection[str]) -> Iterator[Fault]:
+    """The accounts that are `closing` get their collateral back."""
+    if (kept := books.rules.model) != setup.clearing.model:
+        yield "clearing.model", f"these records were made with {kept}; use a new data folder"
+    yield from _positions(books, setup)
+    yield from _accounts(books, setup, closing)
+    yield from _depository(books, setup)
+    yield from _opening_balances(books.setup, setup)
+
+
+def _key(setup: Setup, section: str, name: str) -> str:
+    return f"{'members' if name in setup.members else section}.{name}"
+
+
+def _positions(books: Books, setup: Setup) -> Iterator[Fault]:
+    old, new = books.setup, setup.structure
+    for each in books.positions:
+        if each.symbol not in setup.instruments:
+            yield f"instruments.{each.symbol}", _UNSETTLED
+        for section, name, had, has in (
+            ("members", each.member, old.members, setup.members),
+            ("members", each.trading_member, old.members, setup.members),
+            ("accounts", each.account, old.structure.accounts, new.accounts),
+            ("sub_accounts", each.sub_account, old.structure.sub_accounts, new.sub_accounts),
+            ("operators", each.operator, old.structure.operators, new.operators),
+            ("investors", each.depot, old.structure.investors, new.investors),
+            ("investors", each.investor, old.structure.investors, new.investors),
+        ):
+            if name in had and name not in has:
+                stays = name in setup.members
+                cause = "it must go on clearing until its trades settle" if stays else _UNSETTLED
+                yield _key(old, section, name), cause
+        sub, depot = new.sub_accounts.get(each.sub_account), new.investors.get(each.depot)
+        if sub and sub.account != each.account:
+            yield f"sub_accounts.{sub.name}.account", "it cannot change until its trades settle"
+        if depot and depot.operator != old.structure.investors[depot.name].operator:
+            yield _key(old, "investors", depot.name), "it is named for a trade at its operator"
+
+
+def _accounts(books: Books, setup: Setup, closing: Collection[str]) -> Iterator[Fault]:
+    for name, account in books.structure.accounts.items():
+        key = _key(books.setup, "accounts", name)
+        if now := setup.structure.accounts.get(name):
+            if now.member != account.member:
+                yield f"{key}.member", "an account moves to another member only by port-account"
+        elif account.member in books.defaults.members:
+            yield key, f"it cannot be closed while {account.member} is in default"
+        elif any(name in each.owed_to_shares for each in books.defaults.members.values()):
+            yield key, "it cannot be closed while a defaulter owes its share money"
+        elif name not in closing and books.ledger.holdings(ledger.collateral(name)):
+            yield key, "it cannot be removed while it holds collateral"
+
+
+def _depository(books: Books, setup: Setup) -> Iterator[Fault]:
+    """Where delivery is assumed, the depository's balances are nobody's, and simply go."""
+    old, new, real = books.structure, setup.structure, not books.rules.assume_delivery
+    for name in old.operators:
+        if name not in new.operators:
+            key = _key(books.setup, "operators", name)
+            if real and books.ledger.holdings(ledger.cash(name)):
+                yield key, "its cash account cannot be removed while it holds cash"
+            if any(name in batch.tallies for batch in books.settlement.batches):
+                yield key, _UNSETTLED
+    depots = {name: ledger.securities(name) for name in old.investors} if real else {}
+    for name, place in depots.items():
+        if name not in new.investors and books.ledger.holdings(place):
+            yield (
+                _key(books.setup, "investors", name),
+                "it cannot be removed while it holds securities",
+            )
+    for symbol in books.setup.instruments:
+        if symbol not in setup.instruments:
+            for place in (*depots.values(), *map(ledger.collateral, old.accounts)):
+                if books.ledger.balance(place, symbol):
+                    yield f"instruments.{symbol}", f"it cannot be removed while {place} holds it"
+
+
+def _opening_balances(old: Setup, new: Setup) -> Iterator[Fault]:
+    for section, key, instead in (
+        ("accounts", "share", "the fund's recalculation sets it from then on"),
+        ("accounts", "collateral", "use deposit or withdraw"),
+        ("operators", "cash", "use pay-in or pay-out"),
+        ("investors", "holdings", "use pay-in or pay-out"),
+    ):
+        had, has = getattr(old.structure, section), getattr(new.structure, section)
+        for name in had:
+            if name not in has:
+                continue
+            was, now = getattr(had[name], key), getattr(has[name], key)
+            if key == "holdings":  # a delisted security has to leave the file
+                was, now = {s: n for s, n in was if s in new.instruments}, dict(now)
+            if was != now:
+                cause = f"an opening balance counts only when its account opens; {instead}"
+                yield f"{_key(old, section, name)}.{key}", cause
