@@ -30,6 +30,7 @@ def open_share(books: Books, account: Account) -> None:
     accounting.add_to_share(books, account.name, ledger.OUTSIDE, amount, "contribution")
     accounting.period(books).contributions += amount
     books.fund.required[account.name] = amount
+    books.fund.ported.pop(account.name, None)  # the name may have been another account's
 
 
 def note_ported(books: Books, account: str, amount: Cents) -> None:
@@ -44,8 +45,22 @@ def end_day(books: Books) -> None:
     else:
         sizing.take_sample(books)
         del books.fund.samples[:-_MOST_DAYS]
+        if _shrunk_by_deletion(books):  # C54
+            recalculate(books, recent_samples(books))
     dues.settle(books)
+    books.fund.ported = {
+        n: held for n, held in books.fund.ported.items() if n in books.fund.required
+    }
     accounting.bring_up_to_date(books)
+
+
+def _shrunk_by_deletion(books: Books) -> bool:
+    """A share that was ported is still in the fund."""
+    fund = books.fund
+    deleted = [held for name, held in fund.reported.items() if name not in fund.required]
+    today = books.timeline.today
+    moved = [amount for name, amount in fund.ported.items() if sizing.joined(books, name) == today]
+    return sum(deleted) > sum(moved)
 
 
 def start_day(books: Books) -> None:
@@ -98,7 +113,7 @@ def _announce_payments(books: Books) -> None:
 
 
 def after_loss(books: Books) -> None:
-    """C54, G13, G14: call for what a default or a deleted share has taken from the fund."""
+    """C54, G13, G14: call for what a default has taken from the fund."""
     before = accounting.period(books)
     accounting.bring_up_to_date(books, after_default=bool(books.defaults.members))
     now = accounting.period(books)

@@ -182,3 +182,16 @@ def test_income_and_costs_fall_pro_rata_and_are_reported_by_half_year_and_year()
         ("2027", "1000.00", "401.00", "150000.00", "250599.00", "49850.25"),
     ]
     store.close()
+
+
+@pytest.mark.rule("C54")
+def test_a_deleted_share_brings_one_recalculation():
+    market = Market('accounts.S1.member = "M1"')
+    market.wait("1d")
+    assert books(market).fund.size is None
+
+    market.ask("close-account S1")
+    market.wait("5d")
+
+    assert books(market).fund.size.day == date(2027, 3, 5)
+    assert books(market).fund.periods["2027-H1"].payouts == 100 * K
