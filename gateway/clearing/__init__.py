@@ -1,0 +1,1 @@
+"""The clearing house run by itself, on trades from files."""
