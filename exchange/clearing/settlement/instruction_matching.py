@@ -1,0 +1,102 @@
+"""Taking in a bilateral instruction, finding its other half, and cancelling it (C59b-d)."""
+
+from typing import Final
+
+from exchange.clearing.books import Books
+from exchange.clearing.settlement.instruction_state import Instruction, Payment, Progress
+from exchange.refusal import Reason, Refusal
+
+LONGEST_GAP: Final = 3  # business days
+
+
+def enter(books: Books, instruction: Instruction) -> None:
+    """A new one, or one that takes the place of an unmatched one with its id."""
+    _check_hours(books, instruction)
+    _check_dates(books, instruction)
+    if (instruction.payment is Payment.DVP) and not instruction.amount:
+        raise Refusal(Reason.INVALID, "amount: a delivery against payment needs one")
+    state = books.instructions
+    other = next((each for each in state.by_id.values() if _agree(books, instruction, each)), None)
+    state.by_id[instruction.id] = instruction
+    state.last_id = max(state.last_id, instruction.id)
+    if other:
+        instruction.match, other.match = other.id, instruction.id
+        for each in (other, instruction):
+            report(books, each, Progress.MATCHED)
+    books.changed()
+
+
+def halves(books: Books, instruction: Instruction) -> list[Instruction]:
+    other = books.instructions.by_id.get(instruction.match)
+    return [instruction, other] if other else [instruction]
+
+
+def cancel(books: Books, instruction: Instruction, why: str) -> None:
+    for each in halves(books, instruction):
+        each.note = why
+        report(books, each, Progress.CANCELLED)
+
+
+def ask_to_cancel(books: Books, instruction: Instruction) -> None:
+    """C59d: a matched pair stands until both operators have asked."""
+    instruction.cancel_asked = True
+    other = halves(books, instruction)[-1]
+    if other.operator == instruction.operator:
+        cancel(books, instruction, "by its operator")
+    elif other.cancel_asked:
+        cancel(books, instruction, "by both operators")
+    else:
+        books.tell(other.operator, f"instruction {other.id}: {instruction.operator} asks to cancel")
+
+
+def report(books: Books, instruction: Instruction, status: Progress) -> None:
+    """C78: its operator hears of each step."""
+    instruction.status = status
+    text = f"instruction {instruction.id} is {status} {instruction.note}"
+    books.tell(instruction.operator, text.rstrip())
+
+
+def _check_hours(books: Books, instruction: Instruction) -> None:
+    rules, calendar, timeline = books.rules, books.setup.calendar, books.timeline
+    same_day = instruction.settles == timeline.today
+    opens, closes = rules.stage_a_at, rules.cut_off_at if same_day else rules.finalise_at
+    if not calendar.at(timeline.today, opens) <= timeline.now < calendar.at(timeline.today, closes):
+        which = "an instruction for today" if same_day else "an instruction"
+        hours = f"from {opens:%H:%M} to {closes:%H:%M} on a business day"
+        raise Refusal(Reason.PHASE, f"{which} is taken {hours}")
+
+
+def _check_dates(books: Books, instruction: Instruction) -> None:
+    """C59b. The other two gaps lie within that from trade date to settlement date."""
+    instrument, today = books.setup.instruments[instruction.symbol], books.timeline.today
+    calendar, traded, settles = instrument.calendar, instruction.trade_date, instruction.settles
+    if traded > today:
+        raise Refusal(Reason.INVALID, f"trade_date: {traded} has not come yet")
+    if traded < calendar.before(today, LONGEST_GAP):
+        raise Refusal(
+            Reason.TOO_LATE, f"trade_date: {traded} is more than {LONGEST_GAP} business days ago"
+        )
+    if settles < today:
+        raise Refusal(Reason.TOO_LATE, f"settles: {settles} has passed")
+    if not calendar.is_business_day(settles):
+        raise Refusal(Reason.INVALID, f"settles: {settles} is not a business day")
+    if settles > (latest := min(calendar.after(traded, LONGEST_GAP), instrument.settles(traded))):
+        raise Refusal(Reason.INVALID, f"settles: a trade of {traded} must settle by {latest}")
+
+
+def _agree(books: Books, one: Instruction, other: Instruction) -> bool:
+    """C59c"""
+    return (
+        other.status is Progress.UNMATCHED
+        and one.id != other.id
+        and one.direction is not other.direction
+        and one.account != other.account
+        and (one.operator, one.counterparty) == (other.counterparty, other.operator)
+        and _terms(one) == _terms(other)
+        and abs(one.amount - other.amount) <= books.rules.match_tolerance
+    )
+
+
+def _terms(each: Instruction) -> tuple[object, ...]:
+    dates = (each.trade_date, each.settles)
+    return (each.payment, each.reason, *dates, each.symbol, each.quantity, each.place, each.code)
