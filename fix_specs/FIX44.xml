@@ -240,6 +240,7 @@
     </message>
     <message name="TradeCaptureReport" msgtype="AE" msgcat="app">
       <field name="TradeReportID" required="Y" />
+      <field name="TradeRequestID" required="N" />
       <field name="TradeReportTransType" required="N" />
       <field name="TradeReportType" required="N" />
       <field name="TrdType" required="N" />
@@ -435,6 +436,122 @@
       <field name="TradingSessionID" required="N" />
       <field name="Side" required="N" />
     </message>
+    <message name="TradeCaptureReportRequest" msgtype="AD" msgcat="app">
+      <field name="TradeRequestID" required="Y" />
+      <field name="TradeRequestType" required="Y" />
+      <field name="SubscriptionRequestType" required="N" />
+      <field name="TrdMatchID" required="N" />
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <group name="NoDates" required="N">
+        <field name="TradeDate" required="N" />
+      </group>
+    </message>
+    <message name="TradeCaptureReportRequestAck" msgtype="AQ" msgcat="app">
+      <field name="TradeRequestID" required="Y" />
+      <field name="TradeRequestType" required="Y" />
+      <field name="TotNumTradeReports" required="N" />
+      <field name="TradeRequestResult" required="Y" />
+      <field name="TradeRequestStatus" required="Y" />
+      <field name="Symbol" required="Y" />
+      <field name="Text" required="N" />
+    </message>
+    <message name="RequestForPositions" msgtype="AN" msgcat="app">
+      <field name="PosReqID" required="Y" />
+      <field name="PosReqType" required="Y" />
+      <field name="SubscriptionRequestType" required="N" />
+      <field name="Account" required="N" />
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="ClearingBusinessDate" required="N" />
+    </message>
+    <message name="RequestForPositionsAck" msgtype="AO" msgcat="app">
+      <field name="PosMaintRptID" required="Y" />
+      <field name="PosReqID" required="Y" />
+      <field name="TotalNumPosReports" required="Y" />
+      <field name="PosReqResult" required="Y" />
+      <field name="PosReqStatus" required="Y" />
+      <field name="Account" required="Y" />
+      <field name="AccountType" required="Y" />
+      <field name="Text" required="N" />
+    </message>
+    <message name="PositionReport" msgtype="AP" msgcat="app">
+      <field name="PosMaintRptID" required="Y" />
+      <field name="PosReqID" required="Y" />
+      <field name="TotalNumPosReports" required="Y" />
+      <field name="PosReqResult" required="Y" />
+      <field name="ClearingBusinessDate" required="Y" />
+      <group name="NoPartyIDs" required="Y">
+        <field name="PartyID" required="Y" />
+        <field name="PartyIDSource" required="Y" />
+        <field name="PartyRole" required="Y" />
+      </group>
+      <field name="Account" required="Y" />
+      <field name="AccountType" required="Y" />
+      <field name="Symbol" required="Y" />
+      <field name="Currency" required="Y" />
+      <field name="SettlPrice" required="Y" />
+      <field name="SettlPriceType" required="Y" />
+      <field name="PriorSettlPrice" required="Y" />
+      <group name="NoPositions" required="Y">
+        <field name="PosType" required="Y" />
+        <field name="LongQty" required="Y" />
+        <field name="ShortQty" required="Y" />
+      </group>
+      <group name="NoPosAmt" required="Y">
+        <field name="PosAmtType" required="Y" />
+        <field name="PosAmt" required="Y" />
+      </group>
+    </message>
+    <message name="CollateralInquiry" msgtype="BB" msgcat="app">
+      <field name="CollInquiryID" required="Y" />
+      <field name="SubscriptionRequestType" required="N" />
+      <field name="Account" required="N" />
+    </message>
+    <message name="CollateralInquiryAck" msgtype="BG" msgcat="app">
+      <field name="CollInquiryID" required="Y" />
+      <field name="CollInquiryStatus" required="Y" />
+      <field name="CollInquiryResult" required="Y" />
+      <field name="TotNumReports" required="Y" />
+      <field name="Text" required="N" />
+    </message>
+    <message name="CollateralReport" msgtype="BA" msgcat="app">
+      <field name="CollRptID" required="Y" />
+      <field name="CollInquiryID" required="Y" />
+      <field name="CollStatus" required="Y" />
+      <field name="TotNumReports" required="Y" />
+      <field name="LastRptRequested" required="Y" />
+      <field name="Account" required="Y" />
+      <field name="Symbol" required="N" />
+      <field name="Quantity" required="N" />
+      <field name="Currency" required="Y" />
+      <field name="MarginExcess" required="N" />
+      <field name="TotalNetValue" required="Y" />
+      <field name="CashOutstanding" required="N" />
+    </message>
+    <message name="CollateralAssignment" msgtype="AY" msgcat="app">
+      <field name="CollAsgnID" required="Y" />
+      <field name="CollAsgnReason" required="Y" />
+      <field name="CollAsgnTransType" required="Y" />
+      <field name="Account" required="Y" />
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="Quantity" required="Y" />
+      <field name="Currency" required="N" />
+    </message>
+    <message name="CollateralResponse" msgtype="AZ" msgcat="app">
+      <field name="CollRespID" required="Y" />
+      <field name="CollAsgnID" required="Y" />
+      <field name="CollAsgnReason" required="Y" />
+      <field name="CollAsgnRespType" required="Y" />
+      <field name="CollAsgnRejectReason" required="N" />
+      <field name="TransactTime" required="Y" />
+      <field name="Account" required="Y" />
+      <field name="Text" required="Y" />
+    </message>
   </messages>
   <trailer>
     <field name="CheckSum" required="Y" />
@@ -485,6 +602,7 @@
     <field number="49" name="SenderCompID" type="STRING" />
     <field number="50" name="SenderSubID" type="STRING" />
     <field number="52" name="SendingTime" type="UTCTIMESTAMP" />
+    <field number="53" name="Quantity" type="QTY" />
     <field number="54" name="Side" type="CHAR">
       <value enum="1" description="Buy" />
       <value enum="2" description="Sell" />
@@ -662,14 +780,38 @@
       <value enum="1" description="Unsupported" />
       <value enum="2" description="NoneFound" />
     </field>
+    <field number="568" name="TradeRequestID" type="STRING" />
+    <field number="569" name="TradeRequestType" type="INT" />
     <field number="570" name="PreviouslyReported" type="BOOLEAN" />
     <field number="571" name="TradeReportID" type="STRING" />
     <field number="572" name="TradeReportRefID" type="STRING" />
+    <field number="580" name="NoDates" type="NUMINGROUP" />
+    <field number="581" name="AccountType" type="INT" />
     <field number="584" name="MassStatusReqID" type="STRING" />
     <field number="585" name="MassStatusReqType" type="INT" />
     <field number="625" name="TradingSessionSubID" type="STRING" />
     <field number="636" name="WorkingIndicator" type="BOOLEAN" />
+    <field number="702" name="NoPositions" type="NUMINGROUP" />
+    <field number="703" name="PosType" type="STRING" />
+    <field number="704" name="LongQty" type="QTY" />
+    <field number="705" name="ShortQty" type="QTY" />
+    <field number="707" name="PosAmtType" type="STRING" />
+    <field number="708" name="PosAmt" type="AMT" />
+    <field number="710" name="PosReqID" type="STRING" />
+    <field number="715" name="ClearingBusinessDate" type="LOCALMKTDATE" />
+    <field number="721" name="PosMaintRptID" type="STRING" />
+    <field number="724" name="PosReqType" type="INT" />
+    <field number="727" name="TotalNumPosReports" type="INT" />
+    <field number="728" name="PosReqResult" type="INT" />
+    <field number="729" name="PosReqStatus" type="INT" />
+    <field number="730" name="SettlPrice" type="PRICE" />
+    <field number="731" name="SettlPriceType" type="INT" />
+    <field number="734" name="PriorSettlPrice" type="PRICE" />
+    <field number="748" name="TotNumTradeReports" type="INT" />
+    <field number="749" name="TradeRequestResult" type="INT" />
+    <field number="750" name="TradeRequestStatus" type="INT" />
     <field number="751" name="TradeReportRejectReason" type="INT" />
+    <field number="753" name="NoPosAmt" type="NUMINGROUP" />
     <field number="789" name="NextExpectedMsgSeqNum" type="SEQNUM" />
     <field number="790" name="OrdStatusReqID" type="STRING" />
     <field number="802" name="NoPartySubIDs" type="NUMINGROUP" />
@@ -683,10 +825,24 @@
     <field number="856" name="TradeReportType" type="INT" />
     <field number="880" name="TrdMatchID" type="STRING" />
     <field number="893" name="LastFragment" type="BOOLEAN" />
+    <field number="895" name="CollAsgnReason" type="INT" />
+    <field number="899" name="MarginExcess" type="AMT" />
+    <field number="900" name="TotalNetValue" type="AMT" />
+    <field number="901" name="CashOutstanding" type="AMT" />
+    <field number="902" name="CollAsgnID" type="STRING" />
+    <field number="903" name="CollAsgnTransType" type="INT" />
+    <field number="904" name="CollRespID" type="STRING" />
+    <field number="905" name="CollAsgnRespType" type="INT" />
+    <field number="906" name="CollAsgnRejectReason" type="INT" />
+    <field number="908" name="CollRptID" type="STRING" />
+    <field number="909" name="CollInquiryID" type="STRING" />
+    <field number="910" name="CollStatus" type="INT" />
     <field number="911" name="TotNumReports" type="INT" />
     <field number="912" name="LastRptRequested" type="BOOLEAN" />
     <field number="923" name="UserRequestID" type="STRING" />
     <field number="939" name="TrdRptStatus" type="INT" />
+    <field number="945" name="CollInquiryStatus" type="INT" />
+    <field number="946" name="CollInquiryResult" type="INT" />
     <field number="1103" name="TriggerSymbol" type="STRING" />
     <field number="1138" name="DisplayQty" type="QTY" />
   </fields>

@@ -1,29 +1,55 @@
 """Commands that read a data folder."""
 
 import sys
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from gateway.cli.options import DEFAULT_DATA, Data
-from gateway.errors import BadInput
+from gateway.errors import BadInput, Failure
 from gateway.files.cells import time_of_day
 from gateway.reports.catalogue import REPORTS, run_report
 from gateway.reports.formats import Format, write
 
 app = typer.Typer()
 
+Member = Annotated[str | None, typer.Option(metavar="NAME", help="Only this member's.")]
+Day = Annotated[
+    str | None, typer.Option("--date", metavar="DATE", help="Only this day's, such as 2027-03-04.")
+]
+
 
 @app.command(epilog="\n\n".join(f"{name}: {each.about}." for name, each in REPORTS.items()))
 def report(
-    name: Annotated[str, typer.Argument(metavar="NAME", help=f"One of: {', '.join(REPORTS)}.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="One of those below.")],
     data: Data = DEFAULT_DATA,
     style: Annotated[Format, typer.Option("--format")] = Format.TABLE,
+    member: Member = None,
+    day: Day = None,
 ) -> None:
     """Print a report of a running or a stopped venue."""
-    with run_report(name, data) as result:
+    with run_report(name, data, member, _date(day)) as result:
         write(result, style, sys.stdout)
+
+
+@app.command()
+def export(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A new or an empty one.")],
+    data: Data = DEFAULT_DATA,
+    member: Member = None,
+    day: Day = None,
+) -> None:
+    """Write each open settlement instruction as an ISO 20022 sese.023 file."""
+    from gateway.reports.export import export as write_all
+
+    done = write_all(data, folder, member, _date(day))
+    print(f"instructions written to {folder}: {done.written}")
+    if done.provisional:
+        print(f"positions left out because they are not final yet: {done.provisional}")
+    if done.faults:
+        raise Failure("\n  ".join(["these were not written:", *done.faults]))
 
 
 @app.command()
@@ -73,6 +99,13 @@ def _message_type(word: str) -> str:
         hint = suggestion(word, glossary().meanings[tags.MSG_TYPE].values())
         raise BadInput(f"--type: there is no message {word}{hint}")
     return code
+
+
+def _date(text: str | None) -> date | None:
+    try:
+        return None if text is None else date.fromisoformat(text)
+    except ValueError:
+        raise BadInput(f"--date: {text!r} is not a date like 2027-03-04") from None
 
 
 def _moment(text: str | None, option: str) -> datetime | None:

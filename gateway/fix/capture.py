@@ -14,10 +14,10 @@ from gateway.fix.versions import FIX50SP2, Version
 from gateway.fix.wire import fields, template, timestamp
 
 NEGOTIATED: Final = 1  # TrdType: a block trade
+CLEARING_FIRM: Final = 4  # PartyRole
 
 _PROPRIETARY: Final = "D"
 _EXECUTING_FIRM: Final = 1
-_CLEARING_FIRM: Final = 4
 
 _TRADE: Final = template(
     tags.TRADE_REPORT_ID,
@@ -29,11 +29,9 @@ _TRADE: Final = template(
     tags.TRADE_DATE,
     tags.TRANSACT_TIME,
 )
-_NEW: Final = fields(
-    (tags.TRADE_REPORT_TRANS_TYPE, 0),
-    (tags.EXEC_TYPE, ExecType.TRADE),
-    (tags.PREVIOUSLY_REPORTED, "N"),
-)
+_TRADED: Final = fields((tags.TRADE_REPORT_TRANS_TYPE, 0), (tags.EXEC_TYPE, ExecType.TRADE))
+_NEW: Final = _TRADED + fields((tags.PREVIOUSLY_REPORTED, "N"))
+_AGAIN: Final = _TRADED + fields((tags.PREVIOUSLY_REPORTED, "Y"))
 _NEGOTIATED: Final = fields((tags.TRD_TYPE, NEGOTIATED))
 _SETTLES: Final = template(tags.SETTL_DATE)
 _AMOUNT: Final = template(tags.CURRENCY, tags.GROSS_TRADE_AMT)
@@ -47,12 +45,19 @@ def fix_date(day: date) -> str:
     return day.isoformat().replace("-", "")
 
 
-def trade_capture(version: Version, trade: TradeRecord, settles: date | None, viewer: str) -> str:
+def may_see(viewer: str, trade: TradeRecord) -> bool:
+    buyer, seller = trade.buyer, trade.seller
+    return viewer in ("", buyer.clearer, seller.clearer, buyer.member, seller.member)
+
+
+def trade_capture(
+    version: Version, trade: TradeRecord, settles: date | None, viewer: str, *, again: bool = False
+) -> str:
     """A trade that never `settles` is cancelled.
 
     A `viewer` that is one clearing member learns nothing of the other side.
     """
-    report_id, news = _news(trade, cancelled=settles is None)
+    report_id, news = _news(trade, cancelled=settles is None, again=again)
     # 5.0 moved these from each side to the body.
     amount = _AMOUNT % (trade.currency, show_money(trade.value))
     in_body, in_side = (amount, "") if version is FIX50SP2 else ("", amount)
@@ -73,10 +78,10 @@ def trade_capture(version: Version, trade: TradeRecord, settles: date | None, vi
     return f"{terms}{in_body}{_TWO_SIDES}{buy}{in_side}{sell}{in_side}"
 
 
-def _news(trade: TradeRecord, *, cancelled: bool) -> tuple[str, str]:
+def _news(trade: TradeRecord, *, cancelled: bool, again: bool) -> tuple[str, str]:
     """The report's id, and the fields that say what became of the report before it."""
     if not (cancelled or trade.revision):
-        return str(trade.id), _NEW
+        return str(trade.id), _AGAIN if again else _NEW
     previous = trade.revision - (not cancelled)
     return f"{trade.id}-{'X' if cancelled else trade.revision}", fields(
         (tags.TRADE_REPORT_TRANS_TYPE, 1 if cancelled else 2),
@@ -97,9 +102,13 @@ def _side(version: Version, side: Side, party: Party, viewer: str) -> str:
 
 @lru_cache(maxsize=1024)
 def _firms(member: str, clearer: str, account: str) -> str:
-    firms = fields((tags.NO_PARTY_IDS, 2))
-    for name, role in ((member, _EXECUTING_FIRM), (clearer, _CLEARING_FIRM)):
-        firms += fields(
-            (tags.PARTY_ID, name), (tags.PARTY_ID_SOURCE, _PROPRIETARY), (tags.PARTY_ROLE, role)
-        )
+    firms = party_fields((member, _EXECUTING_FIRM), (clearer, CLEARING_FIRM))
     return firms + fields((tags.ACCOUNT, account))
+
+
+def party_fields(*firms: tuple[str, int]) -> str:
+    """Each is a name and a role."""
+    return fields((tags.NO_PARTY_IDS, len(firms))) + "".join(
+        fields((tags.PARTY_ID, name), (tags.PARTY_ID_SOURCE, _PROPRIETARY), (tags.PARTY_ROLE, role))
+        for name, role in firms
+    )

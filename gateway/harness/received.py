@@ -32,8 +32,16 @@ _BY_MSG_TYPE: Final = {
     MsgType.TRADING_SESSION_STATUS: "phase",
     MsgType.TRADE_CAPTURE_REPORT: "trade",
     MsgType.COMMAND_ANSWER: "answer",
+    MsgType.POSITION_REPORT: "position",
+    MsgType.COLLATERAL_REPORT: "collateral",
     MsgType.NEWS: "news",
     MsgType.LOGOUT: "logout",
+}
+_REQUEST_ACKS: Final = {  # the field that gives the outcome, and its value in a refusal
+    MsgType.TRADES_REQUEST_ACK: (tags.TRADE_REQUEST_STATUS, "2"),
+    MsgType.POSITIONS_ACK: (tags.POS_REQ_STATUS, "2"),
+    MsgType.COLLATERAL_INQUIRY_ACK: (tags.COLL_INQUIRY_STATUS, "4"),
+    MsgType.COLLATERAL_RESPONSE: (tags.COLL_ASGN_RESP_TYPE, "3"),
 }
 KINDS: Final = tuple(
     dict.fromkeys(
@@ -98,6 +106,9 @@ class Received:
             return "acknowledged" if message.get(tags.TRD_RPT_STATUS) == "0" else "refused"
         if kind == MsgType.TRADE_CAPTURE_REPORT and tags.TRADE_REPORT_TYPE in message:
             return "deal"
+        if kind in _REQUEST_ACKS:
+            tag, refused = _REQUEST_ACKS[kind]
+            return "refused" if message.get(tag) == refused else "acknowledged"
         if kind == MsgType.SECURITY_STATUS:
             return "halted" if message.get(tags.SECURITY_TRADING_STATUS) == HALT else "resumed"
         return _BY_MSG_TYPE.get(kind) or self._name

@@ -1,6 +1,8 @@
-"""Finds a trade in the store, with all that a command needs to change it."""
+"""Finds trades in the store: many to report, or one with all that a command needs to change it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Final
 
 from msgspec.structs import replace
 
@@ -9,8 +11,11 @@ from exchange.negotiation import PastTrade
 from exchange.orders import Order
 from exchange.refusal import Reason, Refusal
 from exchange.units import Price
+from gateway.fix.trade_requests import Wanted
 from gateway.server.engine import Engine
 from gateway.store.tables import Changes
+
+_IDS_AT_ONCE: Final = 20_000  # the most that one step of a search looks through
 
 
 def find_trade(engine: Engine, trade_id: int, member: str = "") -> PastTrade:
@@ -44,6 +49,29 @@ def find_with_its_day(engine: Engine, trade_id: int) -> PastTrade:
         if closed
         else engine.records.close(symbol, day),
     )
+
+
+def search_trades(
+    engine: Engine, wanted: Wanted, most: int
+) -> Iterator[tuple[list[tuple[TradeRecord, date]], bool]]:
+    """Those made so far, in steps, with their settlement dates and whether the step is the last."""
+    after, end = 0, max([*_unwritten(engine).trades, engine.records.last_trade()])
+    if wanted.trade_id is not None:
+        after, end = min(wanted.trade_id - 1, end), min(wanted.trade_id, end)
+    days = wanted.first_day, wanted.last_day
+    while True:
+        changes, through = _unwritten(engine), min(after + _IDS_AT_ONCE, end)
+        found = engine.records.trades(after, through, days, wanted.symbol, most)
+        if len(found) == most:
+            through = max(found)
+        for number in changes.cancelled:
+            found.pop(number, None)
+        for number, cleared in changes.trades.items():
+            if after < number <= through and wanted.matches(cleared.trade):
+                found[number] = cleared.trade, cleared.settlement_date
+        yield [found[number] for number in sorted(found)], through == end
+        if (after := through) == end:
+            return
 
 
 def _unwritten(engine: Engine) -> Changes:

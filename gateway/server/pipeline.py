@@ -63,12 +63,13 @@ class Pipeline:
             file, engine, self.acceptor, audience, publisher, orders, faults, roster, plan
         )
         self.operators = OperatorDesk(self.controls)
+        self._clearing = ClearingDesk(self.controls, self.operators)
         router = Router(
             orders.handlers,
             MassDesk(self.controls).handlers,
             DealDesk(engine, audience, publisher).handlers,
             feed.handlers,
-            ClearingDesk(self.controls).handlers,
+            self._clearing.handlers,
             self.operators.handlers,
         )
         self.acceptor.deliver, self.acceptor.accepted = router.deliver, router.handlers
@@ -137,6 +138,7 @@ class Pipeline:
 
     def _session_left(self, session: Session) -> None:
         self._feed.session_left(session)
+        self._clearing.answers.session_left(session)
         self.controls.orders.session_left(session)
 
     def _request(self) -> None:
@@ -151,7 +153,11 @@ class Pipeline:
 
     def _tick(self) -> None:
         self._ticker = self._loop.call_later(_TICK_SECONDS, self._tick)
-        self.turn(self.acceptor.tick)
+        self.turn(self._on_tick)
+
+    def _on_tick(self) -> None:
+        self.acceptor.tick()
+        self._clearing.answers.carry_on()
 
     def _load(self, file: VenueFile) -> None:
         with _naming(file):

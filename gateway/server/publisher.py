@@ -13,7 +13,7 @@ from exchange.negotiation import Stage
 from exchange.orders import Order, Status
 from exchange.refusal import Refusal
 from gateway.fix import status, tags
-from gateway.fix.capture import fix_date, trade_capture
+from gateway.fix.capture import fix_date, may_see, trade_capture
 from gateway.fix.codes import ExecType, MsgType
 from gateway.fix.deals_out import deal_report, fill_id, revised_fill
 from gateway.fix.executions import execution, fill_fields, restatement_fields
@@ -127,10 +127,9 @@ class Publisher:
         self._tell_clearing(event.trade, event.settlement_date)
 
     def _tell_clearing(self, trade: TradeRecord, settles: date | None) -> None:
-        buyer, seller = trade.buyer, trade.seller
         for session in self._audience.clearing:
             viewer = session.settings.member
-            if viewer in ("", buyer.clearer, seller.clearer, buyer.member, seller.member):
+            if may_see(viewer, trade):
                 body = trade_capture(session.version, trade, settles, viewer)
                 session.send(MsgType.TRADE_CAPTURE_REPORT, body)
 

@@ -1,16 +1,15 @@
 """The clearing house's tables. The large ones follow its changes; the small are written whole."""
 
-from collections.abc import Callable, Iterable, Iterator
 from typing import Final
 
 from exchange.clearing.books import Books
-from exchange.clearing.default.fails import fails
 from exchange.clearing.positions import Position
-from exchange.clearing.risk import limits
-from exchange.clearing.risk.collateral import collateral_value
 from exchange.orders import BUY
 from exchange.units import show_money
 from gateway.store.batch import Row, Rows, TableChanges
+from gateway.store.fund_tables import FUND_TABLES
+from gateway.store.instruction_rows import instruction_rows
+from gateway.store.risk_tables import RISK_TABLES, show_amount
 from gateway.store.spelling import show_time
 
 
@@ -20,11 +19,8 @@ def take_clearing_changes(books: Books) -> TableChanges:
     if books.stored_revision != books.revision:
         books.stored_revision = books.revision
         changes |= {name: Rows(list(rows(books)), clear=True) for name, rows in _WHOLE.items()}
+        changes["members"] = _members(books)
     return changes
-
-
-def _amount(books: Books, asset: str, amount: int) -> str:
-    return str(amount) if asset in books.setup.instruments else show_money(amount)
 
 
 def _positions(books: Books) -> TableChanges:
@@ -37,7 +33,7 @@ def _positions(books: Books) -> TableChanges:
             [(each,) for each in touched if each not in positions.by_id],
         ),
         "obligations": Rows(
-            [(*key, _amount(books, key.asset, net)) for key, net in owed.items() if net],
+            [(*key, show_amount(books, key.asset, net)) for key, net in owed.items() if net],
             [key for key, net in owed.items() if not net],
         ),
     }
@@ -66,43 +62,23 @@ def _ledger(books: Books) -> TableChanges:
                     source,
                     target,
                     asset,
-                    _amount(books, asset, amount),
+                    show_amount(books, asset, amount),
                     memo,
                 )
                 for number, time, source, target, asset, amount, memo in entries
             ]
         ),
         "balances": Rows(
-            [(*key, _amount(books, key[1], held)) for key, held in balances.items() if held],
+            [(*key, show_amount(books, key[1], held)) for key, held in balances.items() if held],
             [key for key, held in balances.items() if not held],
         ),
     }
 
 
-def _margin(books: Books) -> Iterator[Row]:
-    for name, account in books.structure.accounts.items():
-        margin = books.risk.margins.get(name)
-        days = margin.days if margin else ()
-        amounts = (
-            sum(day.general for day in days),
-            sum(day.specific for day in days),
-            sum(day.mark_to_market for day in days),
-            margin.total if margin else 0,
-            books.share_of(name),
-            collateral_value(books, name),
-            limits.cover(books, name),
-            limits.account_limit(books, name),
-            limits.shortfall(books, name) if name in books.risk.calls else 0,
-        )
-        yield (name, account.member, *map(show_money, amounts))
+def _members(books: Books) -> Rows:
+    """Never cleared, so that the records of one that has left can still be asked for."""
+    return Rows([(name,) for name in (*books.setup.members, *books.structure.operators)])
 
 
-def _fails(books: Books) -> Iterator[Row]:
-    for fail in fails(books):
-        each = fail.position
-        terms = (each.trade_date, each.settles, each.member, each.account, each.symbol)
-        yield (each.id, *terms, fail.lack, fail.quantity, show_money(fail.value))
-
-
-_WHOLE: Final[dict[str, Callable[[Books], Iterable[Row]]]] = {"margin": _margin, "fails": _fails}
-CLEARING_TABLES: Final = ("positions", "obligations", "ledger", "balances", *_WHOLE)
+_WHOLE: Final = RISK_TABLES | FUND_TABLES | {"instructions": instruction_rows}
+CLEARING_TABLES: Final = ("positions", "obligations", "ledger", "balances", "members", *_WHOLE)

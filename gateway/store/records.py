@@ -105,6 +105,24 @@ class Records:
         row = self._query("SELECT record FROM trades WHERE trade_id = ?", (trade_id,)).fetchone()
         return msgspec.json.decode(row[0], type=TradeRecord) if row else None
 
+    def last_trade(self) -> int:
+        return int(self._query("SELECT coalesce(max(trade_id), 0) FROM trades").fetchone()[0])
+
+    def trades(
+        self, after: int, through: int, days: tuple[date, date], symbol: str, most: int
+    ) -> dict[int, tuple[TradeRecord, date]]:
+        """By id, each with its settlement date. An empty symbol is any."""
+        rows = self._query(
+            "SELECT trade_id, record, settlement_date FROM trades WHERE trade_id > ?"
+            " AND trade_id <= ? AND trade_date BETWEEN ? AND ? AND ? IN ('', symbol)"
+            " ORDER BY trade_id LIMIT ?",
+            (after, through, *map(date.isoformat, days), symbol, most),
+        )
+        return {
+            number: (msgspec.json.decode(record, type=TradeRecord), date.fromisoformat(settles))
+            for number, record, settles in rows
+        }
+
     def book_prices(self, symbol: str, day: date) -> dict[int, Price]:
         """By trade id. Ids rise with the date, so the search stops at the day before."""
         rows = self._query(

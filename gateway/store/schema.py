@@ -6,6 +6,8 @@ from typing import Final
 from sqlite_utils import Database
 
 from gateway.errors import Failure
+from gateway.store.fund_tables import FUND_SCHEMA
+from gateway.store.instruction_rows import CREATE_INSTRUCTIONS
 
 FILE_NAME: Final = "emporion.db"
 APPLICATION_ID: Final = int.from_bytes(b"EMPO")
@@ -65,6 +67,24 @@ _STEPS: Final = (
         mark_to_market TEXT, margin TEXT, share TEXT, collateral TEXT, cover TEXT,
         credit_limit TEXT, call TEXT
     );
+    CREATE TABLE margin_days (
+        account TEXT, member TEXT, trade_date TEXT, general_risk TEXT, specific_risk TEXT,
+        mark_to_market TEXT, PRIMARY KEY (account, trade_date)
+    );
+    CREATE TABLE limits (
+        line TEXT PRIMARY KEY, member TEXT, account TEXT, sub_account TEXT, trading_member TEXT,
+        credit_limit TEXT
+    );
+    CREATE TABLE collateral (
+        account TEXT, member TEXT, asset TEXT, kind TEXT, amount TEXT, price TEXT,
+        market_value TEXT, haircut TEXT, value TEXT, PRIMARY KEY (account, asset)
+    );
+    CREATE TABLE defaults (
+        member TEXT PRIMARY KEY, since TEXT, blocked INTEGER, insolvent INTEGER, charges TEXT,
+        pending_losses TEXT, owed_to_shares TEXT, uncovered TEXT, debt TEXT
+    );
+    CREATE TABLE holders (account TEXT PRIMARY KEY, member TEXT);
+    CREATE TABLE members (member TEXT PRIMARY KEY);
     CREATE TABLE fails (
         position_id INTEGER PRIMARY KEY, trade_date TEXT, settlement_date TEXT, member TEXT,
         account TEXT, symbol TEXT, lacks TEXT, quantity INTEGER, value TEXT
@@ -86,7 +106,9 @@ _STEPS: Final = (
         id TEXT PRIMARY KEY, time TEXT, user TEXT, command TEXT, outcome TEXT, answer TEXT
     );
     CREATE TABLE session_settings (session TEXT PRIMARY KEY, settings TEXT);
-    """,
+    """
+    + FUND_SCHEMA
+    + CREATE_INSTRUCTIONS,
 )
 FORMAT: Final = len(_STEPS)
 

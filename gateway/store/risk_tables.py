@@ -1,0 +1,108 @@
+"""The tables of margin, cover and default. They are small, and written whole."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Final
+
+from exchange.clearing import ledger
+from exchange.clearing.books import Books
+from exchange.clearing.default.fails import fails
+from exchange.clearing.risk import collateral, limits
+from exchange.units import Price, show_money, show_price, show_scaled
+from gateway.store.batch import Row
+
+_PERCENT_DECIMALS: Final = 4  # a Rate is in millionths
+
+
+def show_amount(books: Books, asset: str, amount: int) -> str:
+    return str(amount) if asset in books.setup.instruments else show_money(amount)
+
+
+def _margin(books: Books) -> Iterator[Row]:
+    for name, account in books.structure.accounts.items():
+        margin = books.risk.margins.get(name)
+        days = margin.days if margin else ()
+        amounts = (
+            sum(day.general for day in days),
+            sum(day.specific for day in days),
+            sum(day.mark_to_market for day in days),
+            margin.total if margin else 0,
+            books.share_of(name),
+            collateral.collateral_value(books, name),
+            limits.cover(books, name),
+            limits.account_limit(books, name),
+            limits.shortfall(books, name) if name in books.risk.calls else 0,
+        )
+        yield (name, account.member, *map(show_money, amounts))
+
+
+def _margin_days(books: Books) -> Iterator[Row]:
+    for name, account in books.structure.accounts.items():
+        for day in margin.days if (margin := books.risk.margins.get(name)) else ():
+            amounts = day.general, day.specific, day.mark_to_market
+            yield (name, account.member, day.trade_date, *map(show_money, amounts))
+
+
+def _limits(books: Books) -> Iterator[Row]:
+    for line, pair in books.structure.lines.items():
+        if (limit := books.risk.limits.get(line)) is not None:
+            account = books.structure.account_of(pair.sub_account)
+            yield (line, account.member, account.name, *pair, show_money(limit))
+
+
+def _collateral(books: Books) -> Iterator[Row]:
+    for name, account in books.structure.accounts.items():
+        for each in collateral.counted(books, name):
+            price = _price(books, each.asset)
+            yield (
+                *(name, account.member, each.asset, each.kind),
+                show_amount(books, each.asset, each.amount),
+                None if price is None else show_price(price),
+                show_money(each.market_value),
+                show_scaled(each.haircut, _PERCENT_DECIMALS, 2),
+                show_money(each.value),
+            )
+
+
+def _price(books: Books, asset: str) -> Price | None:
+    """C36: a security's close, or a currency's rate."""
+    if instrument := books.setup.instruments.get(asset):
+        return collateral.price_as_held(books, instrument)
+    return dict(books.rules.exchange_rates).get(asset)
+
+
+def _fails(books: Books) -> Iterator[Row]:
+    for fail in fails(books):
+        each = fail.position
+        terms = (each.trade_date, each.settles, each.member, each.account, each.symbol)
+        yield (each.id, *terms, fail.lack, fail.quantity, show_money(fail.value))
+
+
+def _defaults(books: Books) -> Iterator[Row]:
+    for member, each in books.defaults.members.items():
+        losses, to_shares = sum(each.losses.values()), sum(each.owed_to_shares.values())
+        amounts = each.charges, losses, to_shares, each.uncovered, each.debt
+        yield (member, each.since, each.blocked, each.insolvent, *map(show_money, amounts))
+
+
+def _holders(books: Books) -> Iterator[Row]:
+    """Whose each ledger account is, so that a report can be limited to one member."""
+    structure = books.structure
+    for name, account in structure.accounts.items():
+        for place in (ledger.collateral, collateral.in_use, ledger.share):
+            yield (place(name), account.member)
+    for name in structure.operators:
+        yield (ledger.cash(name), name)
+    for name, investor in structure.investors.items():
+        for place in (ledger.securities, ledger.blocked):
+            yield (place(name), investor.operator)
+
+
+RISK_TABLES: Final[dict[str, Callable[[Books], Iterable[Row]]]] = {
+    "margin": _margin,
+    "margin_days": _margin_days,
+    "limits": _limits,
+    "collateral": _collateral,
+    "fails": _fails,
+    "defaults": _defaults,
+    "holders": _holders,
+}
