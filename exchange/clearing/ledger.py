@@ -12,8 +12,8 @@ HOUSE: Final = "(house)"  # as a member and an operator; no venue file can use t
 OUTSIDE: Final = "outside"  # the rest of the world: banks, issuers and the market
 ADVANCE: Final = "house:advance"  # C66: what a default has borrowed, shown as a negative balance
 SETTLEMENT: Final = "house:settlement"  # cash collected and not yet paid out
-INCOME: Final = "house:income"
-_MAY_GO_NEGATIVE: Final = (OUTSIDE, ADVANCE)
+INCOME: Final = "house:income"  # charges and fines, less the odd cents that the house bears
+_MAY_GO_NEGATIVE: Final = (OUTSIDE, ADVANCE, INCOME)
 
 
 def cash(operator: str) -> str:

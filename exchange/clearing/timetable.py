@@ -1,16 +1,19 @@
 """The house's day, step by step (C11)."""
 
 from collections.abc import Callable
-from datetime import time
+from datetime import date, time
+from functools import lru_cache
 
+from exchange.calendar import Calendar
 from exchange.clearing.books import Books
 from exchange.clearing.capture_state import DayState
-from exchange.clearing.default import procedure, standing
+from exchange.clearing.default import procedure, sanctions, standing
 from exchange.clearing.fund import upkeep
 from exchange.clearing.risk import limits
-from exchange.clearing.settlement.cycles import due_batches, run_cycle
+from exchange.clearing.settlement.cycles import run_cycle
 from exchange.clearing.settlement.instructions import end_instructions
 from exchange.timeline import Alarm
+from exchange.units import Time
 
 
 def steps(books: Books) -> list[tuple[time, Callable[[Books], None]]]:
@@ -29,9 +32,15 @@ def steps(books: Books) -> list[tuple[time, Callable[[Books], None]]]:
     ]
 
 
+@lru_cache(maxsize=64)
+def _moment(calendar: Calendar, day: date, clock: time) -> Time:
+    """Every step looks at all the day's times, and a manual clock may cross a year at once."""
+    return calendar.at(day, clock)
+
+
 def wait_for_step(books: Books) -> None:
     timeline, calendar = books.timeline, books.setup.calendar
-    moments = (calendar.at(timeline.today, clock) for clock, _ in steps(books))
+    moments = (_moment(calendar, timeline.today, clock) for clock, _ in steps(books))
     timeline.clear(Alarm.CLEARING, "")
     if later := [moment for moment in moments if moment > timeline.now]:
         timeline.set(Alarm.CLEARING, "", min(later))
@@ -41,7 +50,7 @@ def take_steps(books: Books) -> None:
     timeline, paused = books.timeline, books.settlement.paused_until
     if paused is None or timeline.today > paused:  # C12
         for clock, step in steps(books):
-            if books.setup.calendar.at(timeline.today, clock) == timeline.now:
+            if _moment(books.setup.calendar, timeline.today, clock) == timeline.now:
                 step(books)
     wait_for_step(books)
 
@@ -56,17 +65,16 @@ def cycle(books: Books) -> None:
 
 
 def last_cycle(books: Books) -> None:
-    newly_due = [batch for batch in due_batches(books) if not batch.overdue]
     run_cycle(books, last=True)
     end_instructions(books)
-    for batch in newly_due:
-        standing.note_fails(books, batch)
+    standing.note_fails(books)
     standing.review(books)
 
 
 def before_opening(books: Books) -> None:
     if any(batch.overdue for batch in books.settlement.batches):
         run_cycle(books, overdue_only=True)  # a fail cured overnight avoids the block (C61)
+    sanctions.collect_fines(books)
     standing.before_opening(books)
 
 

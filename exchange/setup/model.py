@@ -11,6 +11,7 @@ from exchange.products.kinds import TERMS
 from exchange.products.terms import Kind, Terms
 from exchange.setup import accounts, values
 from exchange.setup.clearing import ClearingRules, check_clearing
+from exchange.setup.default import DefaultRules
 from exchange.setup.fund import FundRules
 from exchange.setup.members import Member, read_members
 from exchange.setup.reading import (
@@ -29,7 +30,16 @@ from exchange.setup.rules import Rules
 from exchange.setup.schedule import Schedule, read_schedule
 from exchange.units import HOUR, Duration, Price, show_price
 
-SECTIONS = ("venue", "markets", "instruments", "members", "clearing", "fund", *accounts.SECTIONS)
+SECTIONS = (
+    "venue",
+    "markets",
+    "instruments",
+    "members",
+    "clearing",
+    "default",
+    "fund",
+    *accounts.SECTIONS,
+)
 
 
 class Clock(StrEnum):
@@ -99,6 +109,7 @@ class Setup:
     members: dict[str, Member]
     by_isin: dict[str, str]
     clearing: ClearingRules
+    default: DefaultRules
     fund: FundRules
     structure: accounts.Structure
 
@@ -125,6 +136,7 @@ def read_setup(document: Table) -> Setup:
         members,
         _by_isin(instruments),
         clearing,
+        read_table(DefaultRules, document.get("default", {}), "default"),
         read_table(FundRules, document.get("fund", {}), "fund"),
         accounts.read_structure(document, members, instruments),
     )

@@ -9,7 +9,7 @@ from exchange.clearing.positions import Position
 from exchange.clearing.settlement import blocks
 from exchange.clearing.settlement.cycles import open_in
 from exchange.clearing.settlement.delivery import standings
-from exchange.clearing.settlement.payments import cash_needed
+from exchange.clearing.settlement.payments import cash_needed, unpaid_buys
 from exchange.clearing.settlement.state import BatchState
 from exchange.orders import SELL
 from exchange.units import Cents
@@ -32,12 +32,33 @@ class Fail(NamedTuple):
 
 def fails(books: Books, member: str = "") -> list[Fail]:
     """A leg that waits only for the other side is not a fail."""
-    overdue = sorted(books.settlement.batches, key=lambda b: (b.settles, b.trade_date))
-    found = [fail for batch in overdue if batch.overdue for fail in fails_in(books, batch)]
+    found = (fail for _, some in fails_by_batch(books) for fail in some)
     return [fail for fail in found if member in ("", fail.position.member)]
 
 
-def fails_in(books: Books, batch: BatchState) -> list[Fail]:
+def fails_by_batch(books: Books) -> list[tuple[BatchState, list[Fail]]]:
+    """Oldest first. Cash that an older batch needs does not count again for a newer one."""
+    spoken_for: dict[str, Cents] = {}
+    return [(batch, _fails_in(books, batch, spoken_for)) for batch in _overdue(books)]
+
+
+def spare_cash(books: Books, operator: str) -> Cents:
+    """C60: what its overdue buys do not need."""
+    needed = 0
+    for batch in _overdue(books):
+        positions = open_in(books, batch)
+        needed += sum(buy.value for buy, _ in blocks.pairs(positions) if buy.settler == operator)
+        if standing := standings(batch, positions).get(operator):
+            needed += cash_needed(standing)
+    return max(books.cash_of(operator) - needed, 0)
+
+
+def _overdue(books: Books) -> list[BatchState]:
+    overdue = [batch for batch in books.settlement.batches if batch.overdue]
+    return sorted(overdue, key=lambda batch: (batch.settles, batch.trade_date))
+
+
+def _fails_in(books: Books, batch: BatchState, spoken_for: dict[str, Cents]) -> list[Fail]:
     positions = open_in(books, batch)
     found = [
         Fail(each, Lack.SECURITIES, each.quantity - each.blocked)
@@ -45,13 +66,10 @@ def fails_in(books: Books, batch: BatchState) -> list[Fail]:
         if each.side is SELL and not each.block and each.blocked < each.quantity
     ]
     for operator, standing in standings(batch, positions).items():
-        short = cash_needed(standing) - books.cash_of(operator)
-        # The smallest buys settle last (C56), so they are the ones left unpaid.
-        for buy in sorted(standing.buys, key=lambda buy: (buy.quantity, -buy.id)):
-            if short > 0 and operator != HOUSE and buy.value > 0:
-                quantity = min(buy.quantity, -(-short * buy.quantity // buy.value))
-                found.append(Fail(buy, Lack.CASH, quantity))
-                short -= buy.value_of(quantity)
+        if operator != HOUSE:
+            cash = max(books.cash_of(operator) - spoken_for.get(operator, 0), 0)
+            found += [Fail(buy, Lack.CASH, part) for buy, part in unpaid_buys(standing, cash)]
+            spoken_for[operator] = spoken_for.get(operator, 0) + cash_needed(standing)
     for buy, sale in blocks.pairs(positions):
         if not blocks.can_deliver(books, sale):
             found.append(Fail(sale, Lack.SECURITIES, sale.quantity))

@@ -1,12 +1,16 @@
-"""From the self-cure deadline to the waterfall (C64, C65)."""
+"""From the self-cure deadline to the waterfall (C64, C65, C70)."""
+
+from collections.abc import Callable
 
 from exchange.clearing.books import Books
 from exchange.clearing.default import standing
-from exchange.clearing.default.cover import compensate, cover
-from exchange.clearing.default.fails import Fail, Lack, fails
+from exchange.clearing.default.cover import compensate, cover, sell_unsold
+from exchange.clearing.default.fails import Fail, Lack, fails_by_batch
 from exchange.clearing.fund.upkeep import after_loss
 from exchange.clearing.models import model_of
+from exchange.clearing.settlement import naming
 from exchange.clearing.settlement.cycles import run_cycle
+from exchange.orders import BUY
 
 
 def past_deadline(books: Books, member: str = "") -> list[Fail]:
@@ -14,40 +18,58 @@ def past_deadline(books: Books, member: str = "") -> list[Fail]:
     defaults = books.defaults.members
     return [
         fail
-        for fail in fails(books, member)
+        for batch, found in fails_by_batch(books)
+        for fail in found
         if not fail.position.block
-        and (default := defaults.get(fail.position.member)) is not None
-        and fail.position.trade_date not in default.not_surcharged
+        and member in ("", name := fail.position.member)
+        and name in defaults
+        and (name in batch.past_deadline or defaults[name].insolvent)
     ]
 
 
 def at_self_cure_deadline(books: Books) -> None:
-    if not any(batch.overdue for batch in books.settlement.batches):
+    overdue = any(batch.overdue for batch in books.settlement.batches)
+    if not (overdue or books.defaults.members or books.defaults.unsold):
         return
     run_cycle(books, overdue_only=True)
-    for batch in list(books.settlement.batches):
-        if batch.overdue and batch.settles < books.timeline.today:
-            standing.surcharge(books, batch.trade_date)
+    standing.surcharge(books)
     if books.rules.auto_cover:
-        cover_all(books)
-    standing.review(books)
+        _cover(books, lambda: past_deadline(books))
+    sell_unsold(books)
+    after_cover(books)
 
 
-def cover_all(books: Books) -> None:
-    """At the latest prices. Securities first: a buy-in can leave a member short of cash too."""
-    for lack in (Lack.SECURITIES, Lack.CASH):
-        for fail in past_deadline(books):
-            symbol = fail.position.symbol
-            if fail.lack is not lack or not fail.position.quantity:
-                continue
-            if lack is Lack.SECURITIES and symbol in books.prices.suspended:
-                compensate(books, fail)
-            else:
-                price = books.prices.latest(books.setup.instruments[symbol])
-                cover(books, fail.position, fail.quantity, price)
+def close_out(books: Books, account: str) -> None:
+    """C70: all its positions, due or not. A sale that a cycle holds securities for settles."""
+    positions = [p for p in books.positions if p.account == account and not p.block]
+    for position in positions:
+        if position.blocked and not position.in_cycle:
+            naming.unblock(books, position)
+    _cover(
+        books,
+        lambda: [
+            Fail(each, Lack.CASH if each.side is BUY else Lack.SECURITIES, left)
+            for each in positions
+            if (left := each.quantity - each.blocked)
+        ],
+    )
+
+
+def _cover(books: Books, find: Callable[[], list[Fail]]) -> None:
+    """At the latest prices. Compensation comes first, because it cancels buys too."""
+    for fail in find():
+        if fail.lack is Lack.SECURITIES and fail.position.symbol in books.prices.suspended:
+            compensate(books, fail)
+    cover(books, [(fail.position, fail.quantity) for fail in find()])
+
+
+def after_cover(books: Books) -> None:
+    """Deliver and pay what the house has taken on."""
     run_cycle(books, overdue_only=True)
-    for member in [name for name, default in books.defaults.members.items() if default.losses]:
-        absorb(books, member)
+    if books.rules.auto_cover:
+        for member in [name for name, each in books.defaults.members.items() if each.losses]:
+            absorb(books, member)
+    standing.review(books)
 
 
 def absorb(books: Books, member: str) -> None:

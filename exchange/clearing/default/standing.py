@@ -1,16 +1,14 @@
 """Declaring a default, charging for it, blocking the member and letting it back (C60-C63)."""
 
-from datetime import date
 from typing import Final
 
 from exchange.clearing import ledger
 from exchange.clearing.books import Books
-from exchange.clearing.default.fails import fails, fails_in
+from exchange.clearing.default.fails import Fail, fails, fails_by_batch, spare_cash
 from exchange.clearing.default.state import Default
 from exchange.clearing.fund.upkeep import in_arrears
 from exchange.clearing.pro_rata import pro_rata_capped
 from exchange.clearing.risk import limits
-from exchange.clearing.settlement.state import BatchState
 from exchange.units import Cents, divide_half_up, show_money
 
 # C62: the amount owed, up to; and its charge.
@@ -33,17 +31,27 @@ def declare(books: Books, member: str, cause: str, *, block: bool) -> Default:
     return default
 
 
-def note_fails(books: Books, batch: BatchState) -> None:
-    """After a batch's last cycle. The member has until the next opening to avoid a block."""
-    failed: dict[str, Cents] = {}
-    for fail in fails_in(books, batch):
-        failed[fail.position.member] = failed.get(fail.position.member, 0) + fail.value
-    for member, value in failed.items():
-        cause = f"{show_money(value)} of the trades of {batch.trade_date} failed to settle"
-        default = declare(books, member, cause, block=False)
-        today = books.timeline.today
-        default.uncharged[today] = default.uncharged.get(today, 0) + value
-        default.not_surcharged.append(batch.trade_date)
+def note_fails(books: Books) -> None:
+    """After the last cycle. The member has until the next opening to avoid a block.
+
+    A buyer that was only kept waiting can become a fail days later, by spending its cash.
+    """
+    today = books.timeline.today
+    for batch, found in fails_by_batch(books):
+        for member, value in _by_member(found).items():
+            if member not in batch.failed or member not in books.defaults.members:
+                cause = f"{show_money(value)} of the trades of {batch.trade_date} failed to settle"
+                default = declare(books, member, cause, block=False)
+                default.uncharged[today] = default.uncharged.get(today, 0) + value
+                batch.failed[member] = today
+                batch.past_deadline = [name for name in batch.past_deadline if name != member]
+
+
+def _by_member(found: list[Fail]) -> dict[str, Cents]:
+    values: dict[str, Cents] = {}
+    for fail in found:
+        values[fail.position.member] = values.get(fail.position.member, 0) + fail.value
+    return values
 
 
 def before_opening(books: Books) -> None:
@@ -84,13 +92,17 @@ def is_blocked(books: Books, member: str) -> bool:
     return default is not None and default.blocked
 
 
-def surcharge(books: Books, trade_date: date) -> None:
-    """C62: on whatever is still uncured at the self-cure deadline."""
-    for member, default in books.defaults.members.items():
-        if trade_date in default.not_surcharged:
-            default.not_surcharged.remove(trade_date)
-            left = sum(f.value for f in fails(books, member) if f.position.trade_date == trade_date)
-            charge(books, member, divide_half_up(left * _UNCURED_PERCENT, 100), "an uncured fail")
+def surcharge(books: Books) -> None:
+    """C62: once, on whatever is still uncured at the self-cure deadline."""
+    for batch, found in fails_by_batch(books):
+        left = _by_member(found)
+        for member, day in batch.failed.items():
+            if day < books.timeline.today and member not in batch.past_deadline:
+                batch.past_deadline.append(member)
+                if member in books.defaults.members:
+                    amount = divide_half_up(left.get(member, 0) * _UNCURED_PERCENT, 100)
+                    charge(books, member, amount, "an uncured fail")
+                books.changed()
 
 
 def charge(books: Books, member: str, amount: Cents, why: str) -> None:
@@ -109,11 +121,11 @@ def review(books: Books) -> None:
             _collect(books, member, default)
     limits.refresh(books)
     late = {*_with_overdue_calls(books, at_opening=True), *in_arrears(books)}
+    failing.update(lot.member for lot in books.defaults.unsold if lot.cost)
     for member, default in list(books.defaults.members.items()):
         unpaid = default.debt or default.losses or default.uncharged
-        if not (
-            member in failing or unpaid or default.insolvent or (member in late and default.blocked)
-        ):
+        barred = default.insolvent or default.sanction or (member in late and default.blocked)
+        if not (member in failing or unpaid or barred):
             del books.defaults.members[member]
             books.tell(member, f"{member} is no longer in default", regulator=True)
     books.changed()
@@ -124,15 +136,17 @@ def _collect(books: Books, member: str, default: Default) -> None:
     source, currency, owed = ledger.cash(member), books.currency, default.owed_to_shares
     if books.rules.assume_delivery and not default.insolvent:
         books.ledger.top_up(source, currency, default.debt, "assumed payment")
-    for account, amount in pro_rata_capped(books.cash_of(member), owed, owed).items():
+    spare = spare_cash(books, member) if default.debt else 0
+    for account, amount in pro_rata_capped(spare, owed, owed).items():
         books.ledger.move(
             source, ledger.share(account), currency, amount, f"recovery from {member}"
         )
         owed[account] -= amount
+        spare -= amount
     default.owed_to_shares = {account: left for account, left in owed.items() if left}
-    repaid = min(default.uncovered, books.cash_of(member))
+    repaid = min(default.uncovered, spare)
     books.ledger.move(source, ledger.ADVANCE, currency, repaid, f"recovery from {member}")
     default.uncovered -= repaid
-    paid = min(default.charges, books.cash_of(member))
+    paid = min(default.charges, spare - repaid)
     books.ledger.move(source, ledger.INCOME, currency, paid, "charges")
     default.charges -= paid

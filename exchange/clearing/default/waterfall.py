@@ -12,26 +12,14 @@ from exchange.units import Cents, show_money
 
 def absorb_losses(books: Books, member: str) -> None:
     default = books.defaults.members[member]
-    losses, default.losses = default.losses, {}
-    accounts = books.structure.accounts_of(member)
-    own = [each.name for each in accounts if each.beneficiary is Beneficiary.OWN]
+    own = _own_accounts(books, member)
     sizes = {name: books.share_of(name) for name in books.structure.accounts if name not in own}
-
-    pool = 0
-    for account, loss in losses.items():
-        if account in own:
-            pool += loss
-        elif loss < 0:  # a client's gain is the client's
-            _return(books, ledger.collateral(account), -loss, member)
-        else:  # steps 1 and 2
-            loss -= use_collateral(books, account, loss, member)
-            pool += loss - use_share(books, account, loss, member)
-    if pool < 0:
-        _return(books, ledger.cash(member), -pool, member)
+    if not (pool := _bear_alone(books, member)):
         return
-    for use in (use_collateral, use_share):  # steps 3 and 4
-        for account in own:
-            pool -= use(books, account, pool, member)
+    # Another defaulter's share answers for its own loss before it helps with this one.
+    for name, other in books.defaults.members.items():
+        if other.losses and (rest := _bear_alone(books, name)):
+            other.losses = {name: rest}
     left = {name: books.share_of(name) for name in sizes}
     for account, part in pro_rata_capped(pool, sizes, left).items():  # step 5
         if part:
@@ -40,6 +28,33 @@ def absorb_losses(books: Books, member: str) -> None:
     default.uncovered += pool
     if pool:
         books.tell("", f"{show_money(pool)} of {member}'s loss is uncovered", regulator=True)
+
+
+def _own_accounts(books: Books, member: str) -> list[str]:
+    accounts = books.structure.accounts_of(member)
+    return [each.name for each in accounts if each.beneficiary is Beneficiary.OWN]
+
+
+def _bear_alone(books: Books, member: str) -> Cents:
+    """Steps 1 to 4. Returns the loss that is left."""
+    default, own = books.defaults.members[member], _own_accounts(books, member)
+    losses, default.losses = default.losses, {}
+    pool = 0
+    for account, loss in losses.items():
+        if account in own or account not in books.structure.accounts:
+            pool += loss
+        elif loss < 0:  # a client's gain is the client's
+            _return(books, ledger.collateral(account), -loss, member)
+        else:  # steps 1 and 2
+            loss -= use_collateral(books, account, loss, member)
+            pool += loss - use_share(books, account, loss, member)
+    if pool < 0:
+        _return(books, ledger.cash(member), -pool, member)
+        return 0
+    for use in (use_collateral, use_share):  # steps 3 and 4
+        for account in own:
+            pool -= use(books, account, pool, member)
+    return pool
 
 
 def _return(books: Books, target: str, amount: Cents, member: str) -> None:

@@ -18,6 +18,19 @@ def pairs(positions: Iterable[Position]) -> list[tuple[Position, Position]]:
     return [(a, b) if a.side is BUY else (b, a) for a, b in found.values()]
 
 
+def forget_requests(books: Books) -> None:
+    """To settle early a trade that is no longer open."""
+    if early := books.settlement.early:
+        still_open = {position.block for position in books.positions}
+        books.settlement.early = {trade: by for trade, by in early.items() if trade in still_open}
+
+
+def close(books: Books, buy: Position, sale: Position) -> None:
+    books.settlement.early.pop(buy.block, None)
+    for position in (buy, sale):
+        books.positions.change(position, -position.quantity, -position.value)
+
+
 def can_pay(books: Books, buy: Position) -> bool:
     return bool(buy.depot) and books.cash_of(buy.settler) >= buy.value
 
@@ -37,6 +50,5 @@ def settle_block(books: Books, buy: Position, sale: Position) -> bool:
     memo = f"block trade {buy.block}"
     books.ledger.move(source, ledger.securities(buy.depot), sale.symbol, sale.quantity, memo)
     books.ledger.move(payer, ledger.cash(sale.settler), books.currency, buy.value, memo)
-    for position in (buy, sale):
-        books.positions.change(position, -position.quantity, -position.value)
+    close(books, buy, sale)
     return True

@@ -37,13 +37,13 @@ class Standing:
 
 
 def standings(batch: BatchState, positions: Iterable[Position]) -> dict[str, Standing]:
+    """It leaves the batch as it was, so that a query may ask. See `open_tallies`."""
     found = {operator: Standing(tally) for operator, tally in batch.tallies.items()}
     for position in positions:
         if position.block:
             continue
         if (standing := found.get(position.settler)) is None:
-            tally = batch.tallies[position.settler] = Tally()
-            standing = found[position.settler] = Standing(tally)
+            standing = found[position.settler] = Standing(Tally())
         if position.side is BUY:
             standing.all_buys += position.value
             if position.depot:
@@ -55,11 +55,22 @@ def standings(batch: BatchState, positions: Iterable[Position]) -> dict[str, Sta
     return found
 
 
+def open_tallies(batch: BatchState, positions: Iterable[Position]) -> None:
+    for position in positions:
+        if not position.block and position.settler not in batch.tallies:
+            batch.tallies[position.settler] = Tally()
+
+
+def _holder(position: Position) -> tuple[str, str, str]:
+    return position.settler, position.investor or position.trading_member, position.symbol
+
+
 class Cycle:
     def __init__(
         self, books: Books, batch: BatchState, positions: list[Position], *, with_cash: bool
     ) -> None:
         self._books = books
+        open_tallies(batch, positions)
         self._standings = standings(batch, positions)
         self._cash = {
             operator: min(books.cash_of(operator), each.named_buys) if with_cash else 0
@@ -81,12 +92,12 @@ class Cycle:
         """Phase A: a buy that the same investor's sale at the same operator can meet."""
         own: dict[tuple[str, str, str], list[Position]] = defaultdict(list)
         for sale in self._sales:
-            own[sale.settler, sale.depot, sale.symbol].append(sale)
+            own[_holder(sale)].append(sale)
         offers = {key: _Offers(sales) for key, sales in own.items()}
         buys = (buy for each in self._standings.values() for buy in each.buys)
-        matched = [buy for buy in buys if (buy.settler, buy.depot, buy.symbol) in offers]
+        matched = [buy for buy in buys if _holder(buy) in offers]
         for buy in sorted(matched, key=lambda buy: self._at_random(buy.id)):
-            self._settle(buy, offers[buy.settler, buy.depot, buy.symbol])
+            self._settle(buy, offers[_holder(buy)])
 
     def _across_operators(self) -> None:
         """Phase B: the strongest operators first, and within them the largest buys."""

@@ -18,11 +18,14 @@ class BatchState(Struct):
     settles: date
     tallies: dict[str, Tally] = {}  # by operator
     overdue: bool = False  # its last cycle has passed
+    failed: dict[str, date] = {}  # C60: the day on which each member was found to fail
+    past_deadline: list[str] = []  # C64: those of them whose time to cure has run out
 
 
 class SettlementState(Struct):
     batches: list[BatchState] = []
     paused_until: date | None = None  # C12
+    early: dict[int, str] = {}  # C58: by block trade, the side that has asked to settle now
 
     def of(self, trade_date: date, settles: date) -> BatchState:
         for batch in self.batches:

@@ -2,11 +2,17 @@
 
 from exchange.clearing import ledger, timetable
 from exchange.clearing.default import standing
+from exchange.clearing.default.fails import spare_cash
+from exchange.clearing.positions import Position
+from exchange.clearing.settlement import blocks, naming
 from exchange.operator.clearing.caller import Caller
 from exchange.operator.table import CommandTable
 from exchange.refusal import Reason, Refusal
+from exchange.setup import values
 
 COMMANDS: CommandTable[Caller] = CommandTable()
+
+read_number = values.whole(1, 10**18)
 
 
 def _place(caller: Caller, holder: str, asset: str) -> str:
@@ -37,6 +43,9 @@ def pay_out(caller: Caller, holder: str, text: str, asset: str = "") -> str:
     if holder in books.defaults.members:  # C60
         raise Refusal(Reason.NOT_PERMITTED, f"{holder} is in default")
     caller.check_balance(place, asset, amount)
+    if asset == books.currency and amount > (spare := spare_cash(books, holder)):
+        facts = f"overdue buys need all but {caller.show(spare, asset)}"
+        raise Refusal(Reason.NOT_PERMITTED, facts)
     books.ledger.move(place, ledger.OUTSIDE, asset, amount, "paid out")
     return balances(caller, holder)
 
@@ -57,8 +66,12 @@ def balances(caller: Caller, holder: str) -> str:
     return f"{holder}: {', '.join(held) or 'nothing'}"
 
 
-def _check_running(caller: Caller) -> None:
+def check_running(caller: Caller) -> None:
     caller.check_house()
+    _check_not_paused(caller)
+
+
+def _check_not_paused(caller: Caller) -> None:
     paused = caller.books.settlement.paused_until
     if paused is not None and caller.books.timeline.today <= paused:
         raise Refusal(Reason.PHASE, f"clearing is suspended through {paused}")
@@ -66,17 +79,70 @@ def _check_running(caller: Caller) -> None:
 
 @COMMANDS.command("settle", "Run a settlement cycle now, over all that is due")
 def settle(caller: Caller) -> str:
-    _check_running(caller)
+    check_running(caller)
     timetable.cycle(caller.books)
     return _still_due(caller)
 
 
 @COMMANDS.command("day-end", "Run the last cycle, finalise today's trades and work out margin now")
 def day_end(caller: Caller) -> str:
-    _check_running(caller)
+    check_running(caller)
     for step in (timetable.last_cycle, timetable.finalise, timetable.evening_risk):
         step(caller.books)
     return f"{_still_due(caller)}; {len(caller.books.risk.calls)} margin calls"
+
+
+def _block_trade(caller: Caller, trade: int) -> tuple[Position, Position]:
+    for buy, sale in blocks.pairs(p for p in caller.books.positions if p.block == trade):
+        if caller.may_act_for(buy.member, sale.member):
+            return buy, sale
+    raise Refusal(Reason.INVALID, f"there is no open block trade {trade}")
+
+
+@COMMANDS.command(
+    "settle-block TRADE",
+    "Settle a block trade now. It takes the house, or both clearing members",
+    trade=read_number,
+)
+def settle_block(caller: Caller, trade: int) -> str:
+    """C58"""
+    _check_not_paused(caller)
+    books, (buy, sale) = caller.books, _block_trade(caller, trade)
+    other = sale.member if caller.member == buy.member else buy.member
+    if not caller.may_act_for(other) and books.settlement.early.get(trade) != other:
+        books.settlement.early[trade] = caller.member
+        books.tell(other, f"{caller.member} asks to settle block trade {trade} now")
+        return f"block trade {trade} waits for {other}"
+    if not (books.rules.name_accounts or (buy.depot and sale.depot)):
+        raise Refusal(Reason.NOT_PERMITTED, "both sides must name a securities account first")
+    homes = [(p.settler, p.depot) if p.depot else naming.home_of(books, p) for p in (buy, sale)]
+    if not books.rules.assume_delivery:
+        (payer, _), (_, depot) = homes
+        held = books.ledger.balance(ledger.securities(depot), sale.symbol)
+        if books.cash_of(payer) < buy.value or held < sale.quantity:  # balances are private
+            lacking = "seller lacks securities" if held < sale.quantity else "buyer lacks cash"
+            raise Refusal(Reason.QUANTITY, f"the {lacking} for block trade {trade}")
+    for position, (operator, depot) in zip((buy, sale), homes, strict=True):
+        position.operator = "" if operator == position.member else operator
+        naming.name(books, position, depot)
+    blocks.settle_block(books, buy, sale)
+    books.changed()
+    standing.review(books)
+    return f"block trade {trade} has settled"
+
+
+@COMMANDS.command("drop-block TRADE", "Give up a block trade that has failed", trade=read_number)
+def drop_block(caller: Caller, trade: int) -> str:
+    """C58: nobody guarantees it, so it could otherwise stay open for ever."""
+    caller.check_house()
+    books, (buy, sale) = caller.books, _block_trade(caller, trade)
+    if buy.settles >= books.timeline.today:
+        raise Refusal(Reason.NOT_PERMITTED, f"block trade {trade} has until {buy.settles}")
+    blocks.close(books, buy, sale)
+    for member in sorted({buy.member, sale.member}):
+        books.tell(member, f"block trade {trade} will not settle", regulator=True)
+    standing.review(books)
+    return f"block trade {trade} is dropped"
 
 
 def _still_due(caller: Caller) -> str:
