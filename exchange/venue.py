@@ -4,11 +4,13 @@ from typing import Any
 
 from msgspec import Struct
 
+from exchange.clearing import membership
 from exchange.clearing.books import HouseState
 from exchange.clearing.capture_state import Totals
 from exchange.clearing.house import ClearingHouse
 from exchange.events import Closed, DayBegan, Event, Phase
 from exchange.negotiation import Negotiations
+from exchange.orders import Status
 from exchange.refusal import Reason, Refusal
 from exchange.setup.model import Setup, read_setup
 from exchange.setup.reading import SettingError
@@ -160,6 +162,15 @@ class Venue:
                 continue
             timetable.follow_schedule(self.floor, market)
 
+    def _cancel_uncleared(self) -> None:
+        """C4: an order from an earlier day must not trade through a member that has left."""
+        floor, books = self.floor, self.house.books
+        if books.membership.leaving or books.membership.resigned:
+            for order in list(floor.orders.values()):
+                if membership.has_left(books, clearer := floor.party(order).clearer):
+                    why = f"{clearer} has resigned from clearing"
+                    floor.remove(floor.listings[order.ticket.symbol], order, Status.CANCELLED, why)
+
     def _next_day(self) -> None:
         timeline, calendar = self.timeline, self.setup.calendar
         seen = len(self.events)
@@ -171,6 +182,7 @@ class Venue:
         timeline.set(Alarm.NEW_DAY, "", calendar.end_of(timeline.today))
         self.events.append(DayBegan(timeline.today))
         self.house.start_day()
+        self._cancel_uncleared()
         for line in self.floor.credit.values():
             line.start_day()
         self.follow_clearing()

@@ -4,16 +4,22 @@ from exchange.calendar import add_months
 from exchange.clearing import ledger
 from exchange.clearing.books import Books
 from exchange.clearing.fund import upkeep
+from exchange.clearing.fund.state import Purpose
 from exchange.refusal import Reason, Refusal
 from exchange.setup.accounts import Pair
 from exchange.setup.model import Setup
 
 
+def has_left(books: Books, member: str) -> bool:
+    """C4: its notice has run out, though it may still have trades to settle."""
+    day = books.membership.leaving.get(member)
+    return member in books.membership.resigned or (day is not None and day <= books.timeline.today)
+
+
 def objection(books: Books, pair: Pair) -> str:
     """Why a sub-account takes no trade of a trading member today, if it takes none."""
     member, trader = books.structure.account_of(pair.sub_account).member, pair.trading_member
-    leaves = books.membership.leaving.get(member)
-    if member in books.membership.resigned or (leaves and leaves <= books.timeline.today):
+    if has_left(books, member):
         return f"{member} has resigned from clearing"
     declares = member != trader and books.setup.members[member].declares_daily
     if declares and (member, trader) not in books.day.declared:
@@ -56,6 +62,8 @@ def close_accounts(books: Books, before: Setup) -> None:
     for name in before.structure.accounts:
         if name not in accounts:
             _refund(books, name)
+    if accounts.keys() < before.structure.accounts.keys():  # a ported share stays in the fund
+        _refill_fund(books)
     kept = open_balances(books.setup)
     for place in open_balances(before):
         if place not in kept:
@@ -82,19 +90,39 @@ def review_resignations(books: Books) -> None:
     state, today = books.membership, books.timeline.today
     for member, day in list(state.leaving.items()):
         if member in books.defaults.members:
-            state.leaving[member] = max(day, add_months(today, 1))
-        elif day <= today and not any(each.member == member for each in books.positions):
+            state.held_until[member] = add_months(today, 1)
+        elif max(day, state.held_until.get(member, day)) <= today and not _owes(books, member):
             for account in books.structure.accounts_of(member):
                 _refund(books, account.name)
+            _refill_fund(books)
             del state.leaving[member]
+            state.held_until.pop(member, None)
             state.resigned.append(member)
             books.tell(member, f"{member} has resigned; its shares and collateral are returned")
+
+
+def owes_fund(books: Books, account: str) -> bool:
+    return any(d.account == account and d.purpose is not Purpose.REFUND for d in books.fund.dues)
+
+
+def _owes(books: Books, member: str) -> bool:
+    accounts = books.structure.accounts_of(member)
+    unsettled = any(member in (each.member, each.operator) for each in books.positions)
+    return unsettled or any(owes_fund(books, each.name) for each in accounts)
+
+
+def _refill_fund(books: Books) -> None:
+    """C54: a fund with no day behind it has nothing to be sized from."""
+    if books.fund.samples and books.fund.required:
+        upkeep.after_loss(books)
 
 
 def _refund(books: Books, account: str) -> None:
     _empty(books, ledger.collateral(account))
     _empty(books, ledger.share(account))
     books.fund.required.pop(account, None)
+    books.fund.ported.pop(account, None)
+    books.fund.dues = [due for due in books.fund.dues if due.account != account]
     books.risk.margins.pop(account, None)
     books.risk.opening.pop(account, None)
     books.day.flows.pop(account, None)

@@ -18,6 +18,7 @@ class Porting(Struct):
 
 class MembershipState(Struct):
     leaving: dict[str, date] = {}  # C4: when each resignation takes effect
+    held_until: dict[str, date] = {}  # the shares of one that defaulted during its notice
     resigned: list[str] = []  # those who have had their shares and collateral back
     portings: dict[str, Porting] = {}  # by the account that is to close
     suspended_days: list[date] = []  # C12

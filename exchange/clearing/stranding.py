@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import TypeAlias
 
-from exchange.clearing import ledger
+from exchange.clearing import ledger, membership
 from exchange.clearing.books import Books
 from exchange.setup.model import Setup
 
@@ -61,6 +61,8 @@ def _accounts(books: Books, setup: Setup, closing: Collection[str]) -> Iterator[
             yield key, f"it cannot be closed while {account.member} is in default"
         elif any(name in each.owed_to_shares for each in books.defaults.members.values()):
             yield key, "it cannot be closed while a defaulter owes its share money"
+        elif membership.owes_fund(books, name):
+            yield key, "it cannot be closed while it owes the fund a payment"
         elif name not in closing and books.ledger.holdings(ledger.collateral(name)):
             yield key, "it cannot be removed while it holds collateral"
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from exchange import changes
-from exchange.clearing.fund.upkeep import in_arrears
+from exchange.clearing.fund.upkeep import in_arrears, note_ported
 from exchange.clearing.membership_state import Porting
 from exchange.operator.clearing.caller import Caller
 from exchange.operator.table import CommandTable
@@ -15,8 +15,6 @@ from exchange.setup.members import OF_A_CLEARER
 from exchange.units import show_money
 
 COMMANDS: CommandTable[Caller] = CommandTable()
-
-_LEAST_PORTED = 50_000_00  # C49
 
 
 @COMMANDS.command(
@@ -108,12 +106,14 @@ def _port(caller: Caller, account: Account, porting: Porting) -> str:
             if each.clearer == account.member:
                 kept = {key: v for key, v in members[name].items() if key not in OF_A_CLEARER}
                 members[name] = kept | {"clearer": porting.member}
-    share = show_money(max(books.share_of(account.name), _LEAST_PORTED))
+    ported = max(books.share_of(account.name), books.setup.fund.share_floor)  # C49
+    share = show_money(ported)
     settings = {"member": porting.member, "share": share}
     if porting.holder:
         settings["holder"] = porting.holder
     document = with_settings(document, "accounts", porting.name, settings)
     changes.change(caller.venue, document, closing=closing)
+    note_ported(books, porting.name, ported)
     text = (
         f"{account.name} is ported to {porting.name} at {porting.member}, with a share of {share}"
     )
