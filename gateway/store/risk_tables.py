@@ -93,8 +93,8 @@ def _holders(books: Books) -> Iterator[Row]:
     for name in structure.operators:
         yield (ledger.cash(name), name)
     for name, investor in structure.investors.items():
-        for place in (ledger.securities, ledger.blocked):
-            yield (place(name), investor.operator)
+        yield (ledger.securities(name), investor.operator)
+        yield (ledger.blocked(name), investor.operator)
 
 
 RISK_TABLES: Final[dict[str, Callable[[Books], Iterable[Row]]]] = {

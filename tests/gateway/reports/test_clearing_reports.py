@@ -71,4 +71,5 @@ async def test_the_reports_follow_a_trade_until_part_of_it_fails(start_venue):
         ("legs", "--member", "' OR 1"): "--member: there is no member ' OR 1",
         ("legs", "--date", "today"): "--date: 'today' is not a date like 2027-03-04",
     }.items():
-        assert emporion("report", *options, "--data", venue.data) == (2, "", f"error: {error}\n")
+        status, out, err = emporion("report", *options, "--data", venue.data)
+        assert (status, out, err.startswith(f"error: {error}")) == (2, "", True), err

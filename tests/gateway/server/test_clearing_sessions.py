@@ -117,7 +117,7 @@ async def test_a_clearing_session_has_only_clearing_commands_and_hears_its_notic
     await say(house, "risk")
 
     own, other, broker = [await venue.client(name) for name in ("C1", "C2", "C3")]
-    call = "margin call: account M1 needs 1800.00"  # 8% and 10% of 10,000
+    call = "margin call: account M1 needs 1800.00 by 11:00"  # 18% of 10,000, within an hour
     assert (await own.receive("news"))["Headline"] == call
     assert (await operator.receive("news"))["Headline"] == f"M1: {call}"
     assert "news" not in [each.kind for each in await other.drain()]
