@@ -1,3 +1,5 @@
+from random import Random
+
 import pytest
 
 from tests.support.clearing import as_member, books, held, real_market
@@ -111,3 +113,31 @@ def test_what_an_operator_does_not_deliver_comes_from_the_members_own_account(na
 
     assert held(market, "securities:M1") == {"AAA": 3}
     assert held(market, "securities:M2").get("AAA", 0) == left
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_preparation_changes_no_obligation_and_survives_a_restart(seed):
+    random, market, twin = Random(seed), sold(), sold()
+    codes = ("ANNA", "OWN", "M1", "M2")
+    owed = market.ask("obligations")
+
+    for _ in range(150):
+        a, b = (random.choice(list(books(market).positions)).id for _ in range(2))
+        code = random.choice(codes)
+        line = random.choice(
+            [
+                f"split-position {a} 1 {code}",
+                f"merge-positions {a} {b}",
+                f"set-investor {a} {code}",
+                f"hand-over {a} BANK",
+                f"take-back {a}",
+                f"name-account {a} {code}",
+                f"cancel-naming {a}",
+            ]
+        )
+        twin.restart()
+        assert market.operate(line) == twin.operate(line)
+
+    assert market.ask("obligations") == owed
+    assert market.wait("5d") == twin.wait("5d")
+    assert market.snapshot() == twin.snapshot()
