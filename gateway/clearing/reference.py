@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection
 from datetime import date
 from typing import Any, Final
+from unicodedata import normalize
 from zoneinfo import ZoneInfo
 
 from exchange.calendar import Calendar
@@ -23,6 +24,7 @@ _UNLIMITED: Final = {"credit_limit": "unlimited"}
 
 
 def implied_document(trades: list[Trade], faults: Faults) -> dict[str, Any]:
+    _check_spellings(trades, faults)
     currency = next((trade.currency for trade in trades if trade.currency), "EUR")
     market = _unused(_MARKET, {trade.terms.symbol for trade in trades})
     instruments: dict[str, dict[str, Any]] = {}
@@ -46,6 +48,24 @@ def implied_document(trades: list[Trade], faults: Faults) -> dict[str, Any]:
         "instruments": instruments,
         "members": {name: {"clearer": by or name, **_UNLIMITED} for name, by in clearers.items()},
     }
+
+
+def _check_spellings(trades: list[Trade], faults: Faults) -> None:
+    """With no list of codes to go by, a slip such as aaa for AAA would make a new one."""
+    places: dict[tuple[str, str], str] = {}
+    for trade in trades:
+        places.setdefault(("symbol", trade.terms.symbol), trade.place)
+        for firm in filter(None, (trade.buyer, trade.seller)):
+            for name in (firm.member, firm.clearer or firm.member):
+                places.setdefault(("member", name), trade.place)
+    spellings: dict[tuple[str, str], str] = {}
+    for (kind, code), place in places.items():
+        plain = normalize("NFKC", code).casefold().rstrip(".")
+        if (other := spellings.setdefault((kind, plain), code)) != code:
+            advice = "spell them alike, or give --venue if they are two"
+            faults.add(
+                place, f"the {kind} {code} is like {other} at {places[kind, other]}; {advice}"
+            )
 
 
 def _cycle(traded: date, settles: date) -> int | None:
