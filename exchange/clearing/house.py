@@ -3,12 +3,14 @@
 In come drop-copy trades, closing prices and the time. Out go credit limits and blocks.
 """
 
+from collections import Counter
 from datetime import date
 
 from exchange.clearing import capture, dating, give_ups, membership, reconciliation, timetable
 from exchange.clearing.books import Books, HouseState
 from exchange.clearing.capture_state import Totals
 from exchange.clearing.default import standing
+from exchange.clearing.default.fails import Lack, fails
 from exchange.clearing.risk import limits
 from exchange.dropcopy import ClosingPrice, TradeRecord
 from exchange.events import Event
@@ -85,9 +87,17 @@ class ClearingHouse:
         return books.risk.limits | {n: 0 for n, pair in lines if membership.objection(books, pair)}
 
     @property
-    def blocked(self) -> set[str]:
-        """C61: the clearing members through whom no order may be entered."""
-        return {name for name, default in self.books.defaults.members.items() if default.blocked}
+    def blocked(self) -> dict[str, Counter[str]]:
+        """C61: the clearing members through whom no order may be entered.
+
+        Each comes with what it has failed to deliver, which it may still buy by a block trade.
+        """
+        defaults = self.books.defaults.members
+        blocked = {name: Counter[str]() for name, default in defaults.items() if default.blocked}
+        for fail in fails(self.books) if blocked else ():
+            if fail.lack is Lack.SECURITIES and fail.position.member in blocked:
+                blocked[fail.position.member][fail.position.symbol] += fail.quantity
+        return blocked
 
 
 def _holidays(setup: Setup) -> dict[str, frozenset[date]]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from exchange import changes
 from exchange.operator.assignments import read_assignments
-from exchange.operator.credit import check_limit
+from exchange.operator.credit import check_limit, check_limits, limits_from_clearing
 from exchange.operator.news import announce
 from exchange.operator.table import CommandTable
 from exchange.refusal import Reason, Refusal
@@ -67,7 +67,11 @@ def set_keys(venue: Venue, kind: str, name: str, *words: str) -> str:
     settings = read_assignments(words)
     document = with_settings(venue.document, section, name, settings)
     if kind == "member" and "credit_limit" in settings:
-        check_limit(venue, name, checked_setup(document).members[name].credit_limit)
+        member = checked_setup(document).members[name]
+        if member.limit_from_clearing:
+            check_limits(venue, limits_from_clearing(venue, name))
+        else:
+            check_limit(venue, name, member.credit_limit)
     changes.change(venue, document)
     if kind == "instrument" and "reference_price" in settings:
         # The document may hold this price already, from before a close moved the reference.

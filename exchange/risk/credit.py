@@ -4,6 +4,7 @@ An instrument is measured by intraday risk (C24, C25), or if it has a `credit_ra
 contracts (D71). Both are kept as running sums, so no update looks at the member's other orders.
 """
 
+from collections.abc import Mapping
 from typing import Final, Protocol
 
 from exchange.orders import Order, Ticket
@@ -39,6 +40,7 @@ class CreditLine:
         "_specific",
         "blocked",
         "limit",
+        "may_cover",
         "name",
         "traded",
     )
@@ -47,6 +49,7 @@ class CreditLine:
         self.name = name
         self.limit: Cents | None = 0  # None is unlimited
         self.blocked = ""  # C61: the clearing member in default, if it has one
+        self.may_cover: Mapping[str, int] = {}  # C64: what it may buy all the same, by symbol
         # Today's, by symbol: N[i], the value bought less the value sold; under D71, contracts.
         self.traded: dict[str, int] = {}
         self._general = 0

@@ -10,7 +10,7 @@ from exchange.products.actions import Entitlement
 from exchange.products.kinds import TERMS
 from exchange.products.terms import Kind, Terms
 from exchange.setup import accounts, values
-from exchange.setup.clearing import ClearingRules, check_clearing
+from exchange.setup.clearing import ClearingRules, Model, check_clearing
 from exchange.setup.default import DefaultRules
 from exchange.setup.fund import FundRules
 from exchange.setup.members import Member, read_members
@@ -128,6 +128,8 @@ def read_setup(document: Table) -> Setup:
     calendar = Calendar(venue.timezone, frozenset.intersection(*closed))
     clearing = read_table(ClearingRules, document.get("clearing", {}), "clearing")
     check_clearing(clearing, venue.currency, instruments, members)
+    fund = read_table(FundRules, document.get("fund", {}), "fund")
+    _check_model(clearing, fund, instruments, members)
     return Setup(
         venue,
         calendar,
@@ -137,9 +139,24 @@ def read_setup(document: Table) -> Setup:
         _by_isin(instruments),
         clearing,
         read_table(DefaultRules, document.get("default", {}), "default"),
-        read_table(FundRules, document.get("fund", {}), "fund"),
+        fund,
         accounts.read_structure(document, members, instruments),
     )
+
+
+def _check_model(
+    clearing: ClearingRules,
+    fund: FundRules,
+    instruments: dict[str, Instrument],
+    members: dict[str, Member],
+) -> None:
+    for name, _ in fund.own_funds:
+        if name not in members or members[name].clearer != name:
+            raise SettingError("fund.own_funds", f"there is no clearing member {name}")
+    for symbol, instrument in instruments.items():
+        if clearing.model is Model.NET_VALUE and instrument.rules.deal_uses_credit:
+            cause = "the net-value model leaves negotiated trades out of its limits"
+            raise SettingError(f"instruments.{symbol}.deal_uses_credit", cause)
 
 
 def _market(name: str, table: Table, place: str, venue: Venue) -> Market:

@@ -90,7 +90,8 @@ def check(floor: Floor, deal: Deal, asking: str = "") -> None:
 def _check_line(floor: Floor, ticket: Ticket, risk: int | None) -> None:
     """C61: even a deal that uses no credit needs a clearing member that may take it."""
     line = floor.line_of(ticket)
-    if line.blocked:
+    covers = ticket.side is BUY and ticket.quantity <= line.may_cover.get(ticket.symbol, 0)
+    if line.blocked and not covers:
         raise Refusal(Reason.BLOCKED, f"its clearing member {line.blocked} is in default")
     if risk is not None:
         line.check(risk)

@@ -5,7 +5,7 @@ the credit lines and the events cannot drift apart. The rules that decide on a m
 """
 
 from collections import deque
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -129,13 +129,16 @@ class Floor:
         line = next(filter(None, named), "")
         return ticket if line == ticket.line else replace(ticket, line=line)
 
-    def take_limits(self, granted: Mapping[str, Cents], blocked: Collection[str]) -> None:
+    def take_limits(
+        self, granted: Mapping[str, Cents], blocked: Mapping[str, Mapping[str, int]]
+    ) -> None:
         """From clearing. A line that it grants nothing has its member's fixed limit."""
         structure = self.setup.structure
         for name, (sub_account, member) in structure.lines.items():
             line, clearer = self.credit[name], structure.account_of(sub_account).member
             line.limit = granted.get(name, self.setup.members[member].credit_limit)
             line.blocked = clearer if clearer in blocked else ""
+            line.may_cover = blocked.get(clearer, {})
 
     def listings_of(self, market: MarketState) -> list[Listing]:
         return [listing for listing in self.listings.values() if listing.market is market]

@@ -9,6 +9,7 @@ from exchange.clearing.default.state import Default
 from exchange.clearing.fund.upkeep import in_arrears
 from exchange.clearing.pro_rata import pro_rata_capped
 from exchange.clearing.risk import limits
+from exchange.clearing.risk.state import Call
 from exchange.units import Cents, divide_half_up, show_money
 
 # C62: the amount owed, up to; and its charge.
@@ -71,6 +72,8 @@ def before_opening(books: Books) -> None:
 
 
 def block_overdue_calls(books: Books, *, at_opening: bool) -> None:
+    if books.risk.calls:
+        limits.refresh(books)
     for member in _with_overdue_calls(books, at_opening):
         if not is_blocked(books, member):
             declare(books, member, "a margin call was not met", block=True)
@@ -82,9 +85,14 @@ def _with_overdue_calls(books: Books, at_opening: bool) -> list[str]:
     return [
         books.structure.accounts[account].member
         for account, call in books.risk.calls.items()
-        if account in enforced
-        and (at_opening if call.due is None else call.due <= books.timeline.now)
+        if account in enforced and _is_overdue(books, call, at_opening)
     ]
+
+
+def _is_overdue(books: Books, call: Call, at_opening: bool) -> bool:
+    if call.due is None:
+        return at_opening and call.made_on < books.timeline.today
+    return call.due <= books.timeline.now
 
 
 def is_blocked(books: Books, member: str) -> bool:
@@ -114,6 +122,8 @@ def charge(books: Books, member: str, amount: Cents, why: str) -> None:
 def review(books: Books) -> None:
     """Collect debts from spare cash, and end each default that has no cause left."""
     if not books.defaults.members:
+        if books.risk.calls:  # the positions behind a call may have settled
+            limits.refresh(books)
         return
     failing = {fail.position.member for fail in fails(books)}
     for member, default in list(books.defaults.members.items()):

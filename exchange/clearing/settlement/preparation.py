@@ -94,7 +94,8 @@ def cancel_naming(books: Books, position: Position) -> None:
     if not position.depot:
         raise Refusal(Reason.INVALID, f"position {position.id} has no account named")
     started = ((batch.trade_date, batch.settles) for batch in books.settlement.batches)
-    if position.in_cycle or (position.trade_date, position.settles) in started:
+    due = position.settles <= books.timeline.today
+    if position.in_cycle or (due and (position.trade_date, position.settles) in started):
         raise Refusal(Reason.TOO_LATE, f"settlement of position {position.id} has started")
     if position.side is SELL:
         naming.unblock(books, position)

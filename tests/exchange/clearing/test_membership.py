@@ -1,6 +1,7 @@
 import pytest
 
 from exchange.clearing.default.standing import declare
+from exchange.orders import BUY
 from tests.support import deals
 from tests.support.clearing import as_member, books, held, real_market
 from tests.support.market import Market, refusal
@@ -39,6 +40,19 @@ def test_orders_and_deals_choose_between_two_general_members():
     deals.accept(market, account="S2")
 
     assert holders(market) == [("M2", "S2"), ("M1", "M1")] * 2
+
+
+@pytest.mark.rule("C61", "C64")
+def test_a_blocked_member_may_buy_what_it_failed_to_deliver_by_a_block_trade():
+    market = real_market("members.M1.cash = 1_000_000")
+    market.trade(100, "100.00")
+    market.wait("6d")  # 10:00 on T+4
+
+    assert (
+        refusal(deals.propose(market, 101, "100.00", buyer="M2", seller="M1", by=BUY))[:7]
+        == "BLOCKED"
+    )
+    assert refusal(deals.propose(market, 100, "100.00", buyer="M2", seller="M1", by=BUY)) is None
 
 
 def test_a_blocked_member_makes_no_deal():
