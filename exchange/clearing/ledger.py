@@ -1,5 +1,6 @@
 """The one ledger. Every movement of money or securities leaves one account and enters another."""
 
+from functools import lru_cache
 from typing import Final, NamedTuple
 
 from msgspec import Struct
@@ -15,15 +16,20 @@ SETTLEMENT: Final = "house:settlement"  # cash collected and not yet paid out
 INCOME: Final = "house:income"  # charges and fines, less the odd cents that the house bears
 _MAY_GO_NEGATIVE: Final = (OUTSIDE, ADVANCE, INCOME)
 
+_one_copy = lru_cache(maxsize=2**16)  # of each name, however many entries hold it
 
+
+@_one_copy
 def cash(operator: str) -> str:
     return f"cash:{operator}"
 
 
+@_one_copy
 def securities(investor: str) -> str:
     return f"securities:{investor}"
 
 
+@_one_copy
 def blocked(investor: str) -> str:
     """C46: set aside for a sale."""
     return f"blocked:{investor}"

@@ -47,6 +47,7 @@ def open_balances(setup: Setup) -> dict[str, dict[str, int]]:
 def open_accounts(books: Books) -> None:
     """Give each account that is new its opening balances."""
     accounts = {ledger.collateral(name): each for name, each in books.structure.accounts.items()}
+    founding = not books.opened
     for place, balances in open_balances(books.setup).items():
         if place not in books.opened:
             books.opened[place] = books.timeline.today
@@ -54,6 +55,9 @@ def open_accounts(books: Books) -> None:
                 books.ledger.move(ledger.OUTSIDE, place, asset, amount, "opening balance")
             if place in accounts:
                 upkeep.open_share(books, accounts[place])
+                if accounts[place].is_main and not founding:  # C77
+                    member = accounts[place].member
+                    books.tell(member, f"{member} is admitted as a clearing member", regulator=True)
 
 
 def close_accounts(books: Books, before: Setup) -> None:
@@ -98,7 +102,11 @@ def review_resignations(books: Books) -> None:
             del state.leaving[member]
             state.held_until.pop(member, None)
             state.resigned.append(member)
-            books.tell(member, f"{member} has resigned; its shares and collateral are returned")
+            books.tell(
+                member,
+                f"{member} has resigned; its shares and collateral are returned",
+                regulator=True,
+            )
 
 
 def owes_fund(books: Books, account: str) -> bool:

@@ -87,6 +87,9 @@ def _prepare(books: Books, position: Position, last: bool) -> None:
     elif books.rules.name_accounts:
         naming.name_by_default(books, position)
     if last and not position.depot:  # C48
+        if not books.rules.name_accounts:
+            missed = f"no securities account was named for position {position.id}"
+            books.tell(position.member, missed, regulator=True)
         position.operator = ""
         naming.name(books, position, position.member)
     if position.depot and not position.in_cycle:

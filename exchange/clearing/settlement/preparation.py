@@ -87,6 +87,11 @@ def name_account(books: Books, position: Position, depot: Investor) -> None:
         held = books.ledger.balance(ledger.securities(depot.name), position.symbol)
         raise Refusal(Reason.QUANTITY, f"{depot.name} holds only {held} {position.symbol}")
     naming.name(books, position, depot.name)
+    if position.investor in books.structure.investors and position.investor != depot.name:  # C77
+        told = (
+            f"position {position.id} of investor {position.investor} is to settle in {depot.name}"
+        )
+        books.tell(position.member, told, regulator=True)
 
 
 def cancel_naming(books: Books, position: Position) -> None:

@@ -230,5 +230,5 @@ def test_an_expulsion_makes_fines_due_and_blocks_until_it_is_lifted():
     market.ask("sanction M2 expulsion")
     market.wait("2d")
 
-    assert (held(market, "cash:M2"), market.venue.house.blocked) == ({}, {"M2"})
+    assert (held(market, "cash:M2"), set(market.venue.house.blocked)) == ({}, {"M2"})
     assert market.ask("lift-sanction M2") == "no defaults"

@@ -176,11 +176,11 @@ def test_a_market_that_opens_early_has_the_mornings_limits():
 def test_a_call_ends_when_its_positions_settle():
     market = called()
     market.wait("5d5h")
-    assert market.venue.house.blocked == {"M1"}
+    assert set(market.venue.house.blocked) == {"M1"}
 
     market.wait("1h")  # the last cycle of T+3
 
-    assert market.venue.house.blocked == set()
+    assert set(market.venue.house.blocked) == set()
     assert market.ask("margin M1") == "M1: cover 100000.00, margin 0.00, limit 100000.00, call 0.00"
 
 
@@ -195,9 +195,9 @@ def test_an_intraday_call_is_at_the_last_price_and_due_in_an_hour(paid, blocked)
     assert limit(market) == "0.00"
     market.wait("59m")
     market.ask(f"deposit M1 {paid}")
-    assert market.venue.house.blocked == set()
+    assert set(market.venue.house.blocked) == set()
     market.wait("1m")
-    assert market.venue.house.blocked == blocked
+    assert set(market.venue.house.blocked) == blocked
 
 
 @pytest.mark.rule("C21")
@@ -269,7 +269,7 @@ def test_an_account_above_the_concentration_limit_is_told_and_not_blocked():
     assert told == [
         "account M2 held 50.00% of open positions in 2027-03, above 40.00%: its share must be split"
     ]
-    assert market.venue.house.blocked == set()
+    assert set(market.venue.house.blocked) == set()
 
 
 @pytest.mark.rule("C35")
