@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from datetime import date, time
 from enum import StrEnum
 from typing import Any, TypeVar
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from stdnum import isin as isin_number
 
+from exchange.setup import spelling
 from exchange.setup.reading import NAME, Reader, not_a_name, suggestion
 from exchange.units import (
     DAY,
@@ -46,9 +48,15 @@ def flag(value: Any) -> bool:
 
 
 def _number(value: Any) -> str:
-    if "," in (digits := text(value)):
-        raise ValueError(f"{digits!r} has a comma; write a decimal point and no thousands mark")
-    return digits.replace("_", "")
+    """A point alone is a decimal point, as in TOML. A comma is read as in a table."""
+    spelt = text(value).replace("_", "")
+    digits = spelt.removesuffix("%").strip()
+    found = spelling.readings(digits)
+    if "," not in digits and spelling.Mark.POINT in found:
+        found = {spelling.Mark.POINT: found[spelling.Mark.POINT]}
+    if len(numbers := set(found.values())) > 1:
+        raise ValueError(f"{spelt!r} has a comma, so it {spelling.either(found)}")
+    return f"{numbers.pop():f}{'%' * spelt.endswith('%')}" if numbers else spelt
 
 
 def whole(lowest: int, highest: int) -> Reader[int]:
@@ -101,7 +109,9 @@ def clock_time(value: Any) -> time:
 
 def day(value: Any) -> date:
     try:
-        found = date.fromisoformat(text(value))
+        found = spelling.day(text(value))
+    except spelling.Ambiguous:
+        raise
     except ValueError:
         raise ValueError(f"{value!r} is not a date such as 2027-03-25") from None
     if not 1900 <= found.year <= 2200:
@@ -111,7 +121,10 @@ def day(value: Any) -> date:
 
 def zone(value: Any) -> ZoneInfo:
     try:
-        return ZoneInfo(text(value))
+        with suppress(ZoneInfoNotFoundError):
+            return ZoneInfo(text(value))
+        spelt = text(value).lower()
+        return ZoneInfo(min(key for key in available_timezones() if key.lower() == spelt))
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise ValueError(f'{value!r} is not a time zone such as "Europe/Athens"') from None
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Final
 
 from gateway.errors import BadInput
-from gateway.files.text import OR_NAME_IT, read_text
+from gateway.files.text import read_data
 from gateway.fix import tags
 from gateway.fix.message import Message, from_flat
 from gateway.fix.wire import SOH
@@ -16,12 +16,12 @@ _FIELD: Final = re.compile(r"([0-9]{1,9})=(.*)", re.DOTALL)
 
 
 def is_fix_log(path: Path, encoding: str | None = None) -> bool:
-    return _START.search(read_text(path, encoding, OR_NAME_IT)) is not None
+    return _START.search(read_data(path, encoding)) is not None
 
 
 def read_fix_log(path: Path, encoding: str | None = None) -> Iterator[tuple[int, Message]]:
     """Each with its line. Logs get edited, so BodyLength and CheckSum need not be right."""
-    for line, text in enumerate(read_text(path, encoding, OR_NAME_IT).split("\n"), 1):
+    for line, text in enumerate(read_data(path, encoding).split("\n"), 1):
         starts = list(_START.finditer(text))
         for index, start in enumerate(starts, 1):
             end = starts[index].start() if index < len(starts) else len(text)

@@ -12,10 +12,12 @@ from pathlib import Path
 from typing import Final, NamedTuple, TypeAlias, TypeVar
 
 from exchange.setup.reading import suggestion
+from exchange.setup.spelling import Ambiguous
 from gateway.errors import BadInput
 from gateway.files import cells
 from gateway.files.cells import DateOrder, Mark
-from gateway.files.text import OR_NAME_IT, read_text
+from gateway.files.formulas import unguarded
+from gateway.files.text import read_data
 
 T = TypeVar("T")
 Columns: TypeAlias = Mapping[str, Sequence[str]]  # each name, and its other headings
@@ -33,6 +35,7 @@ class Habits(NamedTuple):
     encoding: str | None = None
     decimal: Mark | None = None
     dates: DateOrder | None = None
+    option: str = "--{} {}"  # how the user would state one
 
 
 UNSTATED: Final = Habits()
@@ -54,7 +57,7 @@ class Table:
     def mark(self) -> Mark | None:
         places = self.places.values()
         texts = (row[at] for _, row in self.lines for at in places if at < len(row))
-        return cells.evident_mark(texts)
+        return cells.evident_mark(text.rstrip("% \xa0") for text in texts)
 
 
 class Row(NamedTuple):
@@ -78,6 +81,9 @@ class Row(NamedTuple):
             raise self.fault(column, "a value is needed")
         try:
             return reader(text)
+        except Ambiguous as error:
+            options = (self.table.habits.option.format(error.habit, c) for c in error.choices)
+            raise self.fault(column, f"{error}, or give {' or '.join(options)}") from None
         except ValueError as error:
             raise self.fault(column, error) from None
 
@@ -97,11 +103,14 @@ class Row(NamedTuple):
         table = self.table
         return self.read(column, lambda text: cells.whole(text, table.habits.decimal, table.mark))
 
-    def decimal(self, column: str) -> Decimal:
+    def decimal(self, column: str, unit: str = "") -> Decimal:
         table, mark = self.table, self.table.mark
         if mark is None and table.separator == "," and "," not in self.get(column):
             mark = Mark.POINT  # those who write decimal commas separate with something else
-        return self.read(column, lambda text: cells.number(text, table.habits.decimal, mark))
+        return self.read(
+            column,
+            lambda text: cells.number(text.removesuffix(unit).strip(), table.habits.decimal, mark),
+        )
 
     def day(self, column: str) -> date:
         return self.read(column, lambda text: cells.day(text, self.table.habits.dates))
@@ -122,9 +131,14 @@ class Row(NamedTuple):
 
 
 def read_table(
-    path: Path, columns: Columns, required: Collection[str], habits: Habits = UNSTATED
+    path: Path,
+    columns: Columns,
+    required: Collection[str],
+    habits: Habits = UNSTATED,
+    *,
+    strict: bool = False,
 ) -> Table:
-    """A table with a header, which may stand below a title."""
+    """A table with a header, which may stand below a title. `strict` refuses other columns."""
     text, separators = _text(path, habits)
     names = {_plain(each): name for name, more in columns.items() for each in (name, *more)}
     candidates = [(sep, *line) for sep in separators for line in _first_lines(text, sep)]
@@ -135,6 +149,9 @@ def read_table(
     for at, heading in enumerate(header):
         if (name := names.get(_plain(heading))) and places.setdefault(name, at) != at:
             raise BadInput(f"{path}:{start}:{at + 1}: there are two columns for {name}")
+        if strict and heading and not name and _plain(heading):
+            hint = suggestion(heading, columns)
+            raise BadInput(f"{path}:{start}:{at + 1}: {heading}: unknown column{hint}")
     if missing := [name for name in required if name not in places]:
         cause = f"the header lacks {', '.join(missing)}; the columns are {', '.join(columns)}"
         raise BadInput(f"{path}:{start}: {cause}")
@@ -158,7 +175,7 @@ def read_bare_table(path: Path, columns: Sequence[str], habits: Habits = UNSTATE
 
 
 def _text(path: Path, habits: Habits) -> tuple[str, str]:
-    text = read_text(path, habits.encoding, OR_NAME_IT)
+    text = read_data(path, habits.encoding, habits.option)
     declared = _DECLARED.match(text)
     return text, declared[1] if declared else _SEPARATORS
 
@@ -183,7 +200,7 @@ def _body(path: Path, text: str, separator: str, start: int, width: int) -> list
     lines, line = [], start
     try:
         for row in reader:
-            values = [cell.strip() for cell in row]
+            values = [unguarded(cell.strip()) for cell in row]
             if any(values[width:]):
                 cause = f"there are more than {width} cells; quote a value that holds {separator!r}"
                 raise BadInput(f"{path}:{line}:{width + 1}: {cause}")

@@ -6,11 +6,11 @@ import re
 from enum import StrEnum
 from typing import Final, TextIO
 
+from gateway.files.formulas import guarded
 from gateway.fix.wire import printable
 from gateway.reports.catalogue import Result
 
 _NUMBER: Final = re.compile(r"-?[0-9]+(\.[0-9]+)?")
-_FORMULA_STARTS: Final = ("=", "+", "-", "@")
 
 
 class Format(StrEnum):
@@ -47,8 +47,7 @@ def _csv(result: Result, out: TextIO) -> None:
 
 
 def _never_a_formula(cell: str) -> str:
-    risky = cell.lstrip().startswith(_FORMULA_STARTS) and not _NUMBER.fullmatch(cell)
-    return f"'{cell}" if risky else cell
+    return cell if _NUMBER.fullmatch(cell) else guarded(cell)
 
 
 def _json(result: Result, out: TextIO) -> None:

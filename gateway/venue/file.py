@@ -22,8 +22,8 @@ from exchange.setup.rules import Rules
 from exchange.units import Time, to_time
 from gateway.errors import BadInput
 from gateway.fix.dictionary import load_dictionary
-from gateway.resources import BUNDLED_VENUE
 from gateway.venue.address import Address, read_address
+from gateway.venue.lists import with_lists
 from gateway.venue.presets import public_holidays, with_preset
 from gateway.venue.sessions import (
     Role,
@@ -33,6 +33,7 @@ from gateway.venue.sessions import (
     comp_id,
     read_session,
 )
+from gateway.venue.tls import server_context
 from gateway.venue.toml import read_toml
 
 
@@ -52,6 +53,9 @@ class ServerSettings:
 
     comp_id: str = setting(comp_id, "EMPORION")
     listen: Address = setting(read_address, Address("127.0.0.1", 9878))
+    tls_certificate: str = setting(values.text, "")
+    tls_key: str = setting(values.text, "")
+    tls_client_ca: str = setting(values.text, "")
     start: datetime | None = setting(_moment, None)
     seed: int | None = setting(values.whole(0, 10**12 - 1), None)
     faults: bool = setting(values.flag, False)
@@ -87,21 +91,16 @@ class VenueFile:
             notes.append('venue.start: it takes effect only with clock = "manual"')
         if not any(session.role is Role.OPERATOR for session in self.sessions.values()):
             notes.append("sessions: there is no operator, so `emporion ctl` cannot connect")
-        if not listen.is_loopback:
-            starter = read_toml(BUNDLED_VENUE)["sessions"].values()
-            published = {session["password"] for session in starter}
-            notes += [
-                f"sessions.{name}: its password is published in the starter venue; change it"
-                for name, session in self.sessions.items()
-                if session.plain_password in published
-            ]
+        if not (listen.is_loopback or self.server.tls_certificate):
+            notes.append("venue.tls_certificate: without it, passwords cross the network in clear")
         return notes
 
     def check_access(self, listen: Address) -> None:
         """Refuse to serve on `listen` with a way in that nobody guards."""
+        server_context(self)
         try:
             for session in self.sessions.values():
-                check_guarded(session, listen)
+                check_guarded(session, listen, self.server.tls_client_ca)
         except SettingError as error:
             raise BadInput(f"{self.path}: {error}") from None
 
@@ -118,13 +117,14 @@ def load_venue(path: Path) -> VenueFile:
 
 def read_venue(path: Path, written: Table) -> VenueFile:
     try:
-        return _read(path, written)
+        with with_lists(path, written) as whole:
+            return _read(path, whole)
     except SettingError as error:
         raise BadInput(f"{path}: {error}") from None
 
 
 def _read(path: Path, written: Table) -> VenueFile:
-    check_keys(written, [*SECTIONS, "sessions"], "")
+    check_keys(written, [*SECTIONS, "lists", "sessions"], "")
     venue = as_table(written.get("venue", {}), "venue")
     check_keys(venue, keys_of(ServerSettings) + keys_of(Venue), "venue")
     server = ServerSettings(**read_values(ServerSettings, venue, "venue"))

@@ -10,6 +10,7 @@ from dateutil.easter import EASTER_ORTHODOX, EASTER_WESTERN, easter
 
 from exchange.setup import values
 from exchange.setup.reading import SettingError, Table, as_table, suggestion
+from exchange.setup.spelling import Ambiguous
 from gateway.resources import PRESETS
 from gateway.venue.toml import read_toml
 
@@ -73,14 +74,17 @@ def _days(value: Any) -> tuple[str, ...]:
         church = EASTER_ORTHODOX if match[1] else EASTER_WESTERN
         offset = timedelta(days=int(match[2] or 0))
         return tuple(str(easter(year, church) + offset) for year in _HOLIDAY_YEARS)
-    with suppress(ValueError):
+    try:
         if _MONTH_AND_DAY.fullmatch(spelt):
             return tuple(str(date.fromisoformat(f"{year}-{spelt}")) for year in _HOLIDAY_YEARS)
         return (str(values.day(value)),)
-    raise ValueError(
-        f'{value!r} is not a date such as 2027-03-25, nor a day of every year such as "12-24", '
-        '"easter-2" or "orthodox-easter+2"'
-    )
+    except Ambiguous:
+        raise
+    except ValueError:
+        raise ValueError(
+            f'{value!r} is not a date such as 2027-03-25, nor a day of every year such as "12-24", '
+            '"easter-2" or "orthodox-easter+2"'
+        ) from None
 
 
 def public_holidays(country: Any) -> list[str]:
