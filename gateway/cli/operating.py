@@ -45,6 +45,11 @@ def ctl(
         raise BadInput("this is not a command line; try emporion ctl help")
     try:
         print(asyncio.run(_send(target, names, password, line)))
+    except LogonRefused as refusal:
+        if venue or password or "wrong password" not in str(refusal):
+            raise
+        hint = "that was the bundled password; name your venue file with --venue or EMPORION_VENUE"
+        raise LogonRefused(f"{refusal}\n{hint}") from None
     except (TimeoutError, ConnectionResetError) as error:
         raise Failure(f"{target.address}: {error}") from None
 

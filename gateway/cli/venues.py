@@ -11,6 +11,7 @@ from gateway.cli.options import DEFAULT_DATA, address
 from gateway.errors import BadInput, Failure
 from gateway.resources import BUNDLED_VENUE
 from gateway.venue.file import load_venue
+from gateway.venue.passwords import starter_venue
 
 app = typer.Typer()
 
@@ -40,17 +41,18 @@ def serve(
 
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
-    """Write a commented starter venue."""
+    """Write a commented starter venue, with fresh passwords."""
     path = folder / "venue.toml"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if path.exists():
             raise Failure(f"{path} exists already, and was left as it is")
         path.touch(mode=0o600)  # it holds passwords
-        path.write_bytes(BUNDLED_VENUE.read_bytes())
+        path.write_text(starter_venue(), encoding="utf-8")
     except OSError as error:
         raise BadInput(f"{folder}: {error.strerror}") from None
     print(f"wrote {path}\nrun it with: emporion serve {path} --data {folder / 'data'}")
+    print(f"operate it with: emporion ctl --venue {path} status")
 
 
 @app.command()

@@ -4,25 +4,32 @@ import asyncio
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from time import monotonic
+from typing import Final
 
 import structlog
 
 from gateway.fix import limits, tags
 from gateway.fix.connection import Connection
+from gateway.fix.guard import CheckQueue, Strikes
 from gateway.fix.logon import (
     NOT_RECOGNISED,
     LogonRefused,
     check_terms,
     claimed_session,
     explanation,
+    obstacle,
 )
 from gateway.fix.message import Garbled, Message, parse
 from gateway.fix.secrets import matches, offered_password
 from gateway.fix.session import Post, Session
+from gateway.fix.tls import certified_names
 from gateway.fix.wire import FrameTooLong
+from gateway.venue.address import source_of
 from gateway.venue.sessions import SessionSettings
 
 log = structlog.get_logger()
+
+_QUEUE_SECONDS: Final = 60  # how long a Logon may wait for its password to be checked
 
 
 @dataclass(slots=True)
@@ -31,6 +38,7 @@ class _Visitor:
     logon: Message | None = None
     session: Session | None = None
     settings: SessionSettings | None = None  # those that its password was checked against
+    obstacle: str = ""
     verdict: asyncio.Future[bool] | None = None
 
 
@@ -42,6 +50,8 @@ class Door:
         self._sessions = sessions
         self._post = post
         self._wake = wake
+        self._strikes = Strikes()
+        self._queue = CheckQueue()
 
     def identify(self, connection: Connection) -> tuple[Session, Message] | None:
         """The session and its Logon, once the sender has proved who it is."""
@@ -61,6 +71,8 @@ class Door:
 
     def turn_away(self, connection: Connection, refusal: LogonRefused) -> None:
         visitor, post = self.visitors.pop(connection), self._post
+        if visitor.verdict is not None:
+            visitor.verdict.cancel()
         claimed = visitor.logon.get(tags.SENDER_COMP_ID, "") if visitor.logon else ""
         log.warning(
             "logon refused", session=claimed[:64], peer=connection.peer, reason=str(refusal)
@@ -75,14 +87,16 @@ class Door:
     def turn_away_overdue(self) -> None:
         now = monotonic()
         for connection in [c for c, visitor in self.visitors.items() if visitor.deadline < now]:
-            late = LogonRefused(f"INVALID: no Logon within {limits.LOGON_SECONDS} seconds")
-            self.turn_away(connection, late)
+            late = f"INVALID: no Logon within {limits.LOGON_SECONDS} seconds"
+            if self.visitors[connection].logon is not None:
+                late = "NOT_PERMITTED: too many logons are waiting; try again"
+            self.turn_away(connection, LogonRefused(late))
             self._wake(connection)
 
     def _identify(
         self, connection: Connection, visitor: _Visitor
     ) -> tuple[Session, Message] | None:
-        if visitor.logon is None or visitor.session is None or visitor.verdict is None:
+        if visitor.logon is None or visitor.verdict is None:
             frame = connection.framer.next()
             if connection.framer.garbled:
                 raise Garbled("the first bytes are not a FIX message")
@@ -93,12 +107,15 @@ class Door:
                 return None
             visitor.logon = parse(frame)
             visitor.session = claimed_session(visitor.logon, self._sessions, self._post.comp_id)
-            visitor.settings = visitor.session.settings
-            visitor.verdict = self._check_password(connection, visitor.session, visitor.logon)
+            visitor.settings = visitor.session.settings if visitor.session else None
+            visitor.deadline = monotonic() + _QUEUE_SECONDS
+            visitor.verdict = self._check_password(connection, visitor, visitor.logon)
         if not visitor.verdict.done():
+            if connection.ended:
+                raise LogonRefused(NOT_RECOGNISED, "it hung up before its password was checked")
             return None
-        if not visitor.verdict.result():
-            raise LogonRefused(NOT_RECOGNISED, "the password is wrong")
+        if visitor.session is None or not visitor.verdict.result():
+            raise LogonRefused(NOT_RECOGNISED, visitor.obstacle or "the password is wrong")
         if (
             visitor.session.name not in self._sessions
             or visitor.session.settings != visitor.settings
@@ -108,13 +125,38 @@ class Door:
         return visitor.session, visitor.logon
 
     def _check_password(
-        self, connection: Connection, session: Session, logon: Message
+        self, connection: Connection, visitor: _Visitor, logon: Message
     ) -> asyncio.Future[bool]:
-        loop, offered = asyncio.get_running_loop(), offered_password(logon)
-        if session.settings.password_hash:
-            verdict = loop.run_in_executor(None, matches, session.settings, offered)
-            verdict.add_done_callback(lambda _: self._wake(connection))
-        else:
-            verdict = loop.create_future()
-            verdict.set_result(matches(session.settings, offered))
+        """Every failure takes the same path, so that its timing does not give away its cause."""
+        certified, offered = certified_names(connection), offered_password(logon)
+        visitor.obstacle = obstacle(visitor.session, connection.peer, certified)
+        settings = None if visitor.obstacle else visitor.settings
+        source = (source_of(connection.peer), certified)
+        key = (source, logon.get(tags.SENDER_COMP_ID, "")[:64])
+        pause = self._strikes.add(key)
+        hashed = settings if settings and settings.password_hash else None
+        right = settings is not None and not hashed and matches(settings, offered)
+        slow = None if right else hashed or self._decoy()
+        verdict: asyncio.Future[bool]
+        if not (pause or slow):
+            if right:
+                self._strikes.clear(key)
+            verdict = asyncio.get_running_loop().create_future()
+            verdict.set_result(right)
+            return verdict
+
+        def work() -> bool:
+            return right or (slow is not None and matches(slow, offered) and slow is hashed)
+
+        async def in_turn() -> bool:
+            if passed := await self._queue.check(source, pause, work):
+                self._strikes.clear(key)
+            return passed
+
+        verdict = asyncio.create_task(in_turn())
+        verdict.add_done_callback(lambda done: done.cancelled() or self._wake(connection))
         return verdict
+
+    def _decoy(self) -> SessionSettings | None:
+        """A hash to spend time on, if the venue has one."""
+        return next((s.settings for s in self._sessions.values() if s.settings.password_hash), None)

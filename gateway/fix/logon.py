@@ -12,6 +12,7 @@ from gateway.fix.message import Message
 from gateway.fix.session import Session
 from gateway.fix.versions import FIX50SP2, SP2_APPL_VER_ID
 from gateway.fix.wire import fields, seal, to_bytes
+from gateway.venue.address import is_among
 
 NOT_RECOGNISED = "NOT_PERMITTED: unknown session or wrong password"
 IN_USE = "NOT_PERMITTED: this session is already logged on"
@@ -23,14 +24,26 @@ class LogonRefused(Exception):
         self.told = told  # the sender may not be who it says, so it can be told less than the log
 
 
-def claimed_session(logon: Message, sessions: Mapping[str, Session], comp_id: str) -> Session:
+def claimed_session(
+    logon: Message, sessions: Mapping[str, Session], comp_id: str
+) -> Session | None:
     if logon.get(tags.MSG_TYPE) != MsgType.LOGON:
         raise LogonRefused("INVALID: the first message must be a Logon")
     if logon.get(tags.TARGET_COMP_ID) != comp_id:
         raise LogonRefused(f"INVALID: TargetCompID (56) must be {comp_id}")
-    if (session := sessions.get(logon.get(tags.SENDER_COMP_ID, ""))) is None:
-        raise LogonRefused(NOT_RECOGNISED, "there is no such session")
-    return session
+    return sessions.get(logon.get(tags.SENDER_COMP_ID, ""))
+
+
+def obstacle(session: Session | None, peer: str, certified: frozenset[str]) -> str:
+    """Why no password would let this sender in, if none would. It is for the log alone."""
+    if session is None:
+        return "there is no such session"
+    settings = session.settings
+    if settings.addresses is not None and not is_among(peer, settings.addresses):
+        return "the address is not on the session's list"
+    if settings.certificate_name and settings.certificate_name.lower() not in certified:
+        return f"it showed no certificate for {settings.certificate_name}"
+    return ""
 
 
 def check_terms(logon: Message, session: Session) -> None:
@@ -53,6 +66,9 @@ def explanation(
     could then skip a stored report. So it goes only to a sender that is starting from 1.
     """
     untouched = session is None or session.numbers.next_out == 1
+    if told == NOT_RECOGNISED:  # as far as is safe, the answer hides whether the session exists
+        unread = session is not None and not untouched and session.numbers.next_in == 1
+        untouched = logon.get(tags.MSG_SEQ_NUM) == "1" and not unread
     sender = logon.get(tags.SENDER_COMP_ID, "")[: limits.FIELD_CHARACTERS]
     if not sender or not (untouched or logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y"):
         return b""

@@ -8,6 +8,7 @@ from gateway.fix import tags
 from gateway.fix.codes import MsgType
 from gateway.fix.message import Message
 from gateway.fix.wire import fields, seal, to_bytes
+from gateway.venue.passwords import hash_matches
 from gateway.venue.sessions import SessionSettings
 
 _SECRET: Final = frozenset(
@@ -38,12 +39,7 @@ def offered_password(logon: Message) -> bytes:
 def matches(settings: SessionSettings, offered: bytes) -> bool:
     """Slow on purpose for a hashed password, so call it off the trading thread."""
     if settings.password_hash:
-        from argon2 import PasswordHasher, exceptions
-
-        try:
-            return PasswordHasher().verify(settings.password_hash, offered)
-        except (exceptions.Argon2Error, exceptions.InvalidHashError):
-            return False
+        return hash_matches(settings.password_hash, offered)
     if not settings.has_password:
         return True
     expected = settings.plain_password.encode()

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import ssl
 from collections.abc import Callable
 from dataclasses import dataclass
 from time import time_ns
@@ -34,6 +35,7 @@ class Login:
     password: str = ""
     venue: str = "EMPORION"
     fix: Version = Version.FIX44
+    tls: ssl.SSLContext | None = None
 
 
 class Initiator:
@@ -65,9 +67,12 @@ class Initiator:
             raise LogonRefused(f"{login.session} is logged on already")
         try:
             opening = asyncio.get_running_loop().create_connection(
-                lambda: _Wire(self), login.address.host, login.address.port
+                lambda: _Wire(self), login.address.host, login.address.port, ssl=login.tls
             )
             self.wire = (await asyncio.wait_for(opening, self.timeout))[1]
+        except (ssl.SSLError, ConnectionResetError) as error:
+            cause: object = getattr(error, "verify_message", "is it set up for TLS?")
+            raise Disconnected(f"no TLS with the venue at {login.address}: {cause}") from None
         except OSError as error:
             cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
             raise Disconnected(f"cannot reach a venue at {login.address}: {cause}") from None
@@ -96,7 +101,10 @@ class Initiator:
         """As `drop`, but return only once the venue has noticed."""
         if self.wire is not None:
             self.wire.hung_up = True
-            self.wire.transport.write_eof()
+            if self.wire.transport.can_write_eof():
+                self.wire.transport.write_eof()
+            else:  # TLS, whose close waits for the venue's
+                self.wire.transport.close()
             await self.until(lambda: not self.connected, "the venue to close the connection")
 
     def drop(self) -> None:

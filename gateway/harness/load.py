@@ -6,6 +6,7 @@ acknowledgements come in order, so the nth one answers the nth order.
 
 import selectors
 import socket
+import ssl
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
@@ -93,6 +94,8 @@ class _Sender:
         except OSError as error:
             raise Failure(f"cannot reach a venue at {login.address}: {error.strerror}") from None
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if login.tls:
+            self.socket = login.tls.wrap_socket(self.socket)
 
     def log_on(self) -> None:
         """With heartbeats off. Reports left over from an earlier run are read and dropped."""
@@ -124,12 +127,16 @@ class _Sender:
     def flush(self) -> None:
         try:
             self.unsent = self.unsent[self.socket.send(self.unsent) :]
-        except BlockingIOError:
+        except (BlockingIOError, ssl.SSLWantWriteError):
             return
 
     def receive(self) -> bytes:
         """Whole frames only."""
-        if not (data := self.socket.recv(1 << 20)):
+        try:
+            data = self.socket.recv(1 << 20)
+        except ssl.SSLWantReadError:  # only part of a TLS record has come
+            return b""
+        if not data:
             raise Failure(f"the venue closed the connection of {self._login.session}")
         data = self._partial + data
         last = data.rfind(_FRAME_END, 0, len(data) - 4)

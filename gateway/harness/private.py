@@ -21,6 +21,7 @@ from gateway.reports.catalogue import run_report
 from gateway.resources import BUNDLED_VENUE
 from gateway.venue.address import Address, read_address
 from gateway.venue.file import VenueFile, read_venue
+from gateway.venue.tls import FILE_KEYS, located
 from gateway.venue.toml import parse_toml, read_toml
 
 _START_SECONDS: Final = 60
@@ -49,6 +50,12 @@ def plan_venue(path: Path | None, settings: Table) -> tuple[VenueFile, dict[str,
     for name, session in file.sessions.items():
         if session.dictionary:  # now a full path, which holds wherever the copy is written
             written = overlaid(written, {"sessions": {name: {"dictionary": session.dictionary}}})
+        if session.client_certificate:
+            own = {"client_certificate": str(located(file, session.client_certificate))}
+            written = overlaid(written, {"sessions": {name: own}})
+    for key in FILE_KEYS:
+        if name := getattr(file.server, key):
+            written = overlaid(written, {"venue": {key: str(located(file, name))}})
     return file, written
 
 

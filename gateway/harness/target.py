@@ -9,6 +9,7 @@ from gateway.harness.connection import Login
 from gateway.venue.address import Address
 from gateway.venue.file import VenueFile
 from gateway.venue.sessions import Role
+from gateway.venue.tls import client_context
 
 C = TypeVar("C", bound=Client)
 
@@ -30,7 +31,8 @@ class Target:
             hint = suggestion(session, file.sessions)
             raise BadInput(f"{file.path}: there is no session {session}{hint}")
         secret = settings.plain_password if password is None else password
-        return Login(self.address, session, secret, file.server.comp_id, settings.fix)
+        tls = client_context(file, session)
+        return Login(self.address, session, secret, file.server.comp_id, settings.fix, tls)
 
     async def client(self, session: str, *, password: str | None = None) -> Client:
         """Log on with fresh sequence numbers, as `trader` and `operator` also do."""

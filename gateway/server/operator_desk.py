@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
-from typing import NamedTuple
+from contextlib import contextmanager, suppress
+from typing import Final, NamedTuple
 
 import structlog
 
@@ -11,6 +11,7 @@ from exchange.operator import catalogue
 from exchange.operator.table import Declared, look_up, split_line
 from exchange.refusal import Reason, Refusal
 from exchange.setup.model import Setup
+from gateway.errors import BadInput
 from gateway.fix import status, tags
 from gateway.fix.codes import MsgType
 from gateway.fix.message import Message
@@ -23,9 +24,13 @@ from gateway.server.commands.catalogue import DECLARED, OWN, offered_to
 from gateway.server.controls import Controls
 from gateway.server.roster import password_mark
 from gateway.server.router import Handlers
+from gateway.venue.file import load_venue
+from gateway.venue.passwords import hides_published
 from gateway.venue.sessions import Role, read_password
 
 log = structlog.get_logger()
+
+_HASH: Final = "password_hash="
 
 
 class _Waiting(NamedTuple):
@@ -62,7 +67,7 @@ class OperatorDesk:
         line = request[tags.TEXT]
         with self._audited(session.name, self.censor(line)):
             words = self._read(line)
-        if holds_password(words):
+        if holds_password(words) or self._must_vet(words):
             self._waiting = _Waiting(session, request, self._hasher.submit(self._hashed, words))
         else:
             self._answer(session, request, words)
@@ -152,10 +157,26 @@ class OperatorDesk:
         tables = self._controls.file.tables
         for index in holds_password(words):
             hashed = hash_password(words[index].partition("=")[2])
-            words[index] = f"password_hash={hashed}"
+            words[index] = _HASH + hashed
             for name in tables.keys() & words:
                 password_mark(tables[name], hashed)
+        if self._must_vet(words):
+            for hashed in filter(None, self._new_hashes(words)):
+                hides_published(hashed)
         return words
+
+    def _must_vet(self, words: Sequence[str]) -> bool:
+        """Off loopback, each new hash is tried against the published passwords."""
+        return not self._controls.roster.listen.is_loopback and (
+            words[0].lower() == "reload" or any(word.startswith(_HASH) for word in words)
+        )
+
+    def _new_hashes(self, words: Sequence[str]) -> list[str]:
+        if words[0].lower() == "reload":
+            with suppress(BadInput):  # the command itself will say what is wrong
+                sessions = load_venue(self._controls.file.path).sessions
+                return [each.password_hash for each in sessions.values()]
+        return [word.removeprefix(_HASH) for word in words if word.startswith(_HASH)]
 
     @contextmanager
     def _audited(self, user: str, shown: str) -> Iterator[None]:

@@ -32,7 +32,7 @@ class Roster:
 
     def __init__(self, engine: Engine, listen: Address) -> None:
         self._engine = engine
-        self._listen = listen
+        self.listen = listen
         self._remembered = read_remembered(engine.records)
 
     def plan_file(self, file: VenueFile) -> Plan:
@@ -84,7 +84,7 @@ class Roster:
         merged = {key: value for key, value in (kept | changed).items() if value != ""}
         try:
             settings = file.session(name, merged, members)
-            check_guarded(settings, self._listen)
+            check_guarded(settings, self.listen, file.server.tls_client_ca)
         except SettingError as error:
             raise Refusal(Reason.INVALID, str(error)) from None
         filed = {key: _filed(table, key, value) for key, value in changed.items()}

@@ -14,6 +14,7 @@ import uvloop
 
 from exchange.core import Exchange
 from gateway.errors import Failure
+from gateway.fix.tls import TlsLayer
 from gateway.server.committer import Committer
 from gateway.server.engine import Engine
 from gateway.server.pipeline import Pipeline
@@ -23,6 +24,7 @@ from gateway.store.replay import recover
 from gateway.store.sqlite import SqliteJournal
 from gateway.venue.address import Address
 from gateway.venue.file import VenueFile
+from gateway.venue.tls import server_context
 
 log = structlog.get_logger()
 
@@ -61,10 +63,14 @@ async def _run(
     stop = asyncio.Event()
     for each in (signal.SIGINT, signal.SIGTERM):
         loop.add_signal_handler(each, stop.set)
+    tls = server_context(file)
+
+    def connect() -> asyncio.Protocol:
+        connection = pipeline.acceptor.connect()
+        return TlsLayer(connection, tls) if tls else connection
+
     try:  # before the first commit, so that a start that cannot listen records nothing
-        server = await loop.create_server(
-            lambda: pipeline.acceptor.connect(), listen.host, listen.port, start_serving=False
-        )
+        server = await loop.create_server(connect, listen.host, listen.port, start_serving=False)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
         raise Failure(f"cannot listen on {listen}: {cause}") from None

@@ -13,7 +13,8 @@ from exchange.setup.model import Setup
 from exchange.setup.reading import SettingError, Table, read_table, setting, suggestion
 from exchange.units import Cents
 from gateway.fix.versions import Version
-from gateway.venue.address import Address
+from gateway.venue.address import Address, Network, read_networks
+from gateway.venue.passwords import hides_published, published_passwords
 
 PASSWORD_KEYS = ("password", "password_hash", "password_env")
 
@@ -59,6 +60,9 @@ class SessionSettings:
     password: str = setting(read_password, "")
     password_hash: str = setting(read_password_hash, "")
     password_env: str = setting(values.text, "")
+    addresses: tuple[Network, ...] | None = setting(values.or_word("any", read_networks), None)
+    certificate_name: str = setting(values.text, "")
+    client_certificate: str = setting(values.text, "")  # for our own commands, not for the server
     reset_on_logon: bool = setting(values.flag, False)
     cancel_on_disconnect: bool = setting(values.flag, False)
     dictionary: str = setting(values.text, "")
@@ -118,12 +122,20 @@ def check_instruments(session: SessionSettings, setup: Setup) -> None:
         raise SettingError(f"sessions.{session.name}.instruments", cause)
 
 
-def check_guarded(session: SessionSettings, listen: Address) -> None:
+def check_guarded(session: SessionSettings, listen: Address, client_ca: str) -> None:
     place = f"sessions.{session.name}"
     if session.password_env and not session.plain_password:
         cause = f"the environment variable {session.password_env} is not set"
         raise SettingError(f"{place}.password_env", cause)
-    if not session.has_password and not listen.is_loopback:
-        raise SettingError(
-            place, f"it needs a password, because {listen} is not a loopback address"
-        )
+    if session.certificate_name and not client_ca:
+        raise SettingError(f"{place}.certificate_name", "it needs venue.tls_client_ca")
+    if listen.is_loopback:
+        return
+    exposed = f"because {listen} is not a loopback address"
+    if not session.has_password:
+        raise SettingError(place, f"it needs a password, {exposed}")
+    if session.plain_password in published_passwords() or (
+        session.password_hash and hides_published(session.password_hash)
+    ):
+        cause = f"its password is published in the bundled venue; it needs its own, {exposed}"
+        raise SettingError(place, cause)

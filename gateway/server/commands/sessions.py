@@ -10,11 +10,12 @@ from gateway.errors import BadInput
 from gateway.server.controls import Controls
 from gateway.venue.file import load_venue
 from gateway.venue.sessions import SessionSettings, check_instruments
+from gateway.venue.tls import FILE_KEYS
 
 COMMANDS: CommandTable[Controls] = CommandTable()
 
 _number = values.whole(1, 999_999_999)
-_FIXED = ("listen", "comp_id", "sync")
+_FIXED = ("listen", "comp_id", "sync", *FILE_KEYS)
 _KEYS = {kind: KEYS[section] for kind, section in SECTIONS.items()}
 _KEYS["session"] = set(keys_of(SessionSettings))
 
