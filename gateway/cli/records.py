@@ -55,10 +55,25 @@ def export(
 @app.command()
 def verify(data: Data = DEFAULT_DATA) -> None:
     """Replay the journal and check it against the recorded results."""
+    from gateway.store.records import reading
     from gateway.store.verify import verify as replay_all
 
     found = replay_all(data)
     print(f"verified: {found.batches} batches, {found.orders} orders, {found.trades} trades")
+    with reading(data) as records:
+        if after := records.baseline()[0]:
+            print(f"batches 1 to {after} ran under earlier rules, and were read but not replayed")
+
+
+@app.command()
+def backup(
+    target: Annotated[Path, typer.Argument(metavar="DEST", help="A folder that does not exist.")],
+    data: Data = DEFAULT_DATA,
+) -> None:
+    """Copy a running or a stopped venue's data to a new data folder."""
+    from gateway.store.backup import backup as copy
+
+    print(f"backed up to {target}: {copy(data, target)} batches")
 
 
 @app.command()

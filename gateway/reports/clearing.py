@@ -45,7 +45,8 @@ _LINES: Final = " UNION ALL ".join(
 
 CLEARING_REPORTS: Final = {
     "legs": Report(
-        "Each side of every trade that stands, with nothing netted",
+        "Each side of every trade that stands, with nothing netted. Its clearing member and"
+        " settlement date are as traded; positions shows them after a give-up or a re-dating",
         f"({_leg('buy', 'buyer')} UNION ALL {_leg('sell', 'seller')})",
         "trade_id, side",
         member=":member IN (member, trading_member)",

@@ -2,12 +2,11 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import Final, NamedTuple
-from zlib import crc32
 
 import msgspec
 from sqlite_utils import Database
@@ -20,6 +19,8 @@ from exchange.venue import VenueState
 from gateway.errors import BadInput, Failure
 from gateway.store import codec, schema
 from gateway.store.batch import ClientId, Direction, SessionNumbers, Traffic
+from gateway.store.mark import read_mark
+from gateway.store.soundness import check_contents, check_files, check_snapshot, damaged
 
 # These say nothing about what the file holds.
 _OUT_OF_REACH: Final = ("SQLITE_BUSY", "SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_FULL")
@@ -32,8 +33,11 @@ class Entry(NamedTuple):
 
 
 class Records:
-    def __init__(self, database: Database, path: Path) -> None:
+    def __init__(
+        self, database: Database, path: Path, original: sqlite3.Connection | None = None
+    ) -> None:
         self.database = database
+        self.original = original or database.conn  # the file, where `database` is an upgraded copy
         self.path = path
         self._query = database.conn.execute
 
@@ -41,10 +45,6 @@ class Records:
         return int(self._query("SELECT coalesce(max(batch), 0) FROM journal").fetchone()[0])
 
     def entries(self, after: int) -> Iterator[Entry]:
-        # AUTOINCREMENT remembers the highest number written, even when its row is gone.
-        written = self._query("SELECT seq FROM sqlite_sequence WHERE name = 'journal'").fetchone()
-        if (end := max(after, written[0] if written else 0)) > self.last_batch():
-            raise damaged(self.path, f"the journal ends before batch {end}")
         rows = self._query(
             "SELECT batch, CAST(commands AS BLOB), CAST(events AS BLOB) FROM journal"
             " WHERE batch > ? ORDER BY batch",
@@ -55,12 +55,19 @@ class Records:
     def snapshot(self) -> tuple[int, VenueState | None]:
         """The latest, and the batch that it follows."""
         row = self._query("SELECT * FROM snapshots ORDER BY batch DESC LIMIT 1").fetchone()
-        if row is None:
+        return self._restored(row)
+
+    def baseline(self) -> tuple[int, VenueState | None]:
+        """The snapshot from which this edition of the rules has run, or would run."""
+        query = "SELECT batch, crc, state FROM editions WHERE edition = ?"
+        row = self._query(query, (schema.EDITION,)).fetchone()
+        return self._restored(row) if row else self.snapshot()
+
+    def _restored(self, row: tuple[int | None, int, bytes] | None) -> tuple[int, VenueState | None]:
+        if row is None or row[0] is None:
             return 0, None
-        batch, crc, state = row
-        if not isinstance(state, bytes) or crc32(state) != crc:
-            raise damaged(self.path, f"the snapshot after batch {batch} fails its checksum")
-        return batch, codec.decode_state(state)
+        check_snapshot(self.path, row[0], row[1], row[2])
+        return row[0], codec.decode_state(row[2])
 
     def session_numbers(self) -> dict[str, SessionNumbers]:
         return {row[0]: SessionNumbers(*row) for row in self._query("SELECT * FROM sessions")}
@@ -146,32 +153,32 @@ class Records:
         return close, Statistics(day, *prices, *totals)
 
 
-def damaged(path: Path, cause: object) -> Failure:
-    return Failure(f"{path}: the store is damaged and was left as it is: {cause}")
-
-
 @contextmanager
 def reading(folder: Path) -> Iterator[Records]:
-    """One consistent view of a store, which it cannot change."""
+    """One consistent view of a store, in today's format. It cannot change the store."""
     path = folder / schema.FILE_NAME
     try:
+        check_files(path)
         if not path.is_file():
             raise BadInput(f"{folder}: there is no venue data here; `emporion serve` creates it")
+        marked = read_mark(folder)
         connection = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)
     except OSError as error:
         raise BadInput(f"{folder}: {error.strerror}") from None
     except sqlite3.Error as error:
         raise Failure(f"{path}: {error}") from None
     try:
-        database = Database(connection, execute_plugins=False)
-        connection.execute("BEGIN")
-        if schema.format_of(database, path) == 0:
-            database = Database(memory=True, execute_plugins=False)
-            schema.upgrade(database, 0)
-        yield Records(database, path)
+        with closing(connection), ExitStack() as copies:
+            database = Database(connection, execute_plugins=False)
+            connection.execute("BEGIN")
+            if (found := schema.format_of(database, path)) < schema.FORMAT:
+                copy = copies.enter_context(closing(sqlite3.connect("")))  # a temporary file
+                connection.backup(copy)
+                database = Database(copy, execute_plugins=False)
+                schema.upgrade(database, found)
+            check_contents(database.conn, path, marked)
+            yield Records(database, path, connection)
     except (sqlite3.DatabaseError, msgspec.DecodeError, UnicodeDecodeError) as error:
         if getattr(error, "sqlite_errorname", "").startswith(_OUT_OF_REACH):
             raise Failure(f"{path}: cannot read the store: {error}") from None
         raise damaged(path, error) from None
-    finally:
-        connection.close()

@@ -9,7 +9,8 @@ from exchange.core import Exchange
 from exchange.events import Event
 from gateway.errors import Failure
 from gateway.store import codec
-from gateway.store.records import Records, damaged
+from gateway.store.records import Records
+from gateway.store.soundness import damaged
 
 
 def recover(records: Records) -> tuple[Exchange, int]:

@@ -1,5 +1,8 @@
 """The layout of the store, and its format version."""
 
+import sqlite3
+from contextlib import closing
+from functools import cache
 from pathlib import Path
 from typing import Final
 
@@ -12,6 +15,9 @@ from gateway.store.instruction_rows import CREATE_INSTRUCTIONS
 FILE_NAME: Final = "emporion.db"
 APPLICATION_ID: Final = int.from_bytes(b"EMPO")
 
+# Raise it in any release under which an old journal would replay to other events, tables or state.
+EDITION: Final = 1
+
 # Step N takes a store from format N to N + 1. Never edit a released step; add one.
 _STEPS: Final = (
     """
@@ -19,6 +25,7 @@ _STEPS: Final = (
         batch INTEGER PRIMARY KEY AUTOINCREMENT, commands BLOB NOT NULL, events BLOB NOT NULL
     );
     CREATE TABLE snapshots (batch INTEGER PRIMARY KEY, crc INTEGER NOT NULL, state BLOB NOT NULL);
+    CREATE TABLE editions (edition INTEGER PRIMARY KEY, batch INTEGER, crc INTEGER, state BLOB);
     CREATE TABLE sessions (
         session TEXT PRIMARY KEY, epoch INTEGER, next_in INTEGER, next_out INTEGER,
         owed_first INTEGER, owed_last INTEGER
@@ -133,3 +140,30 @@ def upgrade(database: Database, found: int) -> None:
     if found < FORMAT:
         marks = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT};"
         database.conn.executescript(f"BEGIN; {''.join(_STEPS[found:])} {marks} COMMIT;")
+
+
+def begin_edition(database: Database) -> None:
+    """Keep for good the snapshot from which these rules take over, for `verify` to start from."""
+    database.execute(
+        "INSERT OR IGNORE INTO editions SELECT ?, batch, crc, state"
+        " FROM (SELECT 1) LEFT JOIN snapshots",
+        (EDITION,),
+    )
+
+
+def columns_of(connection: sqlite3.Connection, table: str) -> list[str]:
+    return [row[1] for row in connection.execute(f"PRAGMA table_info({table})")]
+
+
+@cache
+def layout() -> dict[str, tuple[list[str], list[str]]]:
+    """Each of our tables, with its columns and the key by which its rows are laid out."""
+    with closing(sqlite3.connect(":memory:")) as connection:
+        connection.executescript("".join(_STEPS))
+        query = connection.execute
+        found = {}
+        for name, text in query("SELECT name, sql FROM sqlite_master WHERE type = 'table'"):
+            keys = query("SELECT name FROM pragma_table_info(?) WHERE pk ORDER BY pk", (name,))
+            order = [key for (key,) in keys] if text.endswith("WITHOUT ROWID") else ["rowid"]
+            found[name] = columns_of(connection, name), order
+        return found

@@ -10,44 +10,63 @@ from sqlite_utils import Database
 from gateway.errors import Failure
 from gateway.store import schema
 from gateway.store.batch import Batch, TableChanges
+from gateway.store.mark import Mark
 from gateway.store.records import Records
+from gateway.store.soundness import check_files
 from gateway.store.writer import Writer
 
+_LOCK_SECONDS: Final = 20  # how long a commit waits for another program that is writing
 _PRAGMAS: Final = (
     "journal_mode = WAL",
     "fullfsync = ON",  # macOS syncs only if asked
     "recursive_triggers = OFF",
     "temp_store = MEMORY",
 )
+_ADVICE: Final = {
+    "SQLITE_FULL": "Make room on the disk",
+    "SQLITE_IOERR": "Check that the disk works and has room",
+    "SQLITE_BUSY": "End the other program that is writing to the store",
+    "SQLITE_CORRUPT": "Restore a backup",
+}
+_OTHERWISE: Final = "Mend the cause"
 
 
 class SqliteJournal:
     def __init__(self, folder: Path, *, sync: bool) -> None:
         self._path = path = folder / schema.FILE_NAME
         try:
+            check_files(path)
             os.close(os.open(path, os.O_CREAT, 0o600))
-            self._connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
+            self._connection = sqlite3.connect(
+                path, _LOCK_SECONDS, isolation_level=None, check_same_thread=False
+            )
             database = Database(self._connection, execute_plugins=False)
             found = schema.format_of(database, path)
             for pragma in (*_PRAGMAS, f"synchronous = {'FULL' if sync else 'OFF'}"):
                 self._connection.execute(f"PRAGMA {pragma}")
             schema.upgrade(database, found)
+            schema.begin_edition(database)
             self._writer = Writer(database)
             # Its own connection, so that a look-up never waits for a commit.
             self._reader = sqlite3.connect(path, isolation_level=None)
+            self.records = Records(Database(self._reader, execute_plugins=False), path)
+            self._mark = Mark(folder, self.records.last_batch())
         except (OSError, sqlite3.Error) as error:
             raise Failure(f"{path}: cannot open the store: {error}") from None
-        self.records = Records(Database(self._reader, execute_plugins=False), path)
 
     def commit(self, batch: Batch, tables: TableChanges) -> None:
         try:
             self._writer.write(batch, tables)
         except sqlite3.Error as error:
+            name = getattr(error, "sqlite_errorname", "")
+            advice = next((a for kind, a in _ADVICE.items() if name.startswith(kind)), _OTHERWISE)
             raise Failure(
                 f"{self._path}: the commit failed ({error}), so the venue has stopped. Nothing in "
-                "that commit was acknowledged. Mend the cause and start it again."
+                f"that commit was acknowledged. {advice}, and start it again."
             ) from None
+        self._mark.set(batch.number)
 
     def close(self) -> None:
+        self._mark.close()
         self._reader.close()
         self._connection.close()

@@ -10,9 +10,11 @@ from exchange.core import Exchange
 from gateway.errors import Failure
 from gateway.store import codec, schema
 from gateway.store.batch import Batch
-from gateway.store.records import Records, damaged, reading
+from gateway.store.records import Records, reading
 from gateway.store.replay import replay
+from gateway.store.soundness import damaged
 from gateway.store.tables import TABLES, Changes
+from gateway.store.traffic import check_traffic
 from gateway.store.writer import Writer
 
 
@@ -24,23 +26,43 @@ class Verified(NamedTuple):
 
 def verify(folder: Path) -> Verified:
     with reading(folder) as records:
-        if (fault := records.database.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
-            raise damaged(records.path, fault)
+        check_pages(records)
         rebuilt = Database("", execute_plugins=False)  # a temporary file, gone when closed
         try:
             schema.upgrade(rebuilt, 0)
-            _rebuild(records, rebuilt)
+            after, state = records.baseline()
+            _check_history(records, after)
+            _rebuild(records, rebuilt, Exchange(state), after)
             for table in TABLES:
-                _compare_table(records, rebuilt, table)
-            return Verified(records.last_batch(), rebuilt["orders"].count, rebuilt["trades"].count)
+                (_compare_new_rows if after else _compare_table)(records, rebuilt, table)
         finally:
             rebuilt.close()
+        kept = records.database
+        return Verified(records.last_batch(), kept["orders"].count, kept["trades"].count)
 
 
-def _rebuild(records: Records, rebuilt: Database) -> None:
+def check_pages(records: Records) -> None:
+    """Reads the whole file, and every stored FIX message."""
+    if (fault := records.database.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
+        raise damaged(records.path, fault)
+    check_traffic(records)
+
+
+def _check_history(records: Records, through: int) -> None:
+    """Earlier rules made these batches, so they can be read but not replayed."""
+    for expected, entry in zip(range(1, through + 1), records.entries(0), strict=False):
+        if entry.batch != expected:
+            raise damaged(records.path, f"batch {expected} is missing from the journal")
+        codec.decode_commands(entry.commands)
+        codec.decode_events(entry.events)
+
+
+def _rebuild(records: Records, rebuilt: Database, exchange: Exchange, after: int) -> None:
     snapshot_batch, snapshot = records.snapshot()
-    exchange, writer = Exchange(), Writer(rebuilt)
-    for batch, events in replay(exchange, records, after=0):
+    writer = Writer(rebuilt)
+    if exchange.configured:
+        exchange.venue.house.books.forget_changes()
+    for batch, events in replay(exchange, records, after):
         changes = Changes()
         changes.catch_up(events)
         writer.write(Batch(batch), changes.tables(exchange.venue))
@@ -48,6 +70,16 @@ def _rebuild(records: Records, rebuilt: Database) -> None:
             exchange.venue.state()
         ):
             raise Failure(f"{records.path}: the snapshot after batch {batch} differs from replay")
+
+
+def _compare_new_rows(records: Records, rebuilt: Database, table: str) -> None:
+    """A replay from a baseline gives only the rows that have changed since."""
+    same = " AND ".join(f"{column} IS ?" for column in schema.columns_of(rebuilt.conn, table))
+    for row in rebuilt.execute(f"SELECT * FROM {table}"):
+        if not records.database.execute(f"SELECT 1 FROM {table} WHERE {same}", row).fetchone():
+            raise Failure(
+                f"{records.path}: the {table} table differs from replay.\n  replayed: {row}"
+            )
 
 
 def _compare_table(records: Records, rebuilt: Database, table: str) -> None:

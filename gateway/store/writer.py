@@ -10,10 +10,10 @@ from zlib import crc32
 
 from sqlite_utils import Database
 
-from gateway.store import codec
+from gateway.store import codec, schema
 from gateway.store.batch import Batch, Rows, TableChanges
 
-_BY_HAND: Final = ("journal", "snapshots", "traffic", "sqlite_sequence")
+_BY_HAND: Final = ("journal", "snapshots", "editions", "traffic", "sqlite_sequence")
 _FIXED: Final = """
     INSERT INTO journal VALUES (new.number, new.commands, new.events);
     INSERT INTO traffic SELECT {traffic},
@@ -35,7 +35,7 @@ class Writer:
         self._slots: dict[str, int] = {}  # where each table's three values start
         columns, steps = list(_FIXED_COLUMNS), [_FIXED.format(traffic=_items(5))]
         for table in database.tables:
-            if (name := table.name) not in _BY_HAND:
+            if (name := table.name) in schema.layout() and name not in _BY_HAND:
                 self._slots[name] = len(columns)
                 columns += (f"put_{name}", f"drop_{name}", f"clear_{name}")
                 key = [c.name for c in sorted(table.columns, key=lambda c: c.is_pk) if c.is_pk]
