@@ -2,15 +2,15 @@
 
 import asyncio
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 from gateway.store.batch import Batch, Journal, TableChanges
 
 
 class Committer:
-    def __init__(self, journal: Journal) -> None:
+    def __init__(self, journal: Journal, thread: Executor | None = None) -> None:
         self._journal = journal
-        self._thread = ThreadPoolExecutor(1, thread_name_prefix="commit")
+        self._thread = thread or ThreadPoolExecutor(1, thread_name_prefix="commit")
         self._in_flight: Future[None] | None = None
 
     @property

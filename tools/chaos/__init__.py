@@ -1,0 +1,1 @@
+"""Trading through crashes and broken connections, audited from the members' side."""

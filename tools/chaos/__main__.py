@@ -1,0 +1,47 @@
+"""`python -m tools.chaos` simulates seed after seed; with --kills it kills a real server."""
+
+import argparse
+import asyncio
+import logging
+import sys
+from collections import Counter
+
+import structlog
+
+from gateway.errors import Failure
+from tools.chaos.crowd import Outcome
+from tools.chaos.kills import kill_rounds
+from tools.chaos.simulator import simulate
+
+
+def _play(options: argparse.Namespace, seed: int) -> Outcome:
+    if options.kills:
+        return asyncio.run(kill_rounds(options.kills, seed))
+    return simulate(seed, options.days)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m tools.chaos", description=__doc__)
+    parser.add_argument("--seed", type=int, default=1, help="the first seed")
+    parser.add_argument("--runs", type=int, help="how many seeds: 20, or 1 with --kills")
+    kind = parser.add_mutually_exclusive_group()
+    kind.add_argument("--days", type=int, default=8, help="the fewest days in a simulated run")
+    kind.add_argument("--kills", type=int, help="kill a real server this many times instead")
+    options = parser.parse_args()
+    structlog.configure(wrapper_class=structlog.make_filtering_bound_logger(logging.ERROR))
+    total: Counter[str] = Counter()
+    for seed in range(options.seed, options.seed + (options.runs or (1 if options.kills else 20))):
+        try:
+            outcome = _play(options, seed)
+        except Failure as failure:
+            sys.exit(f"seed {seed} failed: {failure}")
+        if findings := outcome.findings:
+            sys.exit("\n  ".join([f"seed {seed} has {len(findings)} findings:", *findings[:20]]))
+        print(f"seed {seed}: nothing lost or doubled ({outcome.fingerprint})", flush=True)
+        total += outcome.tally
+    for name, count in sorted(total.items()):
+        print(f"{count:>10,} {name}")
+
+
+if __name__ == "__main__":
+    main()
