@@ -22,6 +22,7 @@ HOUR: Final[Duration] = 60 * MINUTE
 DAY: Final[Duration] = 24 * HOUR
 
 MAX_DIGITS: Final = 12  # before the decimal point, in any number that we read
+_LONGEST_NUMBER: Final = 64  # characters, padding and all; the parsers' caches keep the text
 
 _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
 _NUMBER: Final = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?")
@@ -31,6 +32,8 @@ _SPAN: Final = re.compile(rf"([0-9.]+)\s*({'|'.join(_SPANS)})\s*")
 
 def parse_scaled(text: str, decimals: int) -> int:
     """A decimal number times 10**decimals. Never rounds: more decimals are an error."""
+    if len(text) > _LONGEST_NUMBER:
+        raise ValueError(f"{text[:20]!r}... is longer than a number's {_LONGEST_NUMBER} characters")
     match = _NUMBER.fullmatch(text)
     if match is None:
         raise ValueError(f"{text!r} is not a number")
@@ -58,7 +61,7 @@ def parse_duration(text: str) -> Duration:
     spans = text.strip().lower()
     if spans == "0":
         return 0
-    if not spans or _SPAN.sub("", spans):
+    if not spans or len(spans) > _LONGEST_NUMBER or _SPAN.sub("", spans):
         raise ValueError(f"{text!r} is not a duration; write it like 30s, 5m, 1h30m or 2d")
     return sum(parse_scaled(n, 3) * _SPANS[unit] // 1000 for n, unit in _SPAN.findall(spans))
 

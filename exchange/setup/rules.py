@@ -106,6 +106,8 @@ class Rules:
     max_quantity: int | None = setting(_count, None)  # D5
     max_value: Cents | None = setting(values.or_word("none", values.money), None)
     max_orders_per_second: int | None = setting(_count, None)  # D5
+    max_open_orders: int | None = setting(_count, 250_000)
+    max_hidden_slices: int | None = setting(_count, 20_000)
     otr_max: int | None = setting(_count, None)  # D74
     otr_max_volume: int | None = setting(_count, None)
     cut_off_cancels: bool = setting(values.flag, True)  # T30; not under D11

@@ -14,6 +14,7 @@ from exchange.units import Price, show_money, show_price
 _NOT_PLAIN: Final = frozenset(
     {Feature.MARKET, Feature.STOP, Feature.STOP_LIMIT, Feature.HIDDEN, Feature.MINIMUM}
 )
+_FEW_SLICES: Final = 20  # an order with no more is not worth a search of its member's others
 
 
 def check_open(listing: Listing) -> None:
@@ -82,6 +83,7 @@ def _check_terms(floor: Floor, listing: Listing, ticket: Ticket, new: bool) -> N
         _check_stop(floor, ticket, ticket.stop_price, new)
     if ticket.shown is not None:
         _check_hidden(listing, ticket, ticket.shown)
+        _check_slices(floor, listing, ticket, new)
     if ticket.minimum and new:
         _check_minimum(listing, ticket)
     if ticket.validity is Validity.GTD:
@@ -110,6 +112,27 @@ def _check_hidden(listing: Listing, ticket: Ticket, shown: int) -> None:
     if ticket.quantity > shown * ratio:
         facts = f"{ticket.quantity} is more than {ratio} times the shown quantity {shown}"
         raise Refusal(Reason.QUANTITY, facts)
+
+
+def _check_slices(floor: Floor, listing: Listing, ticket: Ticket, new: bool) -> None:
+    """Each slice is a trade of its own, and one incoming order may take them all at once."""
+    most, slices = listing.rules.max_hidden_slices, _fine_slices(ticket)
+    if most is None or not slices:
+        return
+    held = sum(
+        _fine_slices(order.ticket)
+        for order in floor.orders_of[ticket.member].values()
+        if order.ticket.shown and order.ticket.symbol == ticket.symbol
+    )
+    # A replace may be of an order that is counted already, so it gets one order's leeway.
+    if held + slices > most + (0 if new else listing.rules.max_hidden_ratio):
+        facts = f"{ticket.member} may hide {most} slices in {ticket.symbol}; show more at a time"
+        raise Refusal(Reason.THROTTLE, facts)
+
+
+def _fine_slices(ticket: Ticket) -> int:
+    slices = -(-ticket.quantity // (ticket.shown or ticket.quantity))
+    return slices if slices > _FEW_SLICES else 0
 
 
 def _check_minimum(listing: Listing, ticket: Ticket) -> None:

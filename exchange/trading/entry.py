@@ -24,6 +24,9 @@ def enter(floor: Floor, command: Enter) -> None:
     if ticket.line:
         line = floor.credit[ticket.line]
     check_ticket(floor, listing, ticket, new=True)
+    most = listing.rules.max_open_orders
+    if most is not None and len(floor.orders_of[ticket.member]) >= most:
+        raise Refusal(Reason.THROTTLE, f"{ticket.member} may have {most} open orders; cancel some")
     standing = standing_of(listing, ticket, ticket.price, fired=False)
     to_hold = 0 if standing is INACTIVE else ticket.quantity
     line.check_order(line.risk_of(listing, ticket, ticket.price, to_hold))

@@ -1,11 +1,15 @@
 """All sessions and connections, served in turns so that no member can crowd out another."""
 
+import resource
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from time import time_ns
 from typing import Any, Final
 
+from gateway.fix import limits
 from gateway.fix.connection import Connection
 from gateway.fix.door import Door
+from gateway.fix.effort import TURN, effort
 from gateway.fix.layer import SessionLayer, clock_reading
 from gateway.fix.link import Link
 from gateway.fix.logon import IN_USE, LogonRefused
@@ -17,8 +21,10 @@ from gateway.store.batch import Batch, SessionNumbers, Traffic
 from gateway.store.records import Records
 from gateway.venue.sessions import Role, SessionSettings
 
-_FRAMES_PER_TURN: Final = 400  # shared among the connections that have something to say
 _FEWEST_EACH: Final = 16
+_ANSWERS_EACH: Final = 4  # to a frame, on average, before a connection's share is used up
+_OWN_FILES: Final = 64  # the store, the log and the event loop
+_RESEND_REQUEST: Final = b"35=2\x01"
 
 
 class Acceptor:
@@ -51,6 +57,7 @@ class Acceptor:
         self._awake: dict[Connection, None] = {}
         self._served: dict[Connection, None] = {}
         self._sealed: dict[Connection, None] = {}
+        self._room = _room_for_visitors(0)
 
     @property
     def has_work(self) -> bool:
@@ -73,6 +80,7 @@ class Acceptor:
             self.sessions[name].adopt(each)
             if name in renewed:
                 self.sessions[name].restart_numbers()
+        self._room = _room_for_visitors(len(self.sessions))
 
     def next_in(self, session: Session) -> int:
         if session.connection is not None:
@@ -96,13 +104,15 @@ class Acceptor:
         """Give each connection with unread frames its share of this turn."""
         awake, self._awake = self._awake, {}
         self._served |= awake
-        share = max(_FRAMES_PER_TURN // max(len(awake), 1), _FEWEST_EACH)
+        share = max(TURN // max(len(awake), 1), _FEWEST_EACH)
         now = clock_reading()
         for connection in awake:
             if not connection.closing and (
                 link := self.links.get(connection) or self._log_on(connection, now)
             ):
                 self._serve(link, share, now)
+        if len(self._door.visitors) > self._room:
+            self._make_room()
 
     def tick(self) -> None:
         self._door.turn_away_overdue()
@@ -158,9 +168,9 @@ class Acceptor:
         connection = link.connection
         framer = connection.framer
         try:
-            if frames := framer.take(share):
-                link.receive(frames, now)
-            if frames and (len(framer) or connection.ended):
+            if frames := framer.take(share, most_garbled=share):
+                self._receive(link, frames, share, now)
+            if (frames or framer.garbled) and (len(framer) or connection.ended):
                 self.wake(connection)
             elif connection.ended:
                 link.end()
@@ -170,6 +180,33 @@ class Acceptor:
             framer.garbled = 0
             link.note_garbled("its BodyLength or framing is wrong")
         connection.read_on()
+
+    def _receive(self, link: Link, frames: list[bytes], share: int, now: Any) -> None:
+        """Costly requests and long answers use up a share early. The rest waits for a turn."""
+        connection, spent = link.connection, 0
+        staged = connection.staged
+        most_staged = len(staged) + _ANSWERS_EACH * share
+        for count, frame in enumerate(frames, 1):
+            link.receive([frame], now)
+            if connection.closing:
+                return
+            spent += effort(frame)
+            if spent > share or len(staged) > most_staged:
+                connection.framer.put_back(frames[count:])
+                break
+        if _RESEND_REQUEST in b"".join(frames) and connection.resends > limits.QUEUED_RESENDS:
+            connection.drop_resends()
+            link.cut_off(f"THROTTLE: more than {limits.QUEUED_RESENDS} resends are waiting")
+
+    def _make_room(self) -> None:
+        """The silent go first, and among them the oldest from the busiest address."""
+        visitors = self._door.visitors
+        crowd = Counter(connection.peer for connection in visitors)
+        order = sorted(visitors, key=lambda c: (visitors[c].logon is not None, -crowd[c.peer]))
+        for connection in order[: len(visitors) - self._room]:
+            refusal = LogonRefused("THROTTLE: too many connections are waiting to log on")
+            self._door.turn_away(connection, refusal)
+            self._served[connection] = None
 
     def _log_on(self, connection: Connection, now: Any) -> Link | None:
         if (identified := self._door.identify(connection)) is None:
@@ -205,3 +242,12 @@ class Acceptor:
             screen = Screen(settings, self.accepted[settings.role])
             self._layers[session.name] = SessionLayer(self.comp_id, settings), screen
         return self._layers[session.name]
+
+
+def _room_for_visitors(sessions: int) -> int:
+    """Half of the spare files at most: those that were turned away take a turn to close."""
+    room = sessions + limits.SPARE_VISITORS
+    files = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+    if files == resource.RLIM_INFINITY:
+        return room
+    return max(min(room, (files - _OWN_FILES - sessions) // 2), _FEWEST_EACH)

@@ -3,6 +3,7 @@
 import asyncio
 from collections import deque
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import Final, cast
 
 from gateway.fix import limits
@@ -10,6 +11,8 @@ from gateway.fix.wire import Framer
 
 _UNREAD_BYTES: Final = 4 * limits.FRAME_BYTES  # above this, the sender waits in TCP
 _FLUSH_SECONDS: Final = 5  # how long a closing connection may take to read its last bytes
+# The two operating systems may hold this much between them that the member has not read.
+_MARK_BYTES, _MARKS = 2**20, 17
 
 
 class Connection(asyncio.Protocol):
@@ -27,6 +30,8 @@ class Connection(asyncio.Protocol):
         self._sealed_last = False
         self._released: deque[bytes | Iterator[bytes]] = deque()
         self._released_bytes = 0
+        self._since_logon = 0  # bytes released
+        self._marks: deque[tuple[int, int]] = deque(maxlen=_MARKS)  # those, and `written_up_to`
         self._wake = wake
         self._blocked = False
         self._close_when_flushed = False
@@ -67,8 +72,22 @@ class Connection(asyncio.Protocol):
 
     @property
     def backlog(self) -> int:
-        """Bytes that are committed and not yet handed to the operating system."""
-        return self._released_bytes + (0 if self.lost else self._transport.get_write_buffer_size())
+        """Bytes that are committed and not yet handed to the operating system.
+
+        What a member is owed at its logon counts as one, or it could never come back for it.
+        """
+        buffered = 0 if self.lost else self._transport.get_write_buffer_size()
+        return min(self._released_bytes + buffered, self._since_logon)
+
+    @property
+    def resends(self) -> int:
+        waiting = chain(self.staged, self._sealed, self._released)
+        return sum(not isinstance(item, bytes) for item in waiting)
+
+    def drop_resends(self) -> None:
+        self.staged = [item for item in self.staged if isinstance(item, bytes)]
+        self._sealed = [item for item in self._sealed if isinstance(item, bytes)]
+        self._released = deque(item for item in self._released if isinstance(item, bytes))
 
     def seal(self, next_number: int) -> None:
         """What is staged is now in a batch on its way to the journal."""
@@ -90,17 +109,26 @@ class Connection(asyncio.Protocol):
             self._close_when_flushed = True
             asyncio.get_running_loop().call_later(_FLUSH_SECONDS, self.abort)
         self._write()
-        if not (self._released or self.backlog or self.lost):
-            self.written_up_to = self._sealed_up_to
+        self._note_progress()
 
     def abort(self) -> None:
         self.closing = True
         self._transport.abort()
 
+    def _note_progress(self) -> None:
+        marks, backlog = self._marks, self.backlog
+        if backlog > limits.BACKLOG_BYTES and marks:  # what we wrote last was not read either
+            self.written_up_to = min(self.written_up_to, marks[0][1])
+        elif not (self._released or backlog or self.lost):
+            if self._since_logon and (not marks or self._since_logon > marks[-1][0] + _MARK_BYTES):
+                marks.append((self._since_logon, self.written_up_to))
+            self.written_up_to = self._sealed_up_to
+
     def _queue(self, run: list[bytes]) -> None:
         if run:
             self._released.append(data := b"".join(run))
             self._released_bytes += len(data)
+            self._since_logon += len(data) if self._since_logon else 1
             run.clear()
 
     def _write(self) -> None:

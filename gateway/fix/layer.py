@@ -5,16 +5,22 @@ Its own socket loop listens on every interface, lets one slow Logon stall everyo
 buffer, so the acceptor that creates the session is never started.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Final, NamedTuple, TypeAlias
 
 import quickfix
 
 from gateway.fix import limits, tags
+from gateway.fix.codes import SESSION_TYPES
 from gateway.fix.dictionary import our_paths
+from gateway.fix.effort import effort
+from gateway.fix.glossary import field_label
 from gateway.fix.message import Garbled, Message, parse
 from gateway.fix.versions import FIX50SP2, SP2_APPL_VER_ID
 from gateway.fix.wire import to_bytes
 from gateway.venue.sessions import SessionSettings
+
+_SEQUENCE_TAGS: Final = (tags.MSG_SEQ_NUM, tags.NEW_SEQ_NO, tags.BEGIN_SEQ_NO, tags.END_SEQ_NO)
+_LONGEST_NUMBER: Final = 20  # some engines pad with zeros
 
 
 class Wants(NamedTuple):
@@ -44,6 +50,7 @@ class SessionLayer:
         self._owners = (acceptor, stores, configured)  # the C++ session lives as long as these
         self._session = quickfix.Session.lookupSession(session_id)
         self._next = self._session.next
+        self._held_effort = 0
 
     @property
     def logged_on(self) -> bool:
@@ -65,6 +72,8 @@ class SessionLayer:
         collector = self._collector
         outcomes = collector.outcomes = []
         collector.current = message
+        if message.flat is not None and message.get(tags.MSG_TYPE) in SESSION_TYPES:
+            _check_numbers(message)
         try:
             self._next(text, now)
         except quickfix.FIXException as error:
@@ -78,12 +87,16 @@ class SessionLayer:
     def _hold_if_ahead(self, message: Message) -> None:
         """QuickFIX queues its copy of a message that comes early, so we must keep ours."""
         number = message.get(tags.MSG_SEQ_NUM, "")
-        if number.isascii() and number.isdigit() and len(number) < 20:
+        if number.isascii() and number.isdigit():
+            _check_numbers(message)
             held = self._collector.held
             if int(number) >= self.next_in:
+                # All are handled in the turn that fills the gap, so a costly one counts as many.
+                self._held_effort = effort(message.frame) + (self._held_effort if held else 0)
                 held[int(number)] = message
-            if len(held) > limits.MESSAGES_AHEAD:
-                raise TooFarAhead(f"more than {limits.MESSAGES_AHEAD} messages came past a gap")
+            if held and self._held_effort > limits.MESSAGES_AHEAD:
+                most = limits.MESSAGES_AHEAD
+                raise TooFarAhead(f"more than {most} orders' worth of messages came past a gap")
 
     def tick(self) -> list[Outcome]:
         """Heartbeats, test requests and time-outs."""
@@ -110,6 +123,18 @@ class SessionLayer:
 
 def clock_reading() -> Any:
     return quickfix.UtcTimeStamp.now()
+
+
+def _check_numbers(message: Message) -> None:
+    """QuickFIX takes numbers that the store cannot hold, and wraps those that it cannot."""
+    for tag in _SEQUENCE_TAGS:
+        number = message.get(tag, "")
+        if len(number) > _LONGEST_NUMBER or (
+            number.isascii()
+            and number.removeprefix("-").isdigit()
+            and not 0 <= int(number) <= limits.SEQUENCE_NUMBER
+        ):
+            raise TooFarAhead(f"INVALID: {field_label(tag)} must be 0 to {limits.SEQUENCE_NUMBER}")
 
 
 def _options(settings: SessionSettings) -> Any:

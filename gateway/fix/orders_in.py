@@ -11,7 +11,7 @@ from exchange.setup.model import Setup
 from exchange.units import parse_price, parse_quantity
 from gateway.fix import limits, tags
 from gateway.fix.conditions import read_conditions, read_number
-from gateway.fix.glossary import field_label
+from gateway.fix.glossary import field_label, glossary
 from gateway.fix.labels import ROUTING, read_parties, reversed_route
 from gateway.fix.message import Message
 from gateway.venue.sessions import SessionSettings
@@ -134,7 +134,7 @@ def check_lengths(message: Message) -> None:
     for tag, value in message.pairs:
         if "\0" in value and (tag in _KEPT or tag == tags.TEXT):  # SQLite would cut it short
             raise Refusal(Reason.INVALID, f"{field_label(tag)} holds a NUL character")
-        if len(value) > limits.FIELD_CHARACTERS and tag in _KEPT:
+        if len(value) > limits.FIELD_CHARACTERS and (tag in _KEPT or tag in glossary().numeric):
             facts = f"{field_label(tag)} is longer than {limits.FIELD_CHARACTERS} characters"
             raise Refusal(Reason.INVALID, facts)
 

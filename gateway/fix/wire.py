@@ -49,12 +49,16 @@ class Framer:
     def next(self) -> bytes | None:
         return next(iter(self.take(1)), None)
 
-    def take(self, most: int) -> list[bytes]:
+    def put_back(self, frames: list[bytes]) -> None:
+        self._buffer = b"".join([*frames, self._buffer[self._at :]])
+        self._at = 0
+
+    def take(self, most: int, most_garbled: int | None = None) -> list[bytes]:
         """Raises FrameTooLong once the frames before the long one have been taken."""
         buffer, at, size = self._buffer, self._at, len(self._buffer)
         frames: list[bytes] = []
         head_at, trailer_at = _HEAD.match, _TRAILER.match
-        while at < size and most:
+        while at < size and most and self.garbled != most_garbled:
             if head := head_at(buffer, at):
                 length = int(head[1])
                 end = head.end() + length + TRAILER_LENGTH

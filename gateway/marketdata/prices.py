@@ -127,6 +127,11 @@ class Prices:
             > requests.MOST_SUBSCRIPTIONS
         ):
             raise Declined(Cause.BANDWIDTH, Reason.THROTTLE, requests.TOO_MANY)
+        for symbol in self._watches.keys() & subscription.symbols:
+            others = self._watches[symbol].subscriptions
+            if sum(each.session is subscription.session for each in others) >= requests.MOST_ALIKE:
+                facts = f"a session may hold {requests.MOST_ALIKE} subscriptions to one instrument"
+                raise Declined(Cause.BANDWIDTH, Reason.THROTTLE, facts)
         self._held[subscription.session] += len(subscription.symbols)
         for symbol in subscription.symbols:
             watch = self._watches[symbol] = self._watches.get(symbol) or Watch(symbol)

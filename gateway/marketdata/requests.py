@@ -20,6 +20,7 @@ from gateway.marketdata.spelling import ENTRY_TYPES
 
 MOST_SUBSCRIPTIONS: Final = 10_000  # for a session; each instrument of each request is one
 TOO_MANY: Final = f"a session may hold {MOST_SUBSCRIPTIONS} subscriptions; end some first"
+MOST_ALIKE: Final = 100  # of those, to one instrument's prices: each order is told to them all
 _FULL_REFRESH: Final = "0"
 _INCREMENTAL: Final = "1"
 

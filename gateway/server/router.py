@@ -1,5 +1,6 @@
 """Which role may send which message, and who handles it."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import TypeAlias
 
@@ -26,6 +27,7 @@ class Router:
             role: {kind: handler for desk in desks for kind, handler in desk.get(role, {}).items()}
             for role in Role
         }
+        self._rejects: Counter[str] = Counter()  # by session
 
     def deliver(self, session: Session, message: Message) -> None:
         """Whatever goes wrong, the sender is told and the venue carries on."""
@@ -44,9 +46,14 @@ class Router:
     def _other(self, session: Session, message: Message) -> None:
         kind, role = message[tags.MSG_TYPE], session.settings.role
         if kind == MsgType.BUSINESS_REJECT:  # to reject a reject could go on for ever
-            text = message.get(tags.TEXT, "")[:200]
-            log.warning("a member rejected our message", session=session.name, text=text)
+            self._note_reject(session.name, message.get(tags.TEXT, "")[:200])
         elif any(kind in handlers for handlers in self.handlers.values()):
             raise Refusal(Reason.NOT_PERMITTED, f"the {role} role may not send 35={kind}")
         else:
             raise Refusal(Reason.UNSUPPORTED, f"the venue does not take 35={kind[:20]}")
+
+    def _note_reject(self, name: str, text: str) -> None:
+        """The 1st, 2nd, 4th, 8th and so on, so that a stream of them cannot fill the log."""
+        self._rejects[name] += 1
+        if (count := self._rejects[name]).bit_count() == 1:
+            log.warning("a member rejected our message", session=name, text=text, count=count)
