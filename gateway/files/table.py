@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
@@ -175,7 +176,7 @@ def read_bare_table(path: Path, columns: Sequence[str], habits: Habits = UNSTATE
 
 
 def _text(path: Path, habits: Habits) -> tuple[str, str]:
-    text = read_data(path, habits.encoding, habits.option)
+    text = unicodedata.normalize("NFC", read_data(path, habits.encoding, habits.option))
     declared = _DECLARED.match(text)
     return text, declared[1] if declared else _SEPARATORS
 

@@ -39,6 +39,8 @@ _HOLDINGS: Final[Columns] = {
     "symbol": ("instrument", "ticker"),
     "quantity": ("qty",),
 }
+_NOTES: Final = ("note", "notes", "remarks", "comment", "comments", "description")
+_TOTALS: Final = ("total", "totals", "σύνολο", "συνολο")
 _FLAGS: Final = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -63,7 +65,11 @@ def with_lists(path: Path, written: Table) -> Iterator[dict[str, Any]]:
     def read(name: str, columns: Columns, required: list[str]) -> tables.Table:
         habits = Habits(lists.encoding, lists.decimal, lists.dates, 'lists.{} = "{}"')
         return tables.read_table(
-            path.parent / name, {**columns, "notes": ()}, required, habits, strict=True
+            path.parent / name,
+            {**columns, **dict.fromkeys(_NOTES, ())},
+            required,
+            habits,
+            strict=True,
         )
 
     for section, ((first, *others), kinds) in _SECTIONS.items():
@@ -78,6 +84,8 @@ def with_lists(path: Path, written: Table) -> Iterator[dict[str, Any]]:
         found = whole[section] = dict(as_table(whole.get(section, {}), section))
         for row in read(listed, {first: others, **dict.fromkeys(readers, ())}, [first]):
             name = row.read(first, values.name)
+            if name.lower() in _TOTALS:
+                raise row.fault(first, "this looks like a row of totals; remove it")
             if name in found:
                 above = rows.get(f"{section}.{name}")
                 where = f"on line {above.line}" if above else f"in {path}"

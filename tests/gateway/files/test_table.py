@@ -32,6 +32,7 @@ def read(folder, content, **habits):
         PLAIN,
         PLAIN.replace("1500", "1.50E+03"),
         PLAIN.encode("utf-8-sig"),
+        PLAIN.encode("cp1253"),
         PLAIN.replace("\n", "\r\n").encode("utf-16"),
         PLAIN.replace(",", "\t").encode("utf-16-le"),
         PLAIN.replace(",", " , ").replace("\n", "\n\n,,,,\n"),
@@ -49,7 +50,12 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, content):
 @pytest.mark.parametrize(
     ("content", "message", "habit", "meant"),
     [
-        (PLAIN.encode("cp1253"), "csv:2: .*--encoding", {"encoding": "cp1253"}, "Ερμής"),
+        (
+            PLAIN.replace("Ερμής", "Hermès").encode("cp1252"),
+            "csv:2: .*--encoding",
+            {"encoding": "cp1252"},
+            "Hermès",
+        ),
         (
             PLAIN.replace("1500,10.25", '"1,000",10'),
             "csv:2:2: quantity: 1,000 could be 1 or 1000; .*--decimal",

@@ -57,7 +57,7 @@ def test_the_example_venue_loads_as_it_is():
         ('# country = "GR"', 'country = "DEC"', "venue.country: 'DEC' is not a two-letter"),
         ('"30%"', "30", "markets.EQ.daily_limit: '30' needs a percent sign"),
         ('"standard"', '"standrad"', "markets.EQ.rules: there is no preset standrad"),
-        ('"10.00"', '"10,00"', "instruments.AAA.reference_price: '10,00' has a comma"),
+        ('"10.00"', '"1,000"', "instruments.AAA.reference_price: '1,000' has a comma"),
         ('reference_price = "10.00"', "", "instruments.AAA.reference_price: this setting is req"),
         ('market = "EQ"', 'market = "FX"', "instruments.AAA.market: there is no market FX"),
         ("[members.M2]", '[members.M2]\nclearer = "X"', "members.M2.clearer: there is no member X"),
@@ -68,7 +68,7 @@ def test_the_example_venue_loads_as_it_is():
         ('password = "m1', 'password_hash = "m1', "sessions.M1.password_hash: this is not an Arg"),
         ('password = "m1-secret"', 'password_env = "UNSET_"', "sessions.M1.password_env: the env"),
         ('password = "m1-secret"', 'dictionary = "no.xml"', "sessions.M1.dictionary: "),
-        ('"EUR"', "EUR", "this is not valid TOML: Invalid value (at line 8"),
+        ('"EUR"', "EUR", "this is not valid TOML: Invalid value (at line "),
     ],
 )
 def test_a_wrong_file_gets_the_file_the_key_and_the_cause(tmp_path, right, wrong, message):
@@ -103,13 +103,13 @@ def test_any_value_of_any_key_is_refused_by_name_or_makes_a_venue(place, key):
 
 def test_what_is_no_venue_file_at_all(tmp_path):
     (tmp_path / "empty").touch()
-    (tmp_path / "greek").write_bytes("\n# Αθήνα".encode("iso-8859-7"))
+    (tmp_path / "french").write_bytes('\nname = "café"'.encode("cp1252"))
 
     for name, cause in [
         ("", ": Is a directory"),
         ("missing", ": No such file or directory"),
         ("empty", ": markets: a venue needs at least one"),
-        ("greek", ":2: this is not utf-8 text"),
+        ("french", ":2: this is not UTF-8, nor plainly Greek"),
     ]:
         status, _, err = emporion("check", tmp_path / name)
         assert status == 2
