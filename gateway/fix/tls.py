@@ -38,7 +38,7 @@ class TlsLayer(asyncio.Protocol):
 
     def __getattr__(self, name: str) -> Any:
         """Pausing, aborting and the size of the buffer are the socket's own."""
-        return getattr(self._socket, name)
+        return getattr(vars(self).get("_socket"), name)  # the loop asks before there is one
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._socket = cast(asyncio.Transport, transport)

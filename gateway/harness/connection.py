@@ -70,6 +70,8 @@ class Initiator:
                 lambda: _Wire(self), login.address.host, login.address.port, ssl=login.tls
             )
             self.wire = (await asyncio.wait_for(opening, self.timeout))[1]
+        except TimeoutError:
+            raise Disconnected(f"cannot reach a venue at {login.address}: no answer") from None
         except (ssl.SSLError, ConnectionResetError) as error:
             cause: object = getattr(error, "verify_message", "is it set up for TLS?")
             raise Disconnected(f"no TLS with the venue at {login.address}: {cause}") from None

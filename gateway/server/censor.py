@@ -10,13 +10,12 @@ from exchange.refusal import Reason, Refusal
 from exchange.setup.reading import keys_of, suggestion
 from gateway.fix.secrets import MASK
 from gateway.server.commands.catalogue import DECLARED
-from gateway.venue.sessions import SessionSettings, read_password_hash
+from gateway.venue.sessions import PASSWORD_KEYS, SessionSettings, read_password_hash
 
 _KNOWN: Final = set(keys_of(SessionSettings)).union(*KEYS.values())
 _KINDS: Final = ("instrument", "market", "member", "session")
 _TAKE_SETTINGS: Final = ("set", "list", "add-member", "add-session")
 _TAKE_TEXT: Final = ("news", "notify")
-_SECRET: Final = ("password", "password_hash")
 
 
 def censored(line: str, sessions: Container[str]) -> str:
@@ -84,6 +83,6 @@ def _safe_words(words: Sequence[str], sessions: Container[str]) -> int:
     first = _first_setting(words) if command in _TAKE_SETTINGS else len(words)
     for index, word in enumerate(words[1:], 1):
         key, equals, _ = word.partition("=")
-        if key.lower() in _SECRET or (index >= first and not (equals and key in _KNOWN)):
+        if key.lower() in PASSWORD_KEYS or (index >= first and not (equals and key in _KNOWN)):
             return index
     return len(words)

@@ -23,16 +23,16 @@ def test_init_writes_a_private_venue_that_checks_and_is_never_overwritten(tmp_pa
 
 
 def test_check_guards_an_address_beyond_loopback(tmp_path):
-    path = write_venue(tmp_path, 'venue.listen = "0.0.0.0:9878"\nsessions.M2.password = "own"')
+    status, _, err = emporion("check", write_venue(tmp_path, 'venue.listen = "0.0.0.0:9878"'))
+    assert status == 2
+    assert "sessions.M1: its password is published" in err
+
+    emporion("init", tmp_path / "own")
+    path = tmp_path / "own" / "venue.toml"
+    path.write_text(path.read_text().replace("127.0.0.1", "0.0.0.0"))
     status, _, err = emporion("check", path)
     assert status == 0
-    assert "sessions.M1: its password is published" in err
-    assert "sessions.M2" not in err
-
-    write_venue(tmp_path, 'venue.listen = "0.0.0.0:9878"\nsessions.M3.member = "M1"')
-    status, _, err = emporion("check", path)
-    assert status == 2
-    assert "sessions.M3: it needs a password" in err
+    assert "passwords cross the network in clear" in err
 
 
 def test_ctl_prints_the_answer_or_the_refusal(venue):
