@@ -39,6 +39,7 @@ class Link:
         self._catch_up = catch_up
         self._censor = censor
         connection.written_up_to = session.numbers.next_out
+        self._logon_number = 0
         self._resetting = False
         self._garbled = 0
         self._logon_route: Labels = ()
@@ -106,10 +107,10 @@ class Link:
             return
         self.read_numbers()
         self._layer.disconnect()
-        if (
-            connection.ended or connection.backlog
-        ) and connection.written_up_to < session.numbers.next_out:
-            session.owe(connection.written_up_to)
+        # A batch that was sealed before the Logon knows no number, and reports 0 when released.
+        unwritten = max(connection.written_up_to, self._logon_number)
+        if (connection.ended or connection.backlog) and unwritten < session.numbers.next_out:
+            session.owe(unwritten)
         log.info("logged out", session=session.name)
         session.detach()
 
@@ -173,7 +174,7 @@ class Link:
         owed = session.restart_numbers() if self._resetting else []
         session.connection = self.connection
         self.was_logged_on = True
-        self.connection.written_up_to = session.numbers.next_out
+        self.connection.written_up_to = self._logon_number = session.numbers.next_out
         session.send(MsgType.LOGON, reply)
         session.send_again(owed)
         log.info("logged on", session=session.name, peer=self.connection.peer)
