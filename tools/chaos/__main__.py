@@ -28,6 +28,8 @@ def main() -> None:
     kind.add_argument("--days", type=int, default=8, help="the fewest days in a simulated run")
     kind.add_argument("--kills", type=int, help="kill a real server this many times instead")
     options = parser.parse_args()
+    if any(n is not None and n < 1 for n in (options.runs, options.days, options.kills)):
+        parser.error("--runs, --days and --kills must be at least 1")
     structlog.configure(wrapper_class=structlog.make_filtering_bound_logger(logging.ERROR))
     total: Counter[str] = Counter()
     for seed in range(options.seed, options.seed + (options.runs or (1 if options.kills else 20))):

@@ -9,7 +9,8 @@ from hashlib import sha256
 from random import Random
 from typing import Any, Final
 
-from gateway.fix.codes import MsgType
+from gateway.fix import tags
+from gateway.fix.codes import ExecType, MsgType
 from gateway.harness.target import Target
 from gateway.venue.address import Address
 from gateway.venue.file import VenueFile
@@ -64,6 +65,12 @@ class Crowd:
         self.traders = [each for each in self.members if each.transcript.role is Role.TRADER]
         self.operator = self.members[-1]
 
+    @property
+    def market_is_open(self) -> bool:
+        """By the answer to the last new order. A closed market takes no cancels either."""
+        kinds = (report[tags.EXEC_TYPE] for report in reversed(self.traders[0].transcript.reports))
+        return next(k for k in kinds if k in (ExecType.NEW, ExecType.REJECTED)) == ExecType.NEW
+
     @asynccontextmanager
     async def trading(
         self, mishaps: float = 0, without: Member | None = None
@@ -94,6 +101,7 @@ class Crowd:
         """Cancel every open order, which shows that the venue still has it, and leave."""
         await self.catch_up()
         for trader in self.traders:
+            await trader.connect()
             trader.cancel_all()
         await self.catch_up()
         for member in self.members:

@@ -20,7 +20,7 @@ _MOST_EXTRA_DAYS: Final = 30
 
 
 def simulate(seed: int, days: int) -> Outcome:
-    """It plays on past `days` until every kind of crash has happened, or fails."""
+    """It plays on past `days` to a business day by which every kind of crash has happened."""
     network = Network(Random(seed))
     with TemporaryDirectory() as data, asyncio.Runner(loop_factory=lambda: network) as runner:
         return runner.run(_play(network, Path(data), seed, days))
@@ -51,7 +51,7 @@ async def _trade(host: Host, crowd: Crowd, random: Random, days: int) -> None:
         await crowd.catch_up()
         await _come_back_with_a_reset(host, crowd, random)
         host.tally["days"] = day
-        if day >= days and all(host.tally[kind] for kind in Crash):
+        if day >= days and crowd.market_is_open and all(host.tally[kind] for kind in Crash):
             break
     else:
         raise Failure(f"there were no {', no '.join(k for k in Crash if not host.tally[k])}")
