@@ -47,7 +47,7 @@ def test_the_data_folder_is_private_whatever_its_mode_was_and_whatever_the_umask
         with serving(tmp_path, "import os; os.umask(0)"):
             assert modes(data) == {"data": 0o700} | dict.fromkeys(files, 0o600)
         for path in (data, *data.iterdir()):
-            path.chmod(0o777)
+            path.chmod(0o777 if path.is_dir() else 0o666)
 
     data.chmod(0o1777)
     assert "shared by all users" in refused_start(tmp_path).err

@@ -6,7 +6,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.support.cli import emporion, refused_start
+from tests.support.cli import emporion, refused_start, serving
 
 
 def sql(statement):
@@ -34,6 +34,12 @@ def wal(path):
     return path.with_name("emporion.db-wal")
 
 
+def lose_log(path, keep=None):
+    with serving(path.parents[1]):
+        pass  # its start is now in the log alone, where the fixture's log may hold nothing new
+    wal(path).unlink() if keep is None else os.truncate(wal(path), keep)
+
+
 def contents(folder):
     """A reader may add SQLite's index of the log, and an empty log."""
     files = (each for each in folder.iterdir() if each.stat().st_size)
@@ -47,8 +53,8 @@ DAMAGE = {
     "garbage": ("stopped", lambda path: path.write_bytes(b"garbage " * 999), "damaged"),
     "emptied": ("crashed", lambda path: path.write_bytes(b""), "empty or missing"),
     "deleted": ("crashed", lambda path: path.unlink(), "empty or missing"),
-    "no log": ("crashed", lambda path: wal(path).unlink(), "Put back emporion.db-wal"),
-    "cut log": ("crashed", lambda path: os.truncate(wal(path), 10_000), "Put back"),
+    "no log": ("stopped", lose_log, "Put back emporion.db-wal"),
+    "cut log": ("stopped", lambda path: lose_log(path, keep=5_000), "Put back"),
     "no table": ("stopped", sql("DROP TABLE client_ids"), "client_ids table is missing"),
     "snapshot": ("stopped", sql("UPDATE snapshots SET crc = 1"), "checksum"),
     "tail": ("crashed", sql(f"UPDATE journal SET events = x'00' {LAST}"), "cannot be read"),
