@@ -10,11 +10,11 @@ from typing import Any, Final, NamedTuple, TypeAlias
 import quickfix
 
 from gateway.fix import limits, tags
-from gateway.fix.codes import SESSION_TYPES
+from gateway.fix.codes import SESSION_TYPES, MsgType
 from gateway.fix.dictionary import our_paths
 from gateway.fix.effort import effort
 from gateway.fix.glossary import field_label
-from gateway.fix.message import Garbled, Message, parse
+from gateway.fix.message import Garbled, Message, from_flat, parse
 from gateway.fix.versions import FIX50SP2, SP2_APPL_VER_ID
 from gateway.fix.wire import to_bytes
 from gateway.venue.sessions import SessionSettings
@@ -29,7 +29,12 @@ class Wants(NamedTuple):
     text: str
 
     def message(self) -> Message:
-        return parse(to_bytes(self.text))
+        message = parse(to_bytes(self.text))
+        if message[tags.MSG_TYPE] != MsgType.BUSINESS_REJECT:
+            return message
+        # In 5.0 QuickFIX adds a field that the standard allows only in a Logon.
+        kept = (pair for pair in message.pairs if pair[0] != tags.DEFAULT_APPL_VER_ID)
+        return from_flat([part for pair in kept for part in pair], message.frame)
 
 
 Outcome: TypeAlias = Message | Wants  # a Message is a business message, now in sequence
