@@ -17,7 +17,7 @@ from gateway.fix.message import Message
 from gateway.fix.wire import fields, timestamp
 from gateway.harness.connection import Disconnected, Initiator, Login, LogonRefused
 from gateway.venue.address import Address
-from tools.chaos.audit import Transcript
+from tools.chaos.audit import Transcript, content
 
 _RETRY_SECONDS: Final = 0.05
 _PATIENCE_SECONDS: Final = 120
@@ -40,10 +40,13 @@ class Member(Initiator):
         self._random = random
         self._addresses = cycle(addresses)
         self._open: dict[str, Message] = {}  # the last report of each open order
+        self._before_reset: set[str] = set()
         self.login = replace(login, address=next(self._addresses))
 
     async def connect(self, *, reset: bool = False) -> None:
         """Try each address in turn until one lets it carry on."""
+        if reset:
+            self._before_reset = set(map(content, self.transcript.received))
         deadline = asyncio.get_running_loop().time() + _PATIENCE_SECONDS
         while not self.logged_on:
             self.drop()
@@ -99,6 +102,9 @@ class Member(Initiator):
             super().arrived(message)
 
     def _hear(self, message: Message) -> None:
+        if message.get(tags.POSS_RESEND) == "Y" and content(message) in self._before_reset:
+            self.tally["marked repeats after a reset"] += 1  # as FIX allows, if word for word
+            return
         self.transcript.received.append(message)
         if message[tags.MSG_TYPE] == MsgType.EXECUTION_REPORT:
             if int(message[tags.LEAVES_QTY]):
