@@ -25,6 +25,7 @@ def change(venue: Venue, document: dict[str, Any], closing: Collection[str] = ()
     for key, cause in stranding.faults(venue.house.books, setup, closing):
         _refuse(key, cause)
     venue.adopt(document, setup)
+    venue.list_series()
 
 
 def _refuse(key: str, cause: str) -> NoReturn:

@@ -8,10 +8,11 @@ from exchange.clearing import membership
 from exchange.clearing.books import HouseState
 from exchange.clearing.capture_state import Totals
 from exchange.clearing.house import ClearingHouse
-from exchange.events import Closed, DayBegan, Event, Phase
+from exchange.events import Announced, Closed, DayBegan, Event, Phase
 from exchange.negotiation import Negotiations
 from exchange.orders import Status
 from exchange.refusal import Reason, Refusal
+from exchange.series import Listings
 from exchange.setup.model import Setup, read_setup
 from exchange.setup.reading import SettingError
 from exchange.timeline import Alarm, Timeline, TimelineState
@@ -55,6 +56,7 @@ class Venue:
         venue.house.adopt(venue.setup)
         venue.follow_clearing()
         venue._start_markets(before=None)
+        venue.list_series()
         return venue
 
     def state(self) -> VenueState:
@@ -171,6 +173,22 @@ class Venue:
                     why = f"{clearer} has resigned from clearing"
                     floor.remove(floor.listings[order.ticket.symbol], order, Status.CANCELLED, why)
 
+    def list_series(self) -> None:
+        """D19: list the series that are due, and drop those that have expired and settled."""
+        if (
+            not any(each.life for each in self.setup.instruments.values())
+            and not self.setup.products
+        ):
+            return
+        prices = {symbol: listing.reference for symbol, listing in self.floor.listings.items()}
+        listings = Listings(self.document, self.setup, prices, self.timeline.today)
+        document = listings.revise(self.house.holds)
+        for symbols, news in ((listings.added, "new series"), (listings.removed, "expired")):
+            if symbols:
+                self.events.append(Announced(self.timeline.now, f"{news}: {', '.join(symbols)}"))
+        if listings.added or listings.removed:
+            self.adopt(document, read_setup(document))
+
     def _next_day(self) -> None:
         timeline, calendar = self.timeline, self.setup.calendar
         seen = len(self.events)
@@ -181,6 +199,7 @@ class Venue:
         timeline.today = calendar.after(timeline.today)
         timeline.set(Alarm.NEW_DAY, "", calendar.end_of(timeline.today))
         self.events.append(DayBegan(timeline.today))
+        self.list_series()
         self.house.start_day()
         self._cancel_uncleared()
         for line in self.floor.credit.values():

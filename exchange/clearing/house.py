@@ -69,6 +69,10 @@ class ClearingHouse:
             standing.block_overdue_calls(self.books, at_opening=False)
         self.announce()
 
+    def holds(self, symbol: str) -> bool:
+        """Whether anything in the house's books still needs this instrument."""
+        return any(position.symbol == symbol for position in self.books.positions)
+
     def end_day(self) -> None:
         moved = give_ups.still_moved(self.books)
         timetable.end_day(self.books)

@@ -8,10 +8,13 @@ from exchange.operator import (
     deals,
     entitlements,
     hours,
+    makers,
     news,
+    prices,
     protection,
     queries,
     reference,
+    series,
 )
 from exchange.operator.clearing import catalogue as clearing
 from exchange.operator.clearing.caller import Caller
@@ -26,6 +29,9 @@ _MARKET = CommandTable(
     deals.COMMANDS,
     credit.COMMANDS,
     reference.COMMANDS,
+    series.COMMANDS,
+    prices.COMMANDS,
+    makers.COMMANDS,
     protection.COMMANDS,
     news.COMMANDS,
     queries.COMMANDS,

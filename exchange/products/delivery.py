@@ -37,6 +37,15 @@ class Period(NamedTuple):
     def last(self) -> date:
         return add_months(self.first, self.months) - timedelta(days=1)
 
+    def later(self, steps: int) -> "Period":
+        return Period(add_months(self.first, self.months * steps), self.months)
+
+    def parts(self) -> tuple["Period", ...]:
+        """D92: its first three months, and then its other quarters."""
+        months = (Period(self.first, MONTH).later(step) for step in range(QUARTER))
+        quarters = (Period(self.first, QUARTER).later(n) for n in range(1, self.months // QUARTER))
+        return (*months, *quarters)
+
     def __str__(self) -> str:
         year, month = self.first.year, self.first.month
         spellings = {MONTH: f"{year}-{month:02}", QUARTER: f"{year}-Q{month // QUARTER + 1}"}

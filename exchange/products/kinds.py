@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange.products.debt import Bill, Bond
-from exchange.products.futures import Future
+from exchange.products.futures import Future, Option
 from exchange.products.shares import Share
 from exchange.products.terms import Kind, Terms
 
@@ -13,4 +13,5 @@ TERMS: Final[dict[Kind, type[Terms]]] = {
     Kind.BOND: Bond,
     Kind.BILL: Bill,
     Kind.FUTURE: Future,
+    Kind.OPTION: Option,
 }

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
-from typing import Final
+from typing import Final, NamedTuple
 
 from exchange.calendar import Calendar
 from exchange.orders import Side
@@ -21,6 +21,15 @@ class Kind(StrEnum):
     BOND = "bond"
     BILL = "bill"
     FUTURE = "future"
+    OPTION = "option"
+
+
+DERIVATIVES: Final = (Kind.FUTURE, Kind.OPTION)
+
+
+class Life(NamedTuple):
+    last_trading_day: date
+    expiry: date
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -31,6 +40,9 @@ class Terms:
     def size(self) -> int:
         """A trade's value is price times quantity times this, in hundredths."""
         return ONE
+
+    def life(self, calendar: Calendar) -> Life | None:
+        return None
 
     def entitlements(self, calendar: Calendar) -> tuple[Entitlement, ...]:
         return ()

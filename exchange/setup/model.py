@@ -7,13 +7,16 @@ from zoneinfo import ZoneInfo
 
 from exchange.calendar import Calendar
 from exchange.products.actions import Entitlement
+from exchange.products.delivery import Load, Period
+from exchange.products.futures import Future
 from exchange.products.kinds import TERMS
-from exchange.products.terms import Kind, Terms
+from exchange.products.terms import Kind, Life, Terms
 from exchange.setup import accounts, values
 from exchange.setup.clearing import ClearingRules, Model, check_clearing
 from exchange.setup.default import DefaultRules
 from exchange.setup.fund import FundRules
 from exchange.setup.members import Member, read_members
+from exchange.setup.products import Product, read_product, sample_series
 from exchange.setup.reading import (
     SettingError,
     Table,
@@ -33,6 +36,7 @@ from exchange.units import HOUR, Duration, Price, show_price
 SECTIONS = (
     "venue",
     "markets",
+    "products",
     "instruments",
     "members",
     "clearing",
@@ -86,15 +90,17 @@ class Instrument:
     entitlements: tuple[Entitlement, ...]  # in the order in which they apply
     calendar: Calendar
     max_trades: int | None  # its market's
+    life: Life | None  # of a future or an option
+    product_name: str
     market: str = setting(values.name)
     type: Kind = setting(values.one_of(Kind), Kind.SHARE)
-    reference_price: Price = setting(values.price)
+    reference_price: Price = setting(values.signed_price)
     isin: str = setting(values.isin, "")
     new_listing: bool = setting(values.flag, False)  # T9
 
     @property
     def product(self) -> str:
-        return self.symbol
+        return self.product_name or self.symbol
 
     def settles(self, trade_date: date) -> date:
         return self.calendar.after(trade_date, self.rules.settlement_days)
@@ -108,6 +114,8 @@ class Setup:
     instruments: dict[str, Instrument]
     members: dict[str, Member]
     by_isin: dict[str, str]
+    products: dict[str, Product]
+    futures: dict[tuple[str, Load, Period], str]  # each symbol, by market and what it delivers
     clearing: ClearingRules
     default: DefaultRules
     fund: FundRules
@@ -119,8 +127,11 @@ def read_setup(document: Table) -> Setup:
     check_keys(document, SECTIONS, "")
     venue = read_table(Venue, document.get("venue", {}), "venue")
     markets = {entry[0]: _market(*entry, venue) for entry in entries(document, "markets")}
+    products = {entry[0]: read_product(*entry) for entry in entries(document, "products")}
+    for name, product in products.items():
+        _instrument("sample", sample_series(product), f"products.{name}", markets, venue, {})
     instruments = {
-        symbol: _instrument(symbol, table, place, markets, venue)
+        symbol: _instrument(symbol, table, place, markets, venue, products)
         for symbol, table, place in entries(document, "instruments")
     }
     members = read_members(document)
@@ -137,6 +148,8 @@ def read_setup(document: Table) -> Setup:
         instruments,
         members,
         _by_isin(instruments),
+        products,
+        _futures(instruments),
         clearing,
         read_table(DefaultRules, document.get("default", {}), "default"),
         fund,
@@ -179,9 +192,25 @@ def _market(name: str, table: Table, place: str, venue: Venue) -> Market:
     return replace(market, schedule=schedule)
 
 
+def read_series(symbol: str, table: Table, setup: Setup) -> Instrument:
+    place = f"instruments.{symbol}"
+    return _instrument(symbol, table, place, setup.markets, setup.venue, setup.products)
+
+
 def _instrument(
-    symbol: str, table: Table, place: str, markets: dict[str, Market], venue: Venue
+    symbol: str,
+    table: Table,
+    place: str,
+    markets: dict[str, Market],
+    venue: Venue,
+    products: dict[str, Product],
 ) -> Instrument:
+    if product := str(table.get("product", "")):
+        if product not in products:
+            cause = f"there is no product {product}{suggestion(product, products)}"
+            raise SettingError(f"{place}.product", cause)
+        table = {**products[product].shared, **table}
+        del table["product"]
     try:
         kind = values.one_of(Kind)(table.get("type", Kind.SHARE))
     except ValueError as error:
@@ -196,7 +225,10 @@ def _instrument(
     rules = market.rules_by_kind[kind]
     if overrides := read_values(Rules, table, place):
         rules = replace(rules, **overrides)
-    if own["reference_price"] < (tick := rules.tick.ticks[0]):
+    if (
+        own["reference_price"] < (tick := rules.tick.ticks[0])
+        and not rules.allow_nonpositive_prices
+    ):
         raise SettingError(
             f"{place}.reference_price", f"it is below one tick of {show_price(tick)}"
         )
@@ -211,8 +243,19 @@ def _instrument(
         entitlements=terms.entitlements(market.calendar),
         calendar=market.calendar,
         max_trades=market.max_trades,
+        life=terms.life(market.calendar),
+        product_name=product,
         **own,
     )
+
+
+def _futures(instruments: dict[str, Instrument]) -> dict[tuple[str, Load, Period], str]:
+    """Of two that deliver the same, options and cascades use the first."""
+    futures: dict[tuple[str, Load, Period], str] = {}
+    for symbol, each in instruments.items():
+        if isinstance(terms := each.terms, Future):
+            futures.setdefault((each.market, terms.load, terms.delivery), symbol)
+    return futures
 
 
 def _by_isin(instruments: dict[str, Instrument]) -> dict[str, str]:

@@ -71,6 +71,7 @@ class Rules:
     # Prices
     tick: TickGrid = setting(read_ticks, uniform(CENT))
     tick_by_reference: bool = setting(values.flag, False)  # T6: one tick for the whole day
+    allow_nonpositive_prices: bool = setting(values.flag, False)  # D22
     daily_limit: Rate | None = setting(_rate, None)  # D61
     limit_follows_opening: bool = setting(values.flag, False)  # T7, T8
     outside_limit_inactive: bool = setting(values.flag, False)  # D30
@@ -106,7 +107,7 @@ class Rules:
     max_quantity: int | None = setting(_count, None)  # D5
     max_value: Cents | None = setting(values.or_word("none", values.money), None)
     max_orders_per_second: int | None = setting(_count, None)  # D5
-    max_open_orders: int | None = setting(_count, 250_000)
+    max_open_orders: int | None = setting(_count, 2_000_000)
     max_hidden_slices: int | None = setting(_count, 20_000)
     otr_max: int | None = setting(_count, None)  # D74
     otr_max_volume: int | None = setting(_count, None)

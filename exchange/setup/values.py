@@ -74,6 +74,10 @@ def price(value: Any) -> Price:
     return number
 
 
+def signed_price(value: Any) -> Price:
+    return parse_price(_number(value))
+
+
 def money(value: Any) -> Cents:
     if (amount := parse_scaled(_number(value), 2)) < 0:
         raise ValueError(f"{value} is negative")

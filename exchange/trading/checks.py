@@ -22,6 +22,8 @@ def check_open(listing: Listing) -> None:
     if listing.phase is Phase.HALTED:
         state = "suspended" if listing.state.suspended else "halted"
         raise Refusal(Reason.HALTED, f"{symbol} is {state}")
+    if listing.state.ended:
+        raise Refusal(Reason.PHASE, f"{symbol} has stopped trading")
     if listing.phase is Phase.CLOSED:
         raise Refusal(Reason.PHASE, f"market {market.name} is closed")
     if listing.phase is Phase.OPENING_AUCTION:

@@ -38,6 +38,7 @@ class ListingState(Struct):
     unpriced: bool = False  # T9: a new listing, before its first trade
     suspended: bool = False
     adjusted_on: date | None = None  # T11: the last day whose entitlements are in the reference
+    ended: bool = False  # its last trading day is over
     # The rest lasts for one session.
     in_session: bool = False  # it has opened and not yet closed
     period: Phase = Phase.CLOSED  # the last of its market's phases that it has entered
@@ -100,7 +101,9 @@ class Listing:
             below = rules.daily_limit + state.steps_down * rules.limit_step
             above = rules.daily_limit + state.steps_up * rules.limit_step
             self.limits = daily_limits(self.limit_centre, below, above, self.ticks)
-        if state.halted or state.suspended or self.market.halted:
+        if state.ended:
+            self.phase = Phase.CLOSED
+        elif state.halted or state.suspended or self.market.halted:
             self.phase = Phase.HALTED
         else:
             self.phase = Phase.VOLATILITY_AUCTION if state.interrupted else self.market.phase

@@ -40,7 +40,7 @@ def move(floor: Floor, market: MarketState, phase: Phase) -> None:
         market.opened_at = timeline.now
         end_auctions(floor, market)
         for listing in listings:
-            if not listing.state.in_session:
+            if not (listing.state.in_session or session.has_ended(floor, listing)):
                 session.start_session(floor, listing)
         for member in floor.credit:
             enforce_credit(floor, member)
@@ -94,6 +94,8 @@ def follow_market(floor: Floor, listing: Listing) -> None:
     if period is Phase.CLOSED:
         if state.in_session and not state.interrupted:
             session.end_session(floor, listing)
+        return
+    if session.has_ended(floor, listing):
         return
     if not state.in_session or state.statistics.day != floor.timeline.today:
         session.start_session(floor, listing)  # again, if pre-open ran over midnight

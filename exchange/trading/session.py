@@ -81,6 +81,7 @@ def end_session(floor: Floor, listing: Listing) -> None:
     listing.state = ListingState(
         listing.last_or_reference, state.statistics, unpriced, state.suspended, state.adjusted_on
     )
+    listing.state.ended = _is_last_day(floor, listing)
     listing.state.halted = state.halted  # only its market's close ends a halt
     listing.refresh()
     close = ClosingPrice(floor.timeline.today, listing.symbol, listing.reference, state.suspended)
@@ -88,8 +89,26 @@ def end_session(floor: Floor, listing: Listing) -> None:
     floor.clearing.mark(close)
 
 
+def _is_last_day(floor: Floor, listing: Listing) -> bool:
+    life = listing.instrument.life
+    return life is not None and life.last_trading_day <= floor.timeline.today
+
+
+def has_ended(floor: Floor, listing: Listing) -> bool:
+    """Also for a series whose last day passed with its market shut."""
+    life = listing.instrument.life
+    if life is not None and life.last_trading_day < floor.timeline.today:
+        for order in listing.orders():
+            floor.remove(listing, order, Status.EXPIRED, "its series has stopped trading")
+        listing.state.ended, listing.state.in_session = True, False
+        listing.refresh()
+    return listing.state.ended
+
+
 def _outlives_today(floor: Floor, listing: Listing, order: Order) -> bool:
     ticket = order.ticket
+    if _is_last_day(floor, listing):  # D41
+        return False
     if order.price is None and order.standing is WORKING:
         return False  # a market order whose auction never came
     if ticket.validity is Validity.GTD and ticket.expire_date is not None:
