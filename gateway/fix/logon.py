@@ -53,7 +53,12 @@ def check_terms(logon: Message, session: Session) -> None:
     if session.version is FIX50SP2 and logon.get(tags.DEFAULT_APPL_VER_ID) != SP2_APPL_VER_ID:
         raise LogonRefused(f"INVALID: DefaultApplVerID (1137) must be {SP2_APPL_VER_ID}")
     beat = logon.get(tags.HEART_BT_INT, "")
-    if not (beat.isascii() and beat.isdigit() and int(beat[:9]) <= limits.HEARTBEAT_SECONDS):
+    if not (
+        beat.isascii()
+        and beat.isdigit()
+        and len(beat) <= 9
+        and int(beat) <= limits.HEARTBEAT_SECONDS
+    ):
         raise LogonRefused(f"INVALID: HeartBtInt (108) must be 0 to {limits.HEARTBEAT_SECONDS}")
 
 

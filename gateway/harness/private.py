@@ -22,7 +22,7 @@ from gateway.resources import BUNDLED_VENUE
 from gateway.venue.address import Address, read_address
 from gateway.venue.file import VenueFile, read_venue
 from gateway.venue.tls import FILE_KEYS, located
-from gateway.venue.toml import parse_toml, read_toml
+from gateway.venue.toml import parse_toml, read_toml, with_full_paths
 
 _START_SECONDS: Final = 60
 _STOP_SECONDS: Final = 30
@@ -47,6 +47,7 @@ def plan_venue(path: Path | None, settings: Table) -> tuple[VenueFile, dict[str,
     base = read_toml(path) if path else overlaid(read_toml(BUNDLED_VENUE), parse_toml(_FOR_TESTS))
     written = overlaid(overlaid({"venue": {"faults": True}}, base), settings)
     file = read_venue(path or BUNDLED_VENUE, written)
+    written = with_full_paths(written, file.path)
     for name, session in file.sessions.items():
         if session.dictionary:  # now a full path, which holds wherever the copy is written
             written = overlaid(written, {"sessions": {name: {"dictionary": session.dictionary}}})
