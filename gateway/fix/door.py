@@ -29,6 +29,8 @@ from gateway.venue.sessions import SessionSettings
 
 log = structlog.get_logger()
 
+_LOGGED_A_MINUTE = 32  # and then only at each power of two
+
 _QUEUE_SECONDS: Final = 60  # how long a Logon may wait for its password to be checked
 
 
@@ -48,6 +50,7 @@ class Door:
     ) -> None:
         self.visitors: dict[Connection, _Visitor] = {}
         self._sessions = sessions
+        self._refusals = (0, 0)  # the minute, and how many it has had
         self._post = post
         self._wake = wake
         self._strikes = Strikes()
@@ -74,15 +77,23 @@ class Door:
         if visitor.verdict is not None:
             visitor.verdict.cancel()
         claimed = visitor.logon.get(tags.SENDER_COMP_ID, "") if visitor.logon else ""
-        log.warning(
-            "logon refused", session=claimed[:64], peer=connection.peer, reason=str(refusal)
-        )
+        self._log_refusal(claimed[:64], connection.peer, str(refusal))
         if visitor.logon is not None:
             session = self._sessions.get(claimed)  # the refusal may have come before its look-up
             connection.staged.append(
                 explanation(visitor.logon, session, refusal.told, post.comp_id, post.sending_time)
             )
         connection.closing = True
+
+    def _log_refusal(self, session: str, peer: str, reason: str) -> None:
+        """A crowd of strangers must not fill the log."""
+        if (minute := int(monotonic() // 60)) != self._refusals[0]:
+            self._refusals = (minute, 0)
+        self._refusals = (minute, count := self._refusals[1] + 1)
+        if count <= _LOGGED_A_MINUTE or count & (count - 1) == 0:
+            log.warning(
+                "logon refused", session=session, peer=peer, reason=reason, this_minute=count
+            )
 
     def turn_away_overdue(self) -> None:
         now = monotonic()

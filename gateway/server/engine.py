@@ -1,5 +1,6 @@
 """The exchange and its journal: commands go in, and the open batch remembers them."""
 
+import time
 from time import time_ns
 from typing import Final
 
@@ -11,7 +12,7 @@ from exchange.events import Closed, DayBegan, Event, Refused
 from exchange.orders import Order
 from exchange.refusal import Reason
 from exchange.setup.model import Clock
-from exchange.units import Time
+from exchange.units import SECOND, Time
 from exchange.venue import Venue
 from gateway.errors import Failure
 from gateway.server.committer import Committer
@@ -24,10 +25,30 @@ from gateway.store.tables import Changes
 log = structlog.get_logger()
 
 _COMMANDS_PER_SNAPSHOT: Final = 50_000  # or twice the open orders, so its cost stays in proportion
+_LEAP: Final = 3600 * SECOND
+_ELAPSED: Final = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)  # counts a suspend too
 
 
 def wall_time() -> Time:
     return time_ns() // 1000
+
+
+class SteadyClock:
+    """The system's time, less any leap ahead: expiry and settlement could never be taken back."""
+
+    def __init__(self) -> None:
+        self._offset = wall_time() - time.clock_gettime_ns(_ELAPSED) // 1000
+        self._leapt = False
+
+    def read(self) -> Time:
+        wall, expected = wall_time(), time.clock_gettime_ns(_ELAPSED) // 1000 + self._offset
+        if (leapt := wall > expected + _LEAP) and not self._leapt:
+            log.warning("the system's clock leapt ahead; restart the venue to follow it")
+        self._leapt = leapt
+        if leapt:
+            return expected
+        self._offset += max(wall - expected, 0)
+        return wall
 
 
 class Engine:
@@ -37,6 +58,7 @@ class Engine:
         self.now: Time = 0  # the time given to this turn's commands
         self.batch = Batch(records.last_batch() + 1)
         self.committer = committer
+        self._clock = SteadyClock()
         self._changes = Changes()
         self._sealed = Changes()  # the last batch's, which the store may not have yet
         self._since_snapshot = 0
@@ -56,7 +78,7 @@ class Engine:
         """Start a turn. Returns what the timers that are now due have caused."""
         timeline = self.venue.timeline
         on_wall = self.venue.setup.venue.clock is Clock.WALL
-        self.now = max(wall_time(), timeline.now) if on_wall else timeline.now
+        self.now = max(self._clock.read(), timeline.now) if on_wall else timeline.now
         if self.now < timeline.next_due:
             return []
         tick = Tick(self.now)

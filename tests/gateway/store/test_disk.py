@@ -125,7 +125,6 @@ async def test_sigterm_logs_everyone_out_and_takes_a_snapshot(tmp_path):
         assert state and batch == records.last_batch()
 
 
-@pytest.mark.xfail(reason="gateway/logs.py lets a failed write escape")
 @pytest.mark.parametrize(
     "fault",
     [
@@ -147,9 +146,7 @@ async def test_a_log_that_cannot_be_written_does_no_harm(tmp_path, fault):
     assert verify(tmp_path / "data").orders == 1
 
 
-@pytest.mark.parametrize(
-    "days", [-400, pytest.param(400, marks=pytest.mark.xfail(reason="the venue follows a leap"))]
-)
+@pytest.mark.parametrize("days", [-400, 400])
 async def test_a_clock_that_steps_away_and_returns_does_no_harm(tmp_path, days):
     def set_clock(days):
         (tmp_path / "next").write_text(str(days))
