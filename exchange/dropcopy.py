@@ -23,6 +23,7 @@ class Party(_Record, frozen=True):
     short: bool = False
     revision: int = 0  # how many corrections have touched this side
     sub_account: str = ""  # if not its clearing member's main one
+    hedge: bool = False  # D28
 
 
 class TradeRecord(_Record, frozen=True):

@@ -82,6 +82,8 @@ class Ticket(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False)
     inactive: bool = False
     yield_: Price | None = None  # in percent; the exchange works out `price` from it (T34)
     line: str = ""  # its credit line, if not its member's usual one; the exchange fills it in
+    hedge: bool = False  # D28: it reduces a commercial risk
+    quote_id: str = ""  # D36: of the quote that it is a side of
 
 
 class Order(Struct, array_like=True, omit_defaults=True, gc=False):

@@ -11,7 +11,7 @@ from exchange.orders import Validity
 from exchange.setup import values
 from exchange.setup.reading import setting
 from exchange.setup.ticks import TickGrid, read_ticks, uniform
-from exchange.units import CENT, MINUTE, Cents, Duration, Rate
+from exchange.units import CENT, MINUTE, UNIT, Cents, Duration, Price, Rate
 
 
 class Feature(StrEnum):
@@ -35,6 +35,11 @@ class Feature(StrEnum):
 class AuctionPrice(StrEnum):
     LEAST_SURPLUS = "least-surplus"  # T23
     NEAREST_REFERENCE = "nearest-reference"  # D48
+
+
+class ClosingMethod(StrEnum):
+    LAST_TRADE = "last-trade"  # T10
+    SETTLEMENT = "settlement"  # D26
 
 
 class MarketOrder(StrEnum):
@@ -80,6 +85,10 @@ class Rules:
     limit_step_after: Duration = setting(values.positive_duration, 15 * MINUTE)
     vi_static: Rate | None = setting(_rate, None)  # D63
     vi_dynamic: Rate | None = setting(_rate, None)
+    min_band: Price = setting(values.price, 5 * UNIT)  # each way, where prices may reach zero
+    closing_price: ClosingMethod = setting(values.one_of(ClosingMethod), ClosingMethod.LAST_TRADE)
+    dsp_window: Duration = setting(values.duration, 60 * MINUTE)  # D26
+    dsp_max_spread: Rate = setting(values.percent, 100_000)
 
     # Auctions
     auction_price: AuctionPrice = setting(values.one_of(AuctionPrice), AuctionPrice.LEAST_SURPLUS)
@@ -130,3 +139,16 @@ class Rules:
     credit_rate: Rate | None = setting(_rate, None)  # D71, in place of C24
     uncovered_inactive: bool = setting(values.flag, False)  # D40; under C32 orders stand
     settlement_days: int = setting(values.whole(0, 30), 3)  # C10
+
+    # Futures and options
+    initial_margin: Rate = setting(values.percent, 150_000)
+    position_limit: int | None = setting(_count, None)  # D72: net MWh
+    exercise_deadline: Duration = setting(values.duration, 60 * MINUTE)  # D95: after the close
+    physical_deadline: int = setting(values.whole(1, 60), 2)  # D93: trading days before delivery
+
+    # Market makers (D77, D79)
+    mm_max_spread: Rate = setting(values.percent, 50_000)
+    mm_min_quantity: int = setting(values.whole(1, 10**12 - 1), 2)
+    mm_requote_time: Duration = setting(values.duration, MINUTE)
+    mm_response_time: Duration = setting(values.positive_duration, MINUTE)
+    mm_min_presence: Rate = setting(values.percent, 800_000)

@@ -296,7 +296,8 @@ class Floor:
             sub_account = self.setup.structure.lines[ticket.line].sub_account
             clearer = self.setup.structure.account_of(sub_account).member
         ids = order.id, ticket.client_id
-        return Party(ticket.member, clearer, ticket.account, *ids, ticket.short, 0, sub_account)
+        marks = ticket.short, 0, sub_account, ticket.hedge
+        return Party(ticket.member, clearer, ticket.account, *ids, *marks)
 
 
 def trade_value(listing: Listing, price: Price, quantity: int) -> Cents:
