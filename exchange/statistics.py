@@ -1,10 +1,41 @@
 """One instrument's figures for one day (D101)."""
 
 from datetime import date
+from enum import StrEnum
+from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
-from exchange.units import Cents, Price
+from exchange.units import Cents, Price, Time
+
+
+class Method(StrEnum):
+    """D26: where a daily settlement price came from."""
+
+    OPERATOR = "operator"
+    WINDOW = "window"
+    MID = "mid"
+    SESSION = "session"
+    STARTING = "starting"
+
+
+class Print(NamedTuple):
+    trade_id: int
+    time: Time
+    price: Price
+    quantity: int
+
+
+class Evidence(Struct, array_like=True):
+    """What a settlement price is made of. It outlasts the close, as a trade may be cancelled."""
+
+    window: list[Print] = []  # the book's latest trades, oldest first
+    chosen: tuple[date, Price] | None = None  # by the operator
+    # As they stood at the close.
+    starting: Price = 0
+    quotes: tuple[Price, Price] | None = None
+    suspended: bool = False
 
 
 class Statistics(Struct, array_like=True):
@@ -20,6 +51,15 @@ class Statistics(Struct, array_like=True):
     deals: int = 0  # negotiated trades, which set no price (T10, D59)
     deal_volume: int = 0
     deal_value: Cents = 0
+    turnover: Price = 0  # price times quantity in the book, which unlike `value` is never rounded
+    # The next three are set at the close.
+    method: Method | None = None
+    contract_mwh: int | None = None
+    open_interest: int | None = None
+    evidence: Evidence | None = None
+
+    def published(self) -> "Statistics":
+        return replace(self, evidence=None)
 
     def count(self, price: Price, quantity: int, value: Cents, negotiated: bool) -> None:
         if negotiated:
@@ -37,8 +77,9 @@ class Statistics(Struct, array_like=True):
         self.trades += 1
         self.volume += quantity
         self.value += value
+        self.turnover += price * quantity
 
-    def discount(self, quantity: int, value: Cents, negotiated: bool) -> None:
+    def discount(self, price: Price, quantity: int, value: Cents, negotiated: bool) -> None:
         """Take a trade out of the totals. Prices cannot be taken out; see `set_prices`."""
         if negotiated:
             self.deals -= 1
@@ -48,6 +89,7 @@ class Statistics(Struct, array_like=True):
             self.trades -= 1
             self.volume -= quantity
             self.value -= value
+            self.turnover -= price * quantity
 
     def set_prices(self, prices: list[Price]) -> None:
         """From the day's prices, in the order in which they traded."""

@@ -147,7 +147,7 @@ def _recount(
 
 def _retake(figures: Statistics, past: PastTrade, after: TradeRecord | None) -> None:
     before = past.trade
-    figures.discount(before.quantity, before.value, before.negotiated)
+    figures.discount(before.price, before.quantity, before.value, before.negotiated)
     if after:
         figures.count(after.price, after.quantity, after.value, after.negotiated)
     if not before.negotiated:

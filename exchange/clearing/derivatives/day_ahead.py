@@ -1,0 +1,50 @@
+"""The day-ahead prices that final settlement needs, and the operator's own final prices."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Final
+
+from msgspec import Struct, field
+
+from exchange.units import DAY, HOUR, Price, Time
+
+QUARTERS: Final = 4  # of an hour
+
+
+class Hours(Struct):
+    """For each hour, the sum of its four quarters' prices: all that an exact mean needs."""
+
+    days: dict[int, list[Price | None]] = {}  # by UTC day since 1970, and then by hour
+
+    def at(self, hour: Time) -> Price | None:
+        day = self.days.get(hour // DAY)
+        return day[hour % DAY // HOUR] if day else None
+
+    def put(self, totals: Iterable[tuple[Time, Price]]) -> None:
+        for hour, total in totals:
+            self.days.setdefault(hour // DAY, [None] * (DAY // HOUR))[hour % DAY // HOUR] = total
+
+    def totals(self) -> list[tuple[Time, Price]]:
+        return [
+            (day * DAY + hour * HOUR, total)
+            for day, hours in self.days.items()
+            for hour, total in enumerate(hours)
+            if total is not None
+        ]
+
+    def drop_before(self, moment: Time) -> None:
+        self.days = {day: hours for day, hours in self.days.items() if day >= moment // DAY}
+
+
+class Load(Struct):
+    """A file that is arriving in parts. None of it counts until all of it has."""
+
+    name: str
+    began: date
+    hours: Hours
+
+
+class DayAhead(Struct):
+    hours: Hours = field(default_factory=Hours)
+    load: Load | None = None
+    finals: dict[str, Price] = {}  # set by the operator, by symbol
