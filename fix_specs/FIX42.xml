@@ -85,6 +85,7 @@
       <field name="MaxFloor" required="N" />
       <field name="DisplayQty" required="N" />
       <field name="ExecInst" required="N" />
+      <field name="CoveredOrUncovered" required="N" />
       <field name="TransactTime" required="N" />
     </message>
     <message name="OrderCancelRequest" msgtype="F" msgcat="app">
@@ -119,6 +120,7 @@
       <field name="MaxFloor" required="N" />
       <field name="DisplayQty" required="N" />
       <field name="ExecInst" required="N" />
+      <field name="CoveredOrUncovered" required="N" />
       <field name="TransactTime" required="N" />
     </message>
     <message name="OrderStatusRequest" msgtype="H" msgcat="app">
@@ -442,6 +444,7 @@
     </field>
     <field number="151" name="LeavesQty" type="QTY" />
     <field number="167" name="SecurityType" type="STRING" />
+    <field number="203" name="CoveredOrUncovered" type="INT" />
     <field number="231" name="ContractMultiplier" type="FLOAT" />
     <field number="236" name="Yield" type="PERCENTAGE" />
     <field number="262" name="MDReqID" type="STRING" />

@@ -88,6 +88,7 @@
       <field name="MaxFloor" required="N" />
       <field name="DisplayQty" required="N" />
       <field name="ExecInst" required="N" />
+      <field name="CoveredOrUncovered" required="N" />
       <field name="TransactTime" required="N" />
       <group name="NoPartyIDs" required="N">
         <field name="PartyID" required="N" />
@@ -131,6 +132,7 @@
       <field name="MaxFloor" required="N" />
       <field name="DisplayQty" required="N" />
       <field name="ExecInst" required="N" />
+      <field name="CoveredOrUncovered" required="N" />
       <field name="TransactTime" required="N" />
       <group name="NoPartyIDs" required="N">
         <field name="PartyID" required="N" />
@@ -695,6 +697,7 @@
     </field>
     <field number="151" name="LeavesQty" type="QTY" />
     <field number="167" name="SecurityType" type="STRING" />
+    <field number="203" name="CoveredOrUncovered" type="INT" />
     <field number="231" name="ContractMultiplier" type="FLOAT" />
     <field number="236" name="Yield" type="PERCENTAGE" />
     <field number="262" name="MDReqID" type="STRING" />

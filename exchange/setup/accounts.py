@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from exchange.setup import values
 from exchange.setup.clearing import ClearingRules
-from exchange.setup.members import Member
+from exchange.setup.members import Category, Member
 from exchange.setup.reading import SettingError, Table, entries, read_table, setting, suggestion
 from exchange.units import Cents, show_money
 
@@ -62,6 +62,8 @@ class Investor:
     sub_account: str = setting(values.name, "")  # where its trades clear, if not as its broker's
     holdings: tuple[tuple[str, int], ...] = setting(values.holdings, ())
     intermediary: str = setting(values.name, "")  # C59: it is a transit account, swept to this one
+    category: Category = setting(values.one_of(Category), Category.COMMERCIAL)
+    day_ahead: bool = setting(values.flag, False)  # D93
 
     def trades_through(self, member: str) -> bool:
         return not self.trading_members or member in self.trading_members
@@ -167,7 +169,13 @@ def _investors(
     investors = {name: Investor(name=name, operator=name) for name in operators}
     places = {}
     for name, member in members.items():
-        investors[name] = Investor(name=name, operator=member.clearer, holdings=member.holdings)
+        investors[name] = Investor(
+            name=name,
+            operator=member.clearer,
+            holdings=member.holdings,
+            category=member.category,
+            day_ahead=member.day_ahead,
+        )
         places[name] = f"members.{name}"
     for name, table, places[name] in entries(document, "investors"):
         _check_new(name, {**members, **operators}, places[name])

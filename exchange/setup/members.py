@@ -1,6 +1,7 @@
 """A trading member, and what it brings to clearing."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Any
 
 from exchange.setup import values
@@ -9,6 +10,15 @@ from exchange.units import Cents
 
 FROM_CLEARING = "clearing"
 OF_A_CLEARER = ("share", "collateral", "cash", "capital", "declares_daily")
+
+
+class Category(StrEnum):
+    """D73: the kinds of holder in the weekly report."""
+
+    INVESTMENT_FIRM = "investment-firm"
+    FUND = "fund"
+    OTHER_FINANCIAL = "other-financial"
+    COMMERCIAL = "commercial"
 
 
 def read_limit(value: Any) -> Cents | None:
@@ -23,6 +33,8 @@ class Member:
     credit_limit: Cents | None = setting(read_limit, 0)  # a fixed one; None is unlimited
     capital: Cents | None = setting(values.money, None)  # C1: checked if it is given
     declares_daily: bool = setting(values.flag, False)  # C3
+    category: Category = setting(values.one_of(Category), Category.INVESTMENT_FIRM)
+    day_ahead: bool = setting(values.flag, False)  # D93: it takes part in the day-ahead market
     # Opening balances, of its main account and at the depository.
     share: Cents | None = setting(values.money, None)
     collateral: Cents = setting(values.money, 0)

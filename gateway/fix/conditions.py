@@ -15,6 +15,7 @@ from gateway.fix.versions import FIX42, FIX50SP2, Version
 from gateway.fix.wire import fields, timestamp
 
 _SUSPEND: Final = "S"
+_HEDGES: Final = {"0": True, "1": False}
 # To ignore one of these would trade the order on terms that the member did not ask for.
 _NOT_OFFERED: Final = {"G": "all or none", "6": "participate, do not initiate"}
 _TIMESTAMP: Final = re.compile(r"([0-9]{8}-[0-9:]{8})(?:\.([0-9]{1,12}))?")
@@ -51,7 +52,7 @@ def read_conditions(
     """Fields of a Ticket. A replace keeps what it leaves out, but must repeat ExecInst."""
     found: dict[str, Any] = {}
     if before is not None:
-        kept = ["stop_price", "stop_symbol", "shown", "minimum"]
+        kept = ["stop_price", "stop_symbol", "shown", "minimum", "hedge"]
         if dated and not {tags.EXPIRE_DATE, tags.EXPIRE_TIME} & message.keys():
             kept += ["expire_date", "expire_time"]
         found = {name: getattr(before, name) for name in kept}
@@ -73,12 +74,24 @@ def read_conditions(
         found["expire_time"] = read_time(message, tags.EXPIRE_TIME)
     elif dated and tags.EXPIRE_DATE in message:
         found["expire_date"] = read_date(message, tags.EXPIRE_DATE)
+    if tags.COVERED_OR_UNCOVERED in message:
+        found["hedge"] = _read_hedge(message, before)
     instructions = message.get(tags.EXEC_INST, "").split()
     for code in instructions:
         if code in _NOT_OFFERED:
             facts = f"ExecInst (18) {code}, {_NOT_OFFERED[code]}, is not offered"
             raise Refusal(Reason.UNSUPPORTED, facts)
     return found | {"inactive": _SUSPEND in instructions}
+
+
+def _read_hedge(message: Message, before: Ticket | None) -> bool:
+    """D28"""
+    label = field_label(tags.COVERED_OR_UNCOVERED)
+    if (hedge := _HEDGES.get(message[tags.COVERED_OR_UNCOVERED])) is None:
+        raise Refusal(Reason.INVALID, f"{label} is 0 for a hedge, or else 1")
+    if before is not None and hedge != before.hedge:
+        raise Refusal(Reason.INVALID, f"a replace cannot change {label}")
+    return hedge
 
 
 def spell_conditions(order: Order, version: Version) -> str:

@@ -51,6 +51,7 @@ _RARE: Final = ROUTING | {
     tags.DISPLAY_QTY,
     tags.EXEC_INST,
     tags.YIELD,
+    tags.COVERED_OR_UNCOVERED,
 }
 _KEPT: Final = ROUTING | {
     tags.CL_ORD_ID,
