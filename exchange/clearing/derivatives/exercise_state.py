@@ -1,0 +1,99 @@
+"""What holders have declared, and what the watch on their positions remembers."""
+
+from datetime import date
+from enum import StrEnum
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+from msgspec import Struct
+
+
+class Intent(StrEnum):
+    EXERCISE = "exercise"  # D95
+    OPT_OUT = "opt-out"  # D96
+    DELIVER = "deliver"  # D93
+
+
+class Declaration(Struct, frozen=True, array_like=True):
+    symbol: str
+    holder: str
+    member: str  # the clearing member whose accounts hold the position
+    intent: Intent
+    quantity: int
+
+
+class Demand(Struct, frozen=True, array_like=True):
+    """D72: to cut a position in a product."""
+
+    holder: str
+    product: str
+    megawatt_hours: int
+    day: date
+
+
+class Exercised(NamedTuple):
+    day: date
+    symbol: str
+    member: str
+    holder: str
+    outcome: str
+    quantity: int
+
+
+class Delivery(NamedTuple):
+    """D93: as it is passed on to the day-ahead market."""
+
+    day: date
+    symbol: str
+    member: str
+    holder: str
+    profile: str
+    delivery: str
+    side: str
+    megawatts: int
+    megawatt_hours: int
+
+
+class DailyLine(NamedTuple):
+    """D73: net contracts. A long position is positive."""
+
+    day: date
+    symbol: str
+    member: str
+    holder: str
+    product: str
+    category: str
+    hedging: int
+    other: int
+    megawatt_hours: int
+
+
+class WeeklyLine(NamedTuple):
+    """D73: in contracts."""
+
+    day: date
+    product: str
+    category: str
+    purpose: str
+    long: int
+    short: int
+    long_change: int
+    short_change: int
+    long_percent: str
+    short_percent: str
+    holders: int
+
+
+Record: TypeAlias = Exercised | Delivery | DailyLine | WeeklyLine
+
+
+class ExerciseState(Struct, dict=True):
+    declarations: list[Declaration] = []
+    over_limit: list[tuple[str, str]] = []  # D72: each holder and product with an alert standing
+    demands: list[Demand] = []
+    last_week: list[WeeklyLine] = []  # D73: each product's latest public report
+
+    @cached_property
+    def unstored(self) -> list[Record]:
+        """History on its way to the store. It is not a field, so no snapshot holds it."""
+        return []
