@@ -7,10 +7,11 @@ from msgspec import Struct, field
 from exchange.clearing import ledger
 from exchange.clearing.capture_state import DayState
 from exchange.clearing.default.state import DefaultsState
+from exchange.clearing.derivatives.state import DerivativesState, Holder, Payment
 from exchange.clearing.fund.state import FundState
 from exchange.clearing.ledger import Ledger, LedgerState
 from exchange.clearing.membership_state import MembershipState
-from exchange.clearing.positions import Positions, PositionsState
+from exchange.clearing.positions import ObligationKey, Positions, PositionsState
 from exchange.clearing.prices import Prices
 from exchange.clearing.risk.state import RiskState
 from exchange.clearing.settlement.instruction_state import InstructionsState
@@ -35,6 +36,7 @@ class HouseState(Struct):
     opened: dict[str, date] = {}  # the ledger accounts that have had their opening balances
     last_notice: int = 0
     membership: MembershipState = field(default_factory=MembershipState)
+    derivatives: DerivativesState = field(default_factory=DerivativesState)
 
 
 class Books:
@@ -55,10 +57,15 @@ class Books:
         self.fund = state.fund
         self.opened = state.opened
         self.membership = state.membership
+        self.derivatives = state.derivatives
+        self.touched_holdings: set[tuple[str, Holder]] = set()  # since the store last looked
         self.revision = 0  # counts changes to anything but positions and the ledger
         self.stored_revision = 0  # the one that the store's tables show
         self._last_notice = state.last_notice
         self.adopt(setup)
+        arrears = (each.payment for each in self.derivatives.arrears)
+        for payment in (*self.derivatives.payments.values(), *arrears):
+            self._oblige(payment, payment.amount)
 
     def adopt(self, setup: Setup) -> None:
         self.setup, self.rules, self.structure = setup, setup.clearing, setup.structure
@@ -77,6 +84,7 @@ class Books:
             self.opened,
             self._last_notice,
             self.membership,
+            self.derivatives,
         )
 
     def changed(self) -> None:
@@ -87,6 +95,7 @@ class Books:
         """After a replay, whose results the store has already."""
         self.positions.obligations.take_changes()
         self.positions.touched, self.ledger.touched, self.ledger.entries = set(), set(), []
+        self.touched_holdings = set()
         self.stored_revision = self.revision
 
     def tell(self, member: str, text: str, *, regulator: bool = False) -> None:
@@ -94,6 +103,15 @@ class Books:
         self._last_notice += 1
         self.events.append(Noticed(self._last_notice, self.timeline.now, member, text, regulator))
         self.changed()
+
+    def change_payment(self, payment: Payment, amount: Cents) -> None:
+        """Its member's obligations follow."""
+        payment.amount += amount
+        self._oblige(payment, amount)
+
+    def _oblige(self, payment: Payment, amount: Cents) -> None:
+        key = ObligationKey(payment.trade_date, payment.settles, payment.member, self.currency)
+        self.positions.oblige(key, amount)
 
     def cash_of(self, operator: str) -> Cents:
         return self.ledger.balance(ledger.cash(operator), self.currency)

@@ -11,10 +11,18 @@ from exchange.setup.model import Setup
 
 def settles(books: Books, symbol: str, trade_date: date) -> date:
     instrument = books.setup.instruments[symbol]
+    if instrument.life:
+        return next_day(books, trade_date)
     if not (suspended := books.membership.suspended_days):
         return instrument.settles(trade_date)
     calendar = _without(instrument.calendar, suspended)
     return _count_on(calendar, trade_date, instrument.rules.settlement_days)
+
+
+def next_day(books: Books, day: date) -> date:
+    """D90, D94: when a day's variation margin and premiums are due."""
+    calendar, suspended = books.setup.calendar, books.membership.suspended_days
+    return (_without(calendar, suspended) if suspended else calendar).after(day)
 
 
 def suspend(books: Books, through: date | None) -> None:
@@ -51,6 +59,14 @@ def redate(books: Books, before: Setup, was_suspended: Collection[date]) -> None
         if (day := moved(position.symbol, traded, due)) != due:
             books.positions.amend(position, settles=day)
             told[position.member, traded, day] = None
+    for payment in books.derivatives.payments.values():
+        day = max(next_day(books, payment.trade_date), today)
+        if today <= payment.settles != day:
+            books.change_payment(payment, -(amount := payment.amount))
+            payment.settles = day
+            books.change_payment(payment, amount)
+            if payment.member in books.setup.members:
+                told[payment.member, payment.trade_date, day] = None
     for member, traded, day in told:
         books.tell(member, f"trades of {traded} now settle on {day}")
 

@@ -11,6 +11,7 @@ from exchange.clearing.books import Books, HouseState
 from exchange.clearing.capture_state import Totals
 from exchange.clearing.default import standing
 from exchange.clearing.default.fails import Lack, fails
+from exchange.clearing.derivatives import holdings
 from exchange.clearing.risk import limits
 from exchange.dropcopy import ClosingPrice, TradeRecord
 from exchange.events import Event
@@ -71,7 +72,16 @@ class ClearingHouse:
 
     def holds(self, symbol: str) -> bool:
         """Whether anything in the house's books still needs this instrument."""
-        return any(position.symbol == symbol for position in self.books.positions)
+        books = self.books
+        held = symbol in books.derivatives.holdings
+        return held or any(position.symbol == symbol for position in books.positions)
+
+    def net_positions(self, member: str) -> dict[str, int]:
+        """A trading member's contracts in each series, long less short."""
+        return holdings.net_positions(self.books, member)
+
+    def open_interest(self, symbol: str) -> int:
+        return holdings.open_interest(self.books, symbol)
 
     def end_day(self) -> None:
         moved = give_ups.still_moved(self.books)

@@ -126,6 +126,12 @@ class Positions:
         self._catch_up()
         return self._obligations
 
+    def oblige(self, key: ObligationKey, amount: int) -> None:
+        if net := self._obligations.get(key, 0) + amount:
+            self._obligations.put(key, net)
+        elif key in self._obligations:
+            self._obligations.drop(key)
+
     def exposures(self, account: str) -> dict[tuple[date, str], Exposure]:
         """By trade date and symbol. Block trades carry no margin, so they are left out."""
         self._catch_up()
@@ -217,13 +223,9 @@ class Positions:
 
     def _sum(self, position: Position, quantity: int, value: Cents) -> None:
         quantity, value = quantity * position.side, value * position.side
-        day, owed = position.trade_date, self._obligations
+        day = position.trade_date
         for asset, amount in ((position.symbol, quantity), (self._currency, -value)):
-            key = ObligationKey(day, position.settles, position.member, asset)
-            if net := owed.get(key, 0) + amount:
-                owed.put(key, net)
-            elif key in owed:
-                owed.drop(key)
+            self.oblige(ObligationKey(day, position.settles, position.member, asset), amount)
         self._expose(position, quantity, value)
 
     def _expose(self, position: Position, quantity: int, value: Cents) -> None:

@@ -1,0 +1,1 @@
+"""Futures and options in the clearing house."""

@@ -1,0 +1,90 @@
+"""Opening and closing holdings, and owing the cash that they bring (D60, D90, D94)."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from exchange.clearing import dating
+from exchange.clearing.books import Books
+from exchange.clearing.derivatives.state import Holder, Holding, Payment
+from exchange.clearing.prices import worth
+from exchange.products.terms import Kind
+from exchange.setup.model import Instrument
+from exchange.units import Cents, Price
+
+
+def every(books: Books) -> Iterator[Holding]:
+    """With those that are flat, but have a gain or a loss still to be marked."""
+    for series in books.derivatives.holdings.values():
+        yield from series.values()
+
+
+def in_series(books: Books, symbol: str) -> list[Holding]:
+    return list(books.derivatives.holdings.get(symbol, {}).values())
+
+
+def open_interest(books: Books, symbol: str) -> int:
+    return sum(max(each.quantity, 0) for each in in_series(books, symbol))
+
+
+def net_positions(books: Books, trading_member: str) -> dict[str, int]:
+    net = Counter[str]()
+    for each in every(books):
+        if each.holder.trading_member == trading_member:
+            net[each.symbol] += each.quantity
+    return {symbol: quantity for symbol, quantity in net.items() if quantity}
+
+
+def value_of(instrument: Instrument, price: Price, quantity: int) -> Cents:
+    """One contract is rounded, not the holding, so that longs and shorts cancel to the cent."""
+    return worth(instrument, price, 1) * quantity
+
+
+def open_at(
+    books: Books, holder: Holder, symbol: str, quantity: int, price: Price, *, hedge: int = 0
+) -> None:
+    """Add futures, which the next mark takes from `price`. `hedge` is a part of `quantity`."""
+    cost = value_of(books.setup.instruments[symbol], price, quantity)
+    change(books, holder, symbol, quantity, hedge, cost)
+
+
+def change(
+    books: Books, holder: Holder, symbol: str, quantity: int, hedge: int = 0, cost: Cents = 0
+) -> None:
+    """A holding with nothing left is dropped."""
+    held, key = books.derivatives.holdings, holder.key
+    series = held.setdefault(symbol, {})
+    holding = series.get(key) or series.setdefault(key, Holding(holder, symbol))
+    holding.quantity += quantity
+    holding.hedge += hedge
+    holding.cost += cost
+    books.touched_holdings.add((symbol, holder))
+    if not (holding.quantity or holding.cost or holding.hedge):
+        del series[key]
+        if not series:
+            del held[symbol]
+
+
+def remove(books: Books, holding: Holding) -> None:
+    """Mark a future first, or what it has gained since the last mark is lost."""
+    change(books, holding.holder, holding.symbol, -holding.quantity, -holding.hedge, -holding.cost)
+
+
+def owe(books: Books, holder: Holder, amount: Cents) -> None:
+    """The holder receives this on the next business day. The caller owes the other side too."""
+    today, payments = books.timeline.today, books.derivatives.payments
+    key = f"{today} {holder.member} {holder.account}"
+    if (payment := payments.get(key)) is None:
+        due = dating.next_day(books, today)
+        payment = payments[key] = Payment(today, due, holder.member, holder.account)
+    books.change_payment(payment, amount)
+    if not payment.amount:
+        del payments[key]
+
+
+def mark(books: Books, instrument: Instrument, price: Price) -> None:
+    """D90: each holding counts as reopened at the price, so a second mark pays the difference."""
+    if instrument.type is Kind.FUTURE:
+        for each in in_series(books, instrument.symbol):
+            if gain := value_of(instrument, price, each.quantity) - each.cost:
+                owe(books, each.holder, gain)
+                change(books, each.holder, each.symbol, 0, 0, gain)
