@@ -7,6 +7,8 @@ from msgspec import Struct, field
 from exchange.clearing import ledger
 from exchange.clearing.capture_state import DayState
 from exchange.clearing.default.state import DefaultsState
+from exchange.clearing.derivatives.day_ahead import DayAhead
+from exchange.clearing.derivatives.exercise_state import ExerciseState
 from exchange.clearing.derivatives.state import DerivativesState, Holder, Payment
 from exchange.clearing.fund.state import FundState
 from exchange.clearing.ledger import Ledger, LedgerState
@@ -37,6 +39,8 @@ class HouseState(Struct):
     last_notice: int = 0
     membership: MembershipState = field(default_factory=MembershipState)
     derivatives: DerivativesState = field(default_factory=DerivativesState)
+    day_ahead: DayAhead = field(default_factory=DayAhead)
+    exercise: ExerciseState = field(default_factory=ExerciseState)
 
 
 class Books:
@@ -58,6 +62,8 @@ class Books:
         self.opened = state.opened
         self.membership = state.membership
         self.derivatives = state.derivatives
+        self.day_ahead = state.day_ahead
+        self.exercise = state.exercise
         self.touched_holdings: set[tuple[str, Holder]] = set()  # since the store last looked
         self.revision = 0  # counts changes to anything but positions and the ledger
         self.stored_revision = 0  # the one that the store's tables show
@@ -85,6 +91,8 @@ class Books:
             self._last_notice,
             self.membership,
             self.derivatives,
+            self.day_ahead,
+            self.exercise,
         )
 
     def changed(self) -> None:
@@ -96,6 +104,7 @@ class Books:
         self.positions.obligations.take_changes()
         self.positions.touched, self.ledger.touched, self.ledger.entries = set(), set(), []
         self.touched_holdings = set()
+        self.exercise.unstored.clear()
         self.stored_revision = self.revision
 
     def tell(self, member: str, text: str, *, regulator: bool = False) -> None:

@@ -18,7 +18,6 @@ class Holder(NamedTuple):
 
     @property
     def key(self) -> str:
-        """It stays the same if the account moves to another member."""
         return f"{self.account}\x01{self.trading_member}\x01{self.investor}"
 
 
