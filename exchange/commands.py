@@ -57,6 +57,23 @@ class Withdraw(_Command, frozen=True):
     asked: bool = False  # by the member, as opposed to done for its protection
 
 
+class Quote(_Command, frozen=True):
+    """D36: each ticket's quantity is what that side is to have open."""
+
+    bid: Ticket
+    ask: Ticket
+
+
+class CancelQuotes(_Command, frozen=True):
+    member: str
+    symbols: tuple[str, ...] = ()  # none means all
+
+
+class AskForQuote(_Command, frozen=True):
+    ticket: Ticket  # who asks, for what, and how much, if it says
+    side: Side | None = None
+
+
 class Propose(_Command, frozen=True):
     """Enter a deal. The other member's ticket has no session until it accepts."""
 
@@ -130,6 +147,9 @@ Command: TypeAlias = (
     | Amend
     | Cancel
     | Withdraw
+    | Quote
+    | CancelQuotes
+    | AskForQuote
     | Propose
     | AskToCancel
     | Accept

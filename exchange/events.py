@@ -16,6 +16,7 @@ from exchange.orders import Order, Side
 from exchange.refusal import Reason
 from exchange.risk.conduct import Activity
 from exchange.statistics import Statistics
+from exchange.trading.makers_state import Quoting
 from exchange.units import Price, Time
 
 
@@ -197,6 +198,27 @@ class ConductMeasured(_Event, frozen=True):
     breach: bool
 
 
+class QuoteRequested(_Event, frozen=True):
+    """D77: a member asks for a price. Those who hear of it are not told who."""
+
+    time: Time
+    number: int
+    symbol: str
+    side: Side | None
+    quantity: int  # 0 if it named none
+    hearers: tuple[str, ...]
+
+
+class MakerMeasured(_Event, frozen=True):
+    """D79: a maker's day in one series."""
+
+    day: date
+    member: str
+    symbol: str
+    figures: Quoting
+    breach: bool
+
+
 class Noticed(_Event, frozen=True):
     """From the clearing house to a clearing member, or with none to the house's own staff."""
 
@@ -233,6 +255,8 @@ Event: TypeAlias = (
     | LimitsMoved
     | Announced
     | ConductMeasured
+    | QuoteRequested
+    | MakerMeasured
     | Noticed
     | DayBegan
 )

@@ -15,6 +15,7 @@ from exchange.setup import accounts, values
 from exchange.setup.clearing import ClearingRules, Model, check_clearing
 from exchange.setup.default import DefaultRules
 from exchange.setup.fund import FundRules
+from exchange.setup.makers import Licence, read_licences
 from exchange.setup.members import Member, read_members
 from exchange.setup.products import Product, read_product, sample_series
 from exchange.setup.reading import (
@@ -39,6 +40,7 @@ SECTIONS = (
     "products",
     "instruments",
     "members",
+    "makers",
     "clearing",
     "default",
     "fund",
@@ -120,6 +122,7 @@ class Setup:
     default: DefaultRules
     fund: FundRules
     structure: accounts.Structure
+    licences: tuple[Licence, ...]
 
 
 def read_setup(document: Table) -> Setup:
@@ -154,6 +157,7 @@ def read_setup(document: Table) -> Setup:
         read_table(DefaultRules, document.get("default", {}), "default"),
         fund,
         accounts.read_structure(document, members, instruments),
+        read_licences(document, members),
     )
 
 
