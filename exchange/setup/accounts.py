@@ -15,7 +15,7 @@ from exchange.setup.members import Category, Member
 from exchange.setup.reading import SettingError, Table, entries, read_table, setting, suggestion
 from exchange.units import Cents, show_money
 
-SECTIONS = ("accounts", "sub_accounts", "operators", "investors")
+SECTIONS = ("accounts", "sub_accounts", "operators", "investors", "weekly_report")
 
 _names = values.set_of(values.name)
 
@@ -69,6 +69,14 @@ class Investor:
         return not self.trading_members or member in self.trading_members
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class WeeklyReport:
+    """D73: a product's public report of positions is due when it has more than both of these."""
+
+    holders: int = setting(values.whole(0, 10**12 - 1), 20)
+    contracts: int = setting(values.whole(0, 10**12 - 1), 10_000)
+
+
 class Pair(NamedTuple):
     """C24: what a credit limit is given to."""
 
@@ -84,6 +92,7 @@ class Structure:
     investors: dict[str, Investor]
     lines: dict[str, Pair]  # by the name of the exchange's credit line
     routes: dict[tuple[str, str], str]  # a member and a code on its order, to a line of its own
+    weekly_report: WeeklyReport
 
     def account_of(self, sub_account: str) -> Account:
         return self.accounts[self.sub_accounts[sub_account].account]
@@ -140,9 +149,9 @@ def read_structure(
         _check_new(name, members, place)
         operators[name] = read_table(Operator, table, place, name=name)
     investors = _investors(document, members, operators, subs, symbols)
-    structure = Structure(
-        accounts, subs, operators, investors, *_lines(members, accounts, subs, investors)
-    )
+    lines, routes = _lines(members, accounts, subs, investors)
+    weekly = read_table(WeeklyReport, document.get("weekly_report", {}), "weekly_report")
+    structure = Structure(accounts, subs, operators, investors, lines, routes, weekly)
     rules = read_table(ClearingRules, document.get("clearing", {}), "clearing")
     for clearer in clearers.values():
         _check_capital(clearer, structure, rules)

@@ -11,7 +11,8 @@ from msgspec import Struct
 class Intent(StrEnum):
     EXERCISE = "exercise"  # D95
     OPT_OUT = "opt-out"  # D96
-    DELIVER = "deliver"  # D93
+    TAKE = "take-delivery"  # D93: of a long position
+    MAKE = "make-delivery"
 
 
 class Declaration(Struct, frozen=True, array_like=True):
@@ -92,6 +93,15 @@ class ExerciseState(Struct, dict=True):
     over_limit: list[tuple[str, str]] = []  # D72: each holder and product with an alert standing
     demands: list[Demand] = []
     last_week: list[WeeklyLine] = []  # D73: each product's latest public report
+
+    def take(self, symbol: str) -> dict[tuple[str, str], dict[Intent, int]]:
+        """Remove a series' declarations, and give them by holder and clearing member."""
+        found: dict[tuple[str, str], dict[Intent, int]] = {}
+        for each in self.declarations:
+            if each.symbol == symbol:
+                found.setdefault((each.holder, each.member), {})[each.intent] = each.quantity
+        self.declarations = [each for each in self.declarations if each.symbol != symbol]
+        return found
 
     @cached_property
     def unstored(self) -> list[Record]:

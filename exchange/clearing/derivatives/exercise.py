@@ -1,0 +1,116 @@
+"""An option's expiry: exercise, assignment and the futures that result (D87, D89, D95-D98)."""
+
+from bisect import bisect_right
+from itertools import accumulate
+from typing import Final
+
+from exchange.clearing.books import Books
+from exchange.clearing.derivatives import holdings, persons
+from exchange.clearing.derivatives.exercise_state import Exercised, Intent
+from exchange.clearing.derivatives.state import Holding
+from exchange.products.futures import Option, Right
+from exchange.setup.model import Instrument
+from exchange.timeline import Timeline
+from exchange.units import Price
+
+MOST_DRAWS: Final = 10_000  # for one series, so that no quantity can hold the venue up
+
+
+def expire_option(
+    books: Books, instrument: Instrument, underlying_price: Price, *, in_cash: bool = False
+) -> None:
+    """Close every holding. `in_cash` is for a delisting, whose futures are cashed out at once."""
+    terms, symbol = instrument.terms, instrument.symbol
+    assert isinstance(terms, Option)
+    future = _underlying(books, instrument, terms)
+    people = persons.holdings_by_person(books, symbol)
+    declared = books.exercise.take(symbol)
+    in_the_money = terms.intrinsic(underlying_price) > 0
+    suspended = symbol in books.prices.suspended  # D87
+    taken: dict[str, int] = {}  # by holder's key, signed as its holding is
+    for (name, member), held in people.items():
+        long = sum(max(each.quantity, 0) for each in held)
+        wishes = {} if suspended else declared.get((name, member), {})
+        left = long - wishes.get(Intent.OPT_OUT, 0) if in_the_money else 0  # D96
+        left = max(left, wishes.get(Intent.EXERCISE, 0))
+        for each in held:
+            taken[each.holder.key] = part = min(left, max(each.quantity, 0))
+            left -= part
+    sellers = [each for held in people.values() for each in held if each.quantity < 0]
+    drawn = assign(books.timeline, [-each.quantity for each in sellers], sum(taken.values()))
+    taken |= {each.holder.key: -part for each, part in zip(sellers, drawn, strict=True)}
+
+    if suspended or in_cash:
+        future = None
+    direction = 1 if terms.right is Right.CALL else -1  # D98
+    for (name, member), held in people.items():
+        _record(books, symbol, name, member, held, taken, paid=future is None)
+        for each in held:
+            part = taken[each.holder.key]
+            if part and future:
+                hedge = direction * sorted((0, each.hedge, part))[1]  # as far as both go
+                quantity = direction * part
+                holdings.open_at(
+                    books, each.holder, future.symbol, quantity, terms.strike, hedge=hedge
+                )
+            elif part:
+                gain = direction * (underlying_price - terms.strike)
+                holdings.owe(books, each.holder, holdings.value_of(instrument, gain, part))
+            holdings.remove(books, each)
+    if future and any(drawn):
+        holdings.mark(books, future, underlying_price)
+    books.changed()
+
+
+def assign(timeline: Timeline, shorts: list[int], exercised: int) -> list[int]:
+    """D97: how many of each seller's contracts are drawn. Each contract is as likely as the next.
+
+    All but the last MOST_DRAWS are shared out in proportion.
+    """
+    total = sum(shorts)
+    if exercised >= total:
+        return shorts
+    shared = max(exercised - MOST_DRAWS, 0)
+    assigned = [short * shared // total for short in shorts]
+    ends = list(accumulate(short - part for short, part in zip(shorts, assigned, strict=True)))
+    drawn: set[int] = set()
+    # Floyd's way to draw without putting back, which needs no list of the contracts.
+    for last in range(ends[-1] - exercised + sum(assigned), ends[-1]):
+        contract = timeline.draw(last + 1)
+        drawn.add(last if contract in drawn else contract)
+    for contract in drawn:
+        assigned[bisect_right(ends, contract)] += 1
+    return assigned
+
+
+def _underlying(books: Books, instrument: Instrument, terms: Option) -> Instrument | None:
+    """None if there is no longer a future to open, and then the gain is paid in cash."""
+    symbol = books.setup.futures.get((instrument.market, terms.load, terms.delivery))
+    if symbol is None or symbol in books.derivatives.expired:
+        return None
+    return books.setup.instruments[symbol]
+
+
+def _record(
+    books: Books,
+    symbol: str,
+    name: str,
+    member: str,
+    held: list[Holding],
+    taken: dict[str, int],
+    *,
+    paid: bool,
+) -> None:
+    parts = [taken[each.holder.key] for each in held]
+    how = " in cash" if paid else ""
+    outcomes = {
+        f"exercised{how}": sum(part for part in parts if part > 0),
+        f"assigned{how}": -sum(part for part in parts if part < 0),
+        "lapsed": sum(abs(each.quantity) for each in held) - sum(map(abs, parts)),
+    }
+    for outcome, quantity in outcomes.items():
+        if quantity:
+            day = books.timeline.today
+            books.exercise.unstored.append(Exercised(day, symbol, member, name, outcome, quantity))
+            if outcome != "lapsed" and member in books.setup.members:
+                books.tell(member, f"{name}: {quantity} {symbol} {outcome}")

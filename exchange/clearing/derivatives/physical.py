@@ -1,0 +1,37 @@
+"""Physical delivery of a month, which a holder may choose as well as cash settlement (D93)."""
+
+from datetime import date
+
+from exchange.clearing.books import Books
+from exchange.clearing.derivatives import persons
+from exchange.clearing.derivatives.exercise_state import Delivery, Intent
+from exchange.products.delivery import MONTH, megawatt_hours
+from exchange.products.futures import Future
+from exchange.setup.model import Instrument
+
+
+def last_day(instrument: Instrument) -> date | None:
+    """Declarations end at that day's close. None if it cannot be delivered."""
+    terms = instrument.terms
+    if not isinstance(terms, Future) or terms.delivery.months != MONTH:
+        return None
+    return instrument.calendar.before(terms.delivery.first, instrument.rules.physical_deadline)
+
+
+def register(books: Books, instrument: Instrument) -> None:
+    """Pass each declaration on, cut to the position that its holder has now."""
+    terms, symbol = instrument.terms, instrument.symbol
+    if not isinstance(terms, Future) or not (declared := books.exercise.take(symbol)):
+        return
+    people = persons.holdings_by_person(books, symbol)
+    for (name, member), wishes in declared.items():
+        net = sum(each.quantity for each in people.get((name, member), ()))
+        for intent, wanted in wishes.items():
+            side, open_ = ("buy", net) if intent is Intent.TAKE else ("sell", -net)
+            if quantity := min(wanted, max(open_, 0)):
+                energy = quantity * megawatt_hours(terms.load, terms.delivery)
+                what = terms.profile, str(terms.delivery), side, quantity, energy
+                day = books.timeline.today
+                books.exercise.unstored.append(Delivery(day, symbol, member, name, *what))
+            facts = f"{quantity} of {wanted} {symbol} registered for physical delivery"
+            books.tell(member, f"{name}: {facts}")
