@@ -6,6 +6,7 @@ from itertools import chain
 from exchange.clearing import dating
 from exchange.clearing.books import Books
 from exchange.clearing.capture_state import Flow, Totals
+from exchange.clearing.derivatives import oversight, trades
 from exchange.clearing.positions import Key, Position
 from exchange.dropcopy import Party, TradeRecord
 from exchange.events import Cleared
@@ -26,6 +27,8 @@ def leg_id(trade: TradeRecord, side: Side) -> str:
 def _sub_account(books: Books, trade: TradeRecord, side: Side) -> str:
     if books.day.given_up and (moved := books.day.given_up.get(leg_id(trade, side))):
         return moved
+    if (legs := books.derivatives.moved.get(trade.symbol)) and leg_id(trade, side) in legs:
+        return legs[leg_id(trade, side)]
     party = trade.buyer if side is BUY else trade.seller
     return party.sub_account or party.clearer
 
@@ -67,7 +70,9 @@ def check(books: Books, trade: TradeRecord) -> None:
         "security": trade.symbol,
         "currency": trade.currency,
         "quantity": trade.quantity > 0,
-        "value": trade.value > 0 or (trade.value == 0 and trade.price > 0),
+        "value": trade.value > 0
+        or (trade.value == 0 and trade.price > 0)
+        or trades.is_derivative(books, trade.symbol),
         "buying member": trade.buyer.member,
         "selling member": trade.seller.member,
         "buyer's clearing account": trade.buyer.sub_account or trade.buyer.clearer,
@@ -113,19 +118,35 @@ def book_set_aside(books: Books) -> None:
 
 def _book(books: Books, trade: TradeRecord) -> None:
     settles = settlement_date(books, trade)
-    for side in (BUY, SELL):
-        position = books.positions.book(
-            leg_key(books, trade, side, settles), trade.quantity, trade.value
-        )
-        if trade.trade_date == books.timeline.today:
-            count_flow(books, position, trade.value)
+    if trades.is_derivative(books, trade.symbol):
+        _hold(books, trade, 1)
+    else:
+        for side in (BUY, SELL):
+            position = books.positions.book(
+                leg_key(books, trade, side, settles), trade.quantity, trade.value
+            )
+            if trade.trade_date == books.timeline.today:
+                count_flow(books, position, trade.value)
     if not (trade.negotiated or trade.revision):
         books.prices.traded[trade.symbol] = trade.price
     books.events.append(Cleared(trade, settles))
 
 
+def _hold(books: Books, trade: TradeRecord, sign: int) -> None:
+    for side in (BUY, SELL):
+        trades.book_leg(books, trade, side, _sub_account(books, trade, side), sign)
+    trades.catch_up(books, trade.symbol)
+    oversight.after_trade(books, trade)
+
+
 def reverse(books: Books, trade: TradeRecord) -> None:
-    if not books.membership.set_aside.pop(trade.id, None):
+    if books.membership.set_aside.pop(trade.id, None):
+        pass
+    elif trades.is_derivative(books, trade.symbol):
+        for leg in [holder_of(books, trade, side) for side in (BUY, SELL)]:
+            books.day.offers.pop(leg_id(trade, leg.side), None)
+        _hold(books, trade, -1)
+    else:
         for position in [holder_of(books, trade, side) for side in (BUY, SELL)]:
             books.positions.change(position, -trade.quantity, -trade.value)
             books.day.offers.pop(leg_id(trade, position.side), None)
@@ -135,7 +156,16 @@ def reverse(books: Books, trade: TradeRecord) -> None:
 
 
 def holder_of(books: Books, trade: TradeRecord, side: Side) -> Position:
-    """The position that holds a leg, as long as nothing has been done towards settling it."""
+    """The position that holds a leg, as long as nothing has been done towards settling it.
+
+    A future's or an option's leg is in a holding, so the position only describes it.
+    """
+    if trades.is_derivative(books, trade.symbol):
+        trades.check_open(books, trade)
+        account_of(books, trade, side)
+        key = leg_key(books, trade, side, settlement_date(books, trade))
+        final = books.timeline.now >= books.setup.calendar.at(key[0], books.rules.finalise_at)
+        return Position(0, *key, trade.quantity, trade.value, final)
     for batch, positions in books.positions.batches.items():
         if batch.trade_date != trade.trade_date or not _has_account(books, trade, side):
             continue

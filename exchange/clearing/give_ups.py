@@ -1,16 +1,14 @@
 """Moving a leg to another account before it is final (C18, C19)."""
 
-from datetime import date
-
 from exchange.clearing import capture, membership
 from exchange.clearing.books import Books
 from exchange.clearing.capture_state import Offer
-from exchange.clearing.models import model_of
+from exchange.clearing.derivatives import trades
 from exchange.clearing.positions import Position
-from exchange.clearing.risk.limits import cover
-from exchange.clearing.risk.margin import marked
+from exchange.clearing.risk.limits import cover, margin_of
 from exchange.refusal import Reason, Refusal
 from exchange.setup.accounts import Account, Pair
+from exchange.units import Cents
 
 
 def give_up(books: Books, offer: Offer, asking: str) -> str:
@@ -30,16 +28,31 @@ def complete(books: Books, offer: Offer) -> str:
     trade, leg = offer.trade, capture.leg_id(offer.trade, offer.side)
     held, account = _check(books, offer)
     key = capture.leg_key(books, trade, offer.side, held.settles, offer.sub_account)
-    if account.name != held.account:
-        _check_cover(books, Position(0, *key, trade.quantity, trade.value))
+    if trades.is_derivative(books, trade.symbol):
+        _move_holding(books, offer, held, account)
+        books.derivatives.moved.setdefault(trade.symbol, {})[leg] = offer.sub_account
+    else:
+        if account.name != held.account:
+            _check_cover(books, Position(0, *key, trade.quantity, trade.value))
+        books.day.given_up[leg] = offer.sub_account
+        books.membership.moved_on[leg] = trade.trade_date
+        books.positions.change(held, -trade.quantity, -trade.value)
+        capture.count_flow(books, held, -trade.value)
+        taken = books.positions.book(key, trade.quantity, trade.value)
+        capture.count_flow(books, taken, trade.value)
     books.day.offers.pop(leg, None)
-    books.day.given_up[leg], books.membership.moved_on[leg] = offer.sub_account, trade.trade_date
-    books.positions.change(held, -trade.quantity, -trade.value)
-    capture.count_flow(books, held, -trade.value)
-    capture.count_flow(books, books.positions.book(key, trade.quantity, trade.value), trade.value)
     for member in dict.fromkeys((held.member, account.member)):
         books.tell(member, f"moved from {held.sub_account}: {describe(offer)}")
     return f"leg {leg} is in {offer.sub_account}"
+
+
+def _move_holding(books: Books, offer: Offer, held: Position, account: Account) -> None:
+    if account.name != held.account:
+        more = {held.symbol: held.side * held.quantity}
+        _check_margin(books, account.name, margin_of(books, account.name, more=more).total)
+    trades.book_leg(books, offer.trade, offer.side, held.sub_account, -1)
+    trades.book_leg(books, offer.trade, offer.side, offer.sub_account, 1)
+    trades.catch_up(books, held.symbol)
 
 
 def describe(offer: Offer) -> str:
@@ -74,10 +87,14 @@ def _check(books: Books, offer: Offer) -> tuple[Position, Account]:
 
 
 def _check_cover(books: Books, leg: Position) -> None:
-    """The refusal gives no figures, since another member may be the one to read it."""
     if leg.block:
         return
     with books.positions.supposing(leg):
-        margin = model_of(books).margin(marked(books, leg.account, date.max))
-    if margin.total > cover(books, leg.account):
-        raise Refusal(Reason.CREDIT_LIMIT, f"the cover of {leg.account} would not meet its margin")
+        margin = margin_of(books, leg.account)
+    _check_margin(books, leg.account, margin.total)
+
+
+def _check_margin(books: Books, account: str, margin: Cents) -> None:
+    """The refusal gives no figures, since another member may be the one to read it."""
+    if margin > cover(books, account):
+        raise Refusal(Reason.CREDIT_LIMIT, f"the cover of {account} would not meet its margin")

@@ -4,6 +4,7 @@ In come drop-copy trades, closing prices and the time. Out go credit limits and 
 """
 
 from collections import Counter
+from collections.abc import Iterable
 from datetime import date
 
 from exchange.clearing import capture, dating, give_ups, membership, reconciliation, timetable
@@ -11,7 +12,7 @@ from exchange.clearing.books import Books, HouseState
 from exchange.clearing.capture_state import Totals
 from exchange.clearing.default import standing
 from exchange.clearing.default.fails import Lack, fails
-from exchange.clearing.derivatives import holdings
+from exchange.clearing.derivatives import expiry, holdings, trades
 from exchange.clearing.risk import limits
 from exchange.dropcopy import ClosingPrice, TradeRecord
 from exchange.events import Event
@@ -25,12 +26,14 @@ class ClearingHouse:
         self, setup: Setup, state: HouseState, timeline: Timeline, events: list[Event]
     ) -> None:
         self.books = Books(setup, state, timeline, events)
+        self._tried_at = -1
 
     def adopt(self, setup: Setup) -> None:
         """Take new reference data, and open any account that is new. Call it once at the start."""
         books = self.books
         before = books.setup
         books.adopt(setup)
+        expiry.forget_unlisted(books)
         membership.close_accounts(books, before)
         membership.open_accounts(books)
         if _holidays(before) != _holidays(setup):
@@ -47,16 +50,31 @@ class ClearingHouse:
 
     def mark(self, close: ClosingPrice) -> None:
         prices = self.books.prices
+        if derivative := trades.is_derivative(self.books, close.symbol):
+            expiry.note_suspension(self.books, close)
         prices.mark(close)
         others = [symbol for symbol in prices.suspended if symbol != close.symbol]
         prices.suspended = others + [close.symbol] * close.suspended
+        if derivative:
+            expiry.on_price(self.books, close)
+
+    def delist(self, symbols: Iterable[str]) -> None:
+        """D89: every holding in these series ends today, in cash."""
+        expiry.delist(self.books, symbols)
+        limits.refresh(self.books)
 
     def reconcile(self, symbol: str, totals: Totals) -> bool:
+        """The exchange sends its totals once a close has given all its prices."""
+        if trades.is_derivative(self.books, symbol):
+            expiry.settle_delivered(self.books, self.books.setup.instruments[symbol].market)
         return reconciliation.reconcile(self.books, symbol, totals)
 
     def announce(self) -> None:
         """C20: tell members what has become final. Where delivery is assumed, none need act."""
         books = self.books
+        if books.derivatives.waiting and self._tried_at != books.revision:
+            expiry.settle_waiting(books)  # the prices that it waits for may have come
+            self._tried_at = books.revision
         if books.positions.made_final:
             counts, books.positions.made_final = books.positions.made_final, {}
             for member, count in sorted(counts.items()):

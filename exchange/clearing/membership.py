@@ -3,6 +3,7 @@
 from exchange.calendar import add_months
 from exchange.clearing import ledger
 from exchange.clearing.books import Books
+from exchange.clearing.derivatives.holdings import is_involved
 from exchange.clearing.fund import upkeep
 from exchange.clearing.fund.state import Purpose
 from exchange.refusal import Reason, Refusal
@@ -116,6 +117,7 @@ def owes_fund(books: Books, account: str) -> bool:
 def _owes(books: Books, member: str) -> bool:
     accounts = books.structure.accounts_of(member)
     unsettled = any(member in (each.member, each.operator) for each in books.positions)
+    unsettled = unsettled or is_involved(books, member)
     return unsettled or any(owes_fund(books, each.name) for each in accounts)
 
 

@@ -33,7 +33,7 @@ class Prices(Struct):
         return next(earlier, next(iter(history.items()), (date.min, instrument.reference_price)))
 
     def latest(self, instrument: Instrument) -> Price:
-        return self.traded.get(instrument.symbol) or self.close(instrument)[1]
+        return self.traded.get(instrument.symbol, self.close(instrument)[1])
 
 
 def worth(instrument: Instrument, price: Price, quantity: int) -> Cents:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from exchange.clearing import capture
 from exchange.clearing.books import Books
 from exchange.clearing.capture_state import Totals
+from exchange.clearing.derivatives.trades import is_derivative
 from exchange.clearing.ledger import HOUSE
 from exchange.dropcopy import TradeRecord
 from exchange.refusal import Reason, Refusal
@@ -28,6 +29,8 @@ def replace_day(books: Books, trades: Sequence[TradeRecord]) -> None:
     same_day = any(capture.settled_today(books, symbol) for symbol in books.day.totals)
     if settling or same_day or any(each.final or each.member == HOUSE for each in booked):
         raise Refusal(Reason.TOO_LATE, f"the trades of {today} are final")
+    if any(is_derivative(books, symbol) for symbol in books.day.totals):
+        raise Refusal(Reason.TOO_LATE, f"trades of {today} have gone into holdings")
     by_id: dict[int, TradeRecord] = {}
     for trade in trades:
         capture.check(books, trade)

@@ -5,6 +5,8 @@ from typing import TypeAlias
 
 from exchange.clearing import ledger, membership
 from exchange.clearing.books import Books
+from exchange.clearing.derivatives import holdings
+from exchange.products.futures import Option
 from exchange.setup.model import Setup
 
 Fault: TypeAlias = tuple[str, str]  # a key of the venue file, and the cause
@@ -17,6 +19,7 @@ def faults(books: Books, setup: Setup, closing: Collection[str]) -> Iterator[Fau
     if (kept := books.rules.model) != setup.clearing.model:
         yield "clearing.model", f"these records were made with {kept}; use a new data folder"
     yield from _positions(books, setup)
+    yield from _holdings(books, setup)
     yield from _accounts(books, setup, closing)
     yield from _depository(books, setup)
     yield from _opening_balances(books.setup, setup)
@@ -49,6 +52,22 @@ def _positions(books: Books, setup: Setup) -> Iterator[Fault]:
             yield f"sub_accounts.{sub.name}.account", "it cannot change until its trades settle"
         if depot and depot.operator != old.structure.investors[depot.name].operator:
             yield _key(old, "investors", depot.name), "it is named for a trade at its operator"
+
+
+def _holdings(books: Books, setup: Setup) -> Iterator[Fault]:
+    old, new = books.setup, setup.structure
+    for symbol in books.derivatives.holdings:
+        was = old.instruments[symbol]
+        if isinstance(terms := was.terms, Option):
+            key = was.market, terms.load, terms.delivery
+            if key in old.futures and key not in setup.futures:
+                yield f"instruments.{old.futures[key]}", f"the option {symbol} on it is held"
+    for name in old.structure.accounts:
+        if name not in new.accounts and holdings.is_involved(books, name):
+            yield _key(old, "accounts", name), "it has futures or options, or their cash, open"
+    for each in holdings.every(books):
+        if (name := each.holder.trading_member) in old.members and name not in setup.members:
+            yield f"members.{name}", "it cannot be removed while it holds futures or options"
 
 
 def _accounts(books: Books, setup: Setup, closing: Collection[str]) -> Iterator[Fault]:

@@ -8,6 +8,7 @@ from exchange.calendar import Calendar
 from exchange.clearing.books import Books
 from exchange.clearing.capture_state import DayState
 from exchange.clearing.default import procedure, sanctions, standing
+from exchange.clearing.derivatives import expiry
 from exchange.clearing.fund import upkeep
 from exchange.clearing.risk import limits
 from exchange.clearing.settlement.cycles import run_cycle
@@ -80,6 +81,7 @@ def before_opening(books: Books) -> None:
 
 def finalise(books: Books) -> None:
     books.positions.finalise()
+    expiry.settle_delivered(books)
 
 
 def evening_risk(books: Books) -> None:
@@ -88,6 +90,7 @@ def evening_risk(books: Books) -> None:
 
 def end_day(books: Books) -> None:
     """At midnight, for whatever traded or closed after the evening's steps."""
+    expiry.end_day(books)
     finalise(books)
     evening_risk(books)
     upkeep.end_day(books)

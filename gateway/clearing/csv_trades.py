@@ -52,7 +52,7 @@ def _trade(row: Row, calendar: Calendar) -> Reported:
     time = _time(row, stated, calendar)
     if (quantity := row.whole("quantity")) <= 0:
         raise row.fault("quantity", f"{quantity} is not above zero")
-    price = _scaled(row, "price", values.price)
+    price = _scaled(row, "price", values.signed_price)
     return Reported(
         f"{row.table.path}:{row.line}",
         row.text("trade_id"),

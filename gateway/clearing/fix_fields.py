@@ -54,7 +54,7 @@ def terms(message: Message, time: Time, calendar: Calendar) -> Terms:
     names = (tags.SECURITY_ID,) if unnamed else (tags.SYMBOL, tags.SECURITY_ID)
     return Terms(
         first(message, values.name, *names),
-        first(message, values.price, tags.LAST_PX),
+        first(message, values.signed_price, tags.LAST_PX),
         first(message, _quantity, tags.LAST_QTY),
         optional(message, tags.TRADE_DATE, day) or calendar.trade_date(time),
     )

@@ -4,7 +4,7 @@ from exchange.clearing.prices import worth
 from exchange.dropcopy import Party, TradeRecord
 from exchange.setup.model import Setup
 from exchange.setup.reading import suggestion
-from exchange.units import show_money
+from exchange.units import show_money, show_price
 from gateway.clearing.merging import Trade
 from gateway.clearing.reported import Firm
 
@@ -17,6 +17,10 @@ def record(number: int, trade: Trade, setup: Setup, rest: str, *, implied: bool)
         raise ValueError(f"there is no instrument {terms.symbol}{hint}")
     if trade.currency not in ("", currency):
         raise ValueError(f"it is in {trade.currency}, but this run clears {currency}")
+    if terms.price <= 0 and not instrument.rules.allow_nonpositive_prices:
+        raise ValueError(f"its price, {show_price(terms.price)}, is not above zero")
+    if instrument.life and terms.trade_date > (last := instrument.life.last_trading_day):
+        raise ValueError(f"{instrument.symbol} stopped trading on {last}")
     if not instrument.calendar.is_business_day(terms.trade_date):
         raise ValueError(f"its trade date, {terms.trade_date}, is not a business day")
     settles = instrument.settles(terms.trade_date)

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from typing import Final
 
 from exchange.clearing.books import Books
+from exchange.clearing.derivatives import holdings
 from exchange.orders import BUY
 from exchange.refusal import Reason, Refusal
 from exchange.setup.accounts import Account, Beneficiary
@@ -63,6 +64,15 @@ def position_reports(
             else:
                 total.sold += position.quantity
             total.cash -= position.value * position.side
+    for holding in holdings.every(books):
+        if (
+            holding.quantity
+            and holding.holder.account in by_name
+            and symbol in ("", holding.symbol)
+        ):
+            total = found[holding.holder.account, holding.symbol]
+            total.bought += max(holding.quantity, 0)
+            total.sold += max(-holding.quantity, 0)
     return [
         _answering(request, f"{report_id}-{number}", len(found), 0)
         + _position(books, by_name[name], held, found[name, held])

@@ -51,13 +51,20 @@ REPORTS: Final = {
         "closes",
         "day, symbol",
         "day, symbol, reference, open, high, low, last, price AS close, change, trades,"
-        " volume, value, deals, deal_volume, deal_value",
+        " volume, value, deals, deal_volume, deal_value, mwh, deal_mwh, open_interest, method",
         day="day",
     ),
     "ratios": Report(
         "Order-to-trade ratios",
         "ratios",
         "day, member, product",
+        member="member = :member",
+        day="day",
+    ),
+    "makers": Report(
+        "How each market maker kept its duties, by series and day",
+        "makers",
+        "day, member, symbol",
         member="member = :member",
         day="day",
     ),

@@ -6,6 +6,7 @@ from exchange.dropcopy import Party, TradeRecord
 from gateway.reports.report import Report
 
 _OWN: Final = "member = :member"
+_BY_HOLDER: Final = "day, symbol, member, holder"
 _HELD: Final = "(SELECT account FROM holders WHERE member = :member)"
 
 
@@ -31,6 +32,9 @@ _STATEMENT: Final = {
     "undelivered": "member, account, settlement_date, symbol, CAST(quantity AS TEXT) FROM fails"
     " WHERE lacks = 'securities'",
     "unpaid": "member, account, settlement_date, NULL, value FROM fails WHERE lacks = 'cash'",
+    "arrear": "member, account, settlement_date, NULL, amount FROM arrears",
+    "holding": "member, account, NULL, symbol, CAST(sum(quantity) AS TEXT) FROM holdings"
+    " GROUP BY member, account, symbol HAVING sum(quantity)",
     "balance": "member, account, NULL, asset, amount FROM balances JOIN holders USING (account)",
     **{
         column.replace("_", " "): f"member, account, NULL, NULL, {column} FROM margin"
@@ -58,6 +62,12 @@ CLEARING_REPORTS: Final = {
         "position_id",
         member=":member IN (member, trading_member, operator)",
         day="trade_date",
+    ),
+    "holdings": Report(
+        "Open futures and options, with the part that is flagged as a hedge; short is negative",
+        "holdings",
+        "member, account, trading_member, investor, symbol",
+        member=":member IN (member, trading_member)",
     ),
     "obligations": Report(
         "Everything not yet settled, netted per clearing member; a positive amount is received",
@@ -95,6 +105,13 @@ CLEARING_REPORTS: Final = {
     "fails": Report(
         "What is overdue, and what it lacks", "fails", "position_id", member=_OWN, day="trade_date"
     ),
+    "arrears": Report(
+        "Variation margin and premiums that are overdue",
+        "arrears",
+        "trade_date, member, account",
+        member=_OWN,
+        day="trade_date",
+    ),
     "defaults": Report("Members in default, and their debts", "defaults", "member", member=_OWN),
     "instructions": Report(
         "Bilateral instructions that are open or have lately finished",
@@ -112,6 +129,26 @@ CLEARING_REPORTS: Final = {
         "entry",
         member=f"source IN {_HELD} OR target IN {_HELD}",
         day="time",
+    ),
+    "declarations": Report(
+        "What holders have declared for exercise and delivery",
+        "declarations",
+        "symbol, holder, member, intent",
+        member=_OWN,
+    ),
+    **{
+        name: Report(about, name.replace("-", "_"), _BY_HOLDER, member=_OWN, day="day")
+        for name, about in (
+            ("exercises", "Options that were exercised, assigned or left to lapse"),
+            ("deliveries", "Physical deliveries, as passed on to the day-ahead market"),
+            ("daily-positions", "Each holder's net contracts by day, for the regulator"),
+        )
+    },
+    "weekly-positions": Report(
+        "The public weekly position report, by category of holder",
+        "weekly_positions",
+        "day, product, category, purpose",
+        day="day",
     ),
     "notices": Report("All that the house has said", "notices", "notice", member=_OWN, day="time"),
     "regulator": Report(

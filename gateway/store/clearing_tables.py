@@ -9,13 +9,14 @@ from exchange.units import show_money
 from gateway.store.batch import Row, Rows, TableChanges
 from gateway.store.fund_tables import FUND_TABLES
 from gateway.store.instruction_rows import instruction_rows
+from gateway.store.option_tables import OPTION_HISTORY, OPTION_TABLES, take_option_history
 from gateway.store.risk_tables import RISK_TABLES, show_amount
 from gateway.store.spelling import show_time
 
 
 def take_clearing_changes(books: Books) -> TableChanges:
     """What has changed since the last call."""
-    changes = _positions(books) | _ledger(books)
+    changes = _positions(books) | _holdings(books) | _ledger(books) | take_option_history(books)
     if books.stored_revision != books.revision:
         books.stored_revision = books.revision
         changes |= {name: Rows(list(rows(books)), clear=True) for name, rows in _WHOLE.items()}
@@ -46,6 +47,19 @@ def _position(each: Position) -> Row:
         *("buy" if each.side is BUY else "sell", each.quantity, show_money(each.value)),
         *(each.final, each.block or None, each.settler, each.depot, each.blocked),
     )
+
+
+def _holdings(books: Books) -> TableChanges:
+    touched, books.touched_holdings = sorted(books.touched_holdings), set()
+    put: list[Row] = []
+    gone: list[Row] = []
+    for symbol, holder in touched:
+        holding = books.derivatives.holdings.get(symbol, {}).get(holder.key)
+        if holding and holding.quantity:
+            put.append((*holder, symbol, holding.quantity, holding.hedge))
+        else:
+            gone.append((*holder, symbol))
+    return {"holdings": Rows(put, gone)}
 
 
 def _ledger(books: Books) -> TableChanges:
@@ -80,5 +94,14 @@ def _members(books: Books) -> Rows:
     return Rows([(name,) for name in (*books.setup.members, *books.structure.operators)])
 
 
-_WHOLE: Final = RISK_TABLES | FUND_TABLES | {"instructions": instruction_rows}
-CLEARING_TABLES: Final = ("positions", "obligations", "ledger", "balances", "members", *_WHOLE)
+_WHOLE: Final = RISK_TABLES | FUND_TABLES | OPTION_TABLES | {"instructions": instruction_rows}
+CLEARING_TABLES: Final = (
+    "positions",
+    "obligations",
+    "ledger",
+    "balances",
+    "members",
+    "holdings",
+    *OPTION_HISTORY,
+    *_WHOLE,
+)

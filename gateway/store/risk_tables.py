@@ -31,6 +31,7 @@ def _margin(books: Books) -> Iterator[Row]:
             limits.cover(books, name),
             limits.account_limit(books, name),
             limits.shortfall(books, name) if name in books.risk.calls else 0,
+            margin.initial if margin else 0,
         )
         yield (name, account.member, *map(show_money, amounts))
 
@@ -77,6 +78,11 @@ def _fails(books: Books) -> Iterator[Row]:
         yield (each.id, *terms, fail.lack, fail.quantity, show_money(fail.value))
 
 
+def _arrears(books: Books) -> Iterator[Row]:
+    for each in (arrear.payment for arrear in books.derivatives.arrears):
+        yield (each.trade_date, each.settles, each.member, each.account, show_money(-each.amount))
+
+
 def _defaults(books: Books) -> Iterator[Row]:
     for member, each in books.defaults.members.items():
         losses, to_shares = sum(each.losses.values()), sum(each.owed_to_shares.values())
@@ -103,6 +109,7 @@ RISK_TABLES: Final[dict[str, Callable[[Books], Iterable[Row]]]] = {
     "limits": _limits,
     "collateral": _collateral,
     "fails": _fails,
+    "arrears": _arrears,
     "defaults": _defaults,
     "holders": _holders,
 }

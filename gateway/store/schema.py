@@ -11,6 +11,8 @@ from sqlite_utils import Database
 from gateway.errors import Failure
 from gateway.store.fund_tables import FUND_SCHEMA
 from gateway.store.instruction_rows import CREATE_INSTRUCTIONS
+from gateway.store.maker_tables import MAKER_SCHEMA
+from gateway.store.option_tables import OPTION_SCHEMA
 
 FILE_NAME: Final = "emporion.db"
 APPLICATION_ID: Final = int.from_bytes(b"EMPO")
@@ -59,6 +61,14 @@ _STEPS: Final = (
         symbol TEXT, side TEXT, quantity INTEGER, value TEXT, final INTEGER, block_trade INTEGER,
         operator TEXT, securities_account TEXT, blocked INTEGER
     );
+    CREATE TABLE holdings (
+        member TEXT, account TEXT, trading_member TEXT, investor TEXT, symbol TEXT,
+        quantity INTEGER, hedge INTEGER,
+        PRIMARY KEY (member, account, trading_member, investor, symbol)
+    ) WITHOUT ROWID;
+    CREATE TABLE arrears (
+        trade_date TEXT, settlement_date TEXT, member TEXT, account TEXT, amount TEXT
+    );
     CREATE TABLE ledger (
         entry INTEGER PRIMARY KEY, time TEXT, source TEXT, target TEXT, asset TEXT, amount TEXT,
         memo TEXT
@@ -72,7 +82,7 @@ _STEPS: Final = (
     CREATE TABLE margin (
         account TEXT PRIMARY KEY, member TEXT, general_risk TEXT, specific_risk TEXT,
         mark_to_market TEXT, margin TEXT, share TEXT, collateral TEXT, cover TEXT,
-        credit_limit TEXT, call TEXT
+        credit_limit TEXT, call TEXT, initial_margin TEXT
     );
     CREATE TABLE margin_days (
         account TEXT, member TEXT, trade_date TEXT, general_risk TEXT, specific_risk TEXT,
@@ -103,7 +113,8 @@ _STEPS: Final = (
     CREATE TABLE closes (
         day TEXT, symbol TEXT, price TEXT, reference TEXT, open TEXT, high TEXT, low TEXT,
         last TEXT, change TEXT, trades INTEGER, volume INTEGER, value TEXT, deals INTEGER,
-        deal_volume INTEGER, deal_value TEXT, PRIMARY KEY (day, symbol)
+        deal_volume INTEGER, deal_value TEXT, mwh TEXT, deal_mwh TEXT, open_interest INTEGER,
+        method TEXT, PRIMARY KEY (day, symbol)
     );
     CREATE TABLE ratios (
         day TEXT, member TEXT, product TEXT, orders INTEGER, transactions INTEGER,
@@ -115,6 +126,8 @@ _STEPS: Final = (
     CREATE TABLE session_settings (session TEXT PRIMARY KEY, settings TEXT);
     """
     + FUND_SCHEMA
+    + OPTION_SCHEMA
+    + MAKER_SCHEMA
     + CREATE_INSTRUCTIONS,
 )
 FORMAT: Final = len(_STEPS)

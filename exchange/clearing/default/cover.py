@@ -42,7 +42,7 @@ def cover(books: Books, legs: Iterable[tuple[Position, int]], price: Price | Non
 def _trade(books: Books, symbol: str, legs: list[tuple[Position, int]], price: Price) -> Cents:
     """C65: one trade, for the net quantity."""
     net = -sum(leg.side * quantity for leg, quantity in legs)
-    how = f"through {_next_broker(books)}" if net else "by netting"
+    how = f"through {next_broker(books)}" if net else "by netting"
     taken, cost, losses = [], 0, 0
     for leg, quantity in legs:
         taken.append(ours := _take_over(books, leg, quantity))
@@ -50,7 +50,7 @@ def _trade(books: Books, symbol: str, legs: list[tuple[Position, int]], price: P
         loss = (ours.value - amount) * leg.side
         cost, losses = cost - amount * leg.side, losses + loss
         what = f"{'sell-out' if leg.side is BUY else 'buy-in'} for {leg.member} {how}"
-        _bear(
+        bear(
             books,
             leg.member,
             leg.account,
@@ -105,7 +105,7 @@ def sell_unsold(books: Books) -> None:
         if instrument and lot.symbol not in books.prices.suspended:
             price = books.prices.latest(instrument)
             proceeds = worth(instrument, price, lot.quantity)
-            memo = f"sell-out for {lot.member} through {_next_broker(books)}"
+            memo = f"sell-out for {lot.member} through {next_broker(books)}"
             books.ledger.move(OUTSIDE, ADVANCE, books.currency, proceeds, memo)
             books.defaults.unsold.remove(lot)
             loss = lot.cost - proceeds
@@ -113,9 +113,9 @@ def sell_unsold(books: Books) -> None:
                 owed = min(proceeds, default.debt - default.charges)
                 books.ledger.move(ADVANCE, ledger.cash(lot.member), books.currency, owed, memo)
                 loss += owed
-            _bear(books, lot.member, lot.account, loss, f"{memo}: {what} at {show_price(price)}")
+            bear(books, lot.member, lot.account, loss, f"{memo}: {what} at {show_price(price)}")
         elif lot.cost and lot.until <= books.timeline.today:
-            _bear(books, lot.member, lot.account, lot.cost, f"{what} cannot be sold")
+            bear(books, lot.member, lot.account, lot.cost, f"{what} cannot be sold")
             lot.cost = 0
 
 
@@ -146,11 +146,11 @@ def compensate(books: Books, fail: Fail, price: Price | None = None) -> Cents:
     # The cancelled buys may have been at other prices, and the house makes the batch whole.
     _our_tally(books, sale).bought += difference
     what = f"cash compensation for {fail.quantity} {sale.symbol}"
-    _bear(books, sale.member, sale.account, loss + difference, what)
+    bear(books, sale.member, sale.account, loss + difference, what)
     return loss + difference
 
 
-def _bear(books: Books, member: str, account: str, loss: Cents, what: str) -> None:
+def bear(books: Books, member: str, account: str, loss: Cents, what: str) -> None:
     losses = books.defaults.members.setdefault(member, Default(books.timeline.today)).losses
     losses[account] = losses.get(account, 0) + loss
     books.tell(member, f"{what}, {outcome(loss)}")
@@ -160,7 +160,7 @@ def outcome(loss: Cents) -> str:
     return f"a {'gain' if loss < 0 else 'loss'} of {show_money(abs(loss))}"
 
 
-def _next_broker(books: Books) -> str:
+def next_broker(books: Books) -> str:
     """C65: in turn, skipping blocked firms."""
     members = books.setup.members
     listed = sorted(books.rules.cover_brokers or members)

@@ -43,8 +43,10 @@ def fails_by_batch(books: Books) -> list[tuple[BatchState, list[Fail]]]:
 
 
 def spare_cash(books: Books, operator: str) -> Cents:
-    """C60: what its overdue buys do not need."""
-    needed = 0
+    """C60: what its overdue buys and variation margin do not need."""
+    needed = -sum(
+        a.payment.amount for a in books.derivatives.arrears if a.payment.member == operator
+    )
     for batch in _overdue(books):
         positions = open_in(books, batch)
         needed += sum(buy.value for buy, _ in blocks.pairs(positions) if buy.settler == operator)

@@ -6,6 +6,7 @@ from exchange.clearing.books import Books
 from exchange.clearing.default import standing
 from exchange.clearing.default.cover import compensate, cover, sell_unsold
 from exchange.clearing.default.fails import Fail, Lack, fails_by_batch
+from exchange.clearing.default.holdings_cover import close_out_holdings
 from exchange.clearing.fund.upkeep import after_loss
 from exchange.clearing.models import model_of
 from exchange.clearing.settlement import naming
@@ -35,12 +36,24 @@ def at_self_cure_deadline(books: Books) -> None:
     standing.surcharge(books)
     if books.rules.auto_cover:
         _cover(books, lambda: past_deadline(books))
+        for account in _unpaid_past_deadline(books):
+            close_out_holdings(books, account)
     sell_unsold(books)
     after_cover(books)
 
 
+def _unpaid_past_deadline(books: Books) -> list[str]:
+    """The accounts whose variation margin or premiums the house will wait for no longer."""
+    insolvent = [name for name, each in books.defaults.members.items() if each.insolvent]
+    late = (
+        a for a in books.derivatives.arrears if a.past_deadline or a.payment.member in insolvent
+    )
+    return list(dict.fromkeys(each.payment.account for each in late))
+
+
 def close_out(books: Books, account: str) -> None:
     """C70: all its positions, due or not. A sale that a cycle holds securities for settles."""
+    close_out_holdings(books, account)
     positions = [p for p in books.positions if p.account == account and not p.block]
     for position in positions:
         if position.blocked and not position.in_cycle:

@@ -6,6 +6,7 @@ from exchange.clearing import ledger
 from exchange.clearing.books import Books
 from exchange.clearing.default.fails import Fail, fails, fails_by_batch, spare_cash
 from exchange.clearing.default.state import Default
+from exchange.clearing.derivatives.cash import collect_arrears
 from exchange.clearing.fund.upkeep import in_arrears
 from exchange.clearing.pro_rata import pro_rata_capped
 from exchange.clearing.risk import limits
@@ -46,6 +47,12 @@ def note_fails(books: Books) -> None:
                 default.uncharged[today] = default.uncharged.get(today, 0) + value
                 batch.failed[member] = today
                 batch.past_deadline = [name for name in batch.past_deadline if name != member]
+    for arrear in books.derivatives.arrears:
+        if arrear.failed_on is None:
+            arrear.failed_on, payment = today, arrear.payment
+            cause = f"{show_money(-payment.amount)} for futures and options was not paid"
+            default = declare(books, payment.member, cause, block=False)
+            default.uncharged[today] = default.uncharged.get(today, 0) - payment.amount
 
 
 def _by_member(found: list[Fail]) -> dict[str, Cents]:
@@ -111,6 +118,15 @@ def surcharge(books: Books) -> None:
                     amount = divide_half_up(left.get(member, 0) * _UNCURED_PERCENT, 100)
                     charge(books, member, amount, "an uncured fail")
                 books.changed()
+    for arrear in books.derivatives.arrears:
+        if (
+            arrear.failed_on
+            and arrear.failed_on < books.timeline.today
+            and not arrear.past_deadline
+        ):
+            arrear.past_deadline = True
+            amount = divide_half_up(-arrear.payment.amount * _UNCURED_PERCENT, 100)
+            charge(books, arrear.payment.member, amount, "an uncured fail")
 
 
 def charge(books: Books, member: str, amount: Cents, why: str) -> None:
@@ -126,6 +142,8 @@ def review(books: Books) -> None:
             limits.refresh(books)
         return
     failing = {fail.position.member for fail in fails(books)}
+    collect_arrears(books)
+    failing.update(each.payment.member for each in books.derivatives.arrears)
     for member, default in list(books.defaults.members.items()):
         if member not in failing:
             _collect(books, member, default)

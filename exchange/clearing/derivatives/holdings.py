@@ -34,6 +34,16 @@ def net_positions(books: Books, trading_member: str) -> dict[str, int]:
     return {symbol: quantity for symbol, quantity in net.items() if quantity}
 
 
+def is_involved(books: Books, name: str) -> bool:
+    """Whether an account, or any of a clearing member's, has holdings or their cash open."""
+    state = books.derivatives
+    cash = (*state.payments.values(), *(each.payment for each in state.arrears))
+    holders = (each.holder for each in every(books))
+    return any(name in (each.member, each.account) for each in cash) or any(
+        name in (each.member, each.account) for each in holders
+    )
+
+
 def value_of(instrument: Instrument, price: Price, quantity: int) -> Cents:
     """One contract is rounded, not the holding, so that longs and shorts cancel to the cent."""
     return worth(instrument, price, 1) * quantity
@@ -69,13 +79,16 @@ def remove(books: Books, holding: Holding) -> None:
     change(books, holding.holder, holding.symbol, -holding.quantity, -holding.hedge, -holding.cost)
 
 
-def owe(books: Books, holder: Holder, amount: Cents) -> None:
-    """The holder receives this on the next business day. The caller owes the other side too."""
-    today, payments = books.timeline.today, books.derivatives.payments
-    key = f"{today} {holder.member} {holder.account}"
+def owe(books: Books, holder: Holder, amount: Cents, like: Payment | None = None) -> None:
+    """The holder receives this on the next business day, or on the dates of another payment.
+
+    The caller sees that the day's amounts add up to nothing.
+    """
+    day, payments = like.trade_date if like else books.timeline.today, books.derivatives.payments
+    key = f"{day} {holder.member} {holder.account}"
     if (payment := payments.get(key)) is None:
-        due = dating.next_day(books, today)
-        payment = payments[key] = Payment(today, due, holder.member, holder.account)
+        due = like.settles if like else dating.next_day(books, day)
+        payment = payments[key] = Payment(day, due, holder.member, holder.account)
     books.change_payment(payment, amount)
     if not payment.amount:
         del payments[key]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 
 from exchange.clearing.books import Books
+from exchange.clearing.derivatives.initial_margin import initial_margin
 from exchange.clearing.models import model_of
 from exchange.clearing.risk import actions, borrowing, concentration
 from exchange.clearing.risk.margin import marked
@@ -28,9 +29,19 @@ def shortfall(books: Books, account: str) -> Cents:
     return max(margin.total - cover(books, account), 0) if margin else 0
 
 
-def _margin(books: Books, account: str, *, with_today: bool, live: bool) -> Margin:
+def margin_of(
+    books: Books,
+    account: str,
+    *,
+    with_today: bool = True,
+    live: bool = False,
+    more: Mapping[str, int] | None = None,
+) -> Margin:
+    """C19: `more` is contracts that it would take on, by series."""
     before = date.max if with_today else books.timeline.today
-    return model_of(books).margin(marked(books, account, before, live=live))
+    margin = model_of(books).margin(marked(books, account, before, live=live))
+    initial = initial_margin(books, account, more or {}, with_today=with_today, live=live)
+    return Margin(margin.total + initial, margin.days, initial)
 
 
 def run_risk(books: Books, *, with_today: bool, due: Time | None = None) -> None:
@@ -40,7 +51,7 @@ def run_risk(books: Books, *, with_today: bool, due: Time | None = None) -> None
         _pass_night(books)
     risk.with_today = with_today
     risk.margins = {
-        name: _margin(books, name, with_today=with_today, live=with_today and calling)
+        name: margin_of(books, name, with_today=with_today, live=with_today and calling)
         for name in books.structure.accounts
     }
     if not with_today:
@@ -66,7 +77,7 @@ def _pass_night(books: Books) -> None:
 def run_intraday(books: Books) -> None:
     """C21, C27: margin and limits at the present prices and coefficients, and calls due soon."""
     books.risk.opening = {
-        name: _margin(books, name, with_today=False, live=model_of(books).makes_calls).total
+        name: margin_of(books, name, with_today=False, live=model_of(books).makes_calls).total
         for name in books.structure.accounts
     }
     due = books.timeline.now + books.rules.intraday_call_deadline
@@ -98,9 +109,9 @@ def _relieve(books: Books, account: str) -> None:
     """Between runs, a called margin falls as its positions go. Only a run can raise it."""
     risk = books.risk
     if account in risk.margins and model_of(books).makes_calls:
-        now = _margin(books, account, with_today=risk.with_today, live=risk.with_today)
+        now = margin_of(books, account, with_today=risk.with_today, live=risk.with_today)
         risk.margins[account] = min(risk.margins[account], now, key=lambda each: each.total)
-        earlier = _margin(books, account, with_today=False, live=risk.with_today)
+        earlier = margin_of(books, account, with_today=False, live=risk.with_today)
         risk.opening[account] = min(risk.opening.get(account, 0), earlier.total)
 
 

@@ -17,6 +17,7 @@ class DayRisk(Struct, frozen=True, array_like=True):
 class Margin(Struct, frozen=True):
     total: Cents = 0  # R3, or the total risk of G6
     days: tuple[DayRisk, ...] = ()
+    initial: Cents = 0  # the part of the total that is for futures and options
 
 
 class Call(Struct, frozen=True):

@@ -4,6 +4,7 @@ from typing import Final
 
 from exchange.clearing import ledger
 from exchange.clearing.books import Books
+from exchange.clearing.derivatives import cash
 from exchange.clearing.positions import BatchKey, Position
 from exchange.clearing.settlement import blocks, naming
 from exchange.clearing.settlement.delivery import Cycle, standings
@@ -34,6 +35,8 @@ def run_cycle(
 ) -> None:
     books.positions.finalise(settling_by=books.timeline.today)
     run_instructions(books, with_cash=with_cash)
+    if with_cash and not overdue_only:
+        cash.settle(books, last=False)  # first, as what it pays out can settle purchases
     if batches := [batch for batch in due_batches(books) if batch.overdue or not overdue_only]:
         if last or overdue_only:
             # Before anyone is found to fail, what has just arrived may go on to the next buyer.
@@ -48,6 +51,10 @@ def run_cycle(
                 books.settlement.batches.remove(batch)
         blocks.forget_requests(books)
         books.changed()
+    if with_cash:
+        if not overdue_only:
+            cash.settle(books, last=last)
+        cash.collect_arrears(books)
     run_instructions(books, with_cash=with_cash)
     sweep_house(books)
 

@@ -5,8 +5,10 @@ from exchange.operator.clearing import (
     collateral,
     defaults,
     fund,
+    futures,
     instructions,
     margin,
+    options,
     preparing,
     settlement,
 )
@@ -24,6 +26,8 @@ COMMANDS = CommandTable(
             instructions,
             defaults,
             fund,
+            futures,
+            options,
         )
     )
 )

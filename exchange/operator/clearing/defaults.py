@@ -7,6 +7,7 @@ from exchange.clearing.default import procedure, sanctions, standing
 from exchange.clearing.default.cover import compensate, cover, outcome
 from exchange.clearing.default.fails import Fail, Lack, fails
 from exchange.clearing.default.state import Default, Fine
+from exchange.clearing.derivatives.holdings import is_involved
 from exchange.clearing.prices import worth
 from exchange.operator.clearing.caller import Caller
 from exchange.operator.clearing.settlement import check_running, read_number
@@ -124,7 +125,8 @@ def return_assets(caller: Caller, name: str) -> str:
     if account.beneficiary is not Beneficiary.CLIENT:
         raise Refusal(Reason.NOT_PERMITTED, f"{name} is not a client's account")
     unsold = any(lot.cost and lot.member == account.member for lot in books.defaults.unsold)
-    if default.losses or unsold or any(p.account == name for p in books.positions):
+    held = any(each.account == name for each in books.positions) or is_involved(books, name)
+    if default.losses or unsold or held:
         raise Refusal(Reason.NOT_PERMITTED, f"{name} still answers for positions or losses")
     returned = []
     for place in (ledger.share(name), ledger.collateral(name)):

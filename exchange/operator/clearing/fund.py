@@ -1,6 +1,7 @@
 """Commands on the fund."""
 
 from exchange.clearing.default import standing
+from exchange.clearing.derivatives.holdings import is_involved
 from exchange.clearing.fund import accounting, dues, guarantee, upkeep
 from exchange.clearing.fund.state import Due, Purpose
 from exchange.clearing.pro_rata import pro_rata
@@ -120,7 +121,8 @@ def fund_leave(caller: Caller, member: str) -> str:
         "has left already": member not in books.fund.required,
         "is in default": member in books.defaults.members,
         "owes the fund a payment": any(due.account in own for due in books.fund.dues),
-        "has open positions": any(each.member == member for each in books.positions),
+        "has open positions": any(each.member == member for each in books.positions)
+        or is_involved(books, member),
         "clears live orders": any(floor.orders_of[name] for name in clears),
         "clears for a fixed credit limit; set it to 0 first": any(
             books.setup.members[name].credit_limit != 0 for name in clears

@@ -11,13 +11,13 @@ from gateway.venue.sessions import Role
 
 SESSIONS = {"trader": "M1", "drop-copy": "M1COPY", "clearing": "HOUSE", "operator": "OPS"}
 MESSAGES = {
-    "trader": "D F G H q AF AE V x c e g",
+    "trader": "D F G H q AF S Z R AE V x c e g",
     "drop-copy": "",
     "clearing": "AD AN BB AY U1",
     "operator": "h f U1 V x c e g",
 }
 FOR_MEMBERS = """
-    help margin give-limit concentration deposit withdraw move-collateral collateral
+    help holdings margin give-limit concentration deposit withdraw move-collateral collateral
     use-collateral return-collateral open-account open-sub-account close-account port-account
     clearing-members clear-for resign give-up give-ups take-up decline-give-up positions
     set-investor set-fees split-position merge-positions hand-over take-back name-account
