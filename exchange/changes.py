@@ -4,9 +4,11 @@ from collections.abc import Collection
 from typing import Any, NoReturn
 
 from exchange.clearing import stranding
+from exchange.products.futures import Contract, Future
 from exchange.refusal import Reason, Refusal
 from exchange.setup.edits import carry_over
 from exchange.setup.model import Setup
+from exchange.setup.reading import keys_of
 from exchange.venue import Venue, checked_setup
 
 
@@ -18,14 +20,19 @@ def reload(venue: Venue, filed: dict[str, Any]) -> None:
 
 def change(venue: Venue, document: dict[str, Any], closing: Collection[str] = ()) -> None:
     """`closing` names the clearing accounts that are being closed on purpose."""
+    venue.adopt(document, checked(venue, document, closing))
+    venue.list_series()
+
+
+def checked(venue: Venue, document: dict[str, Any], closing: Collection[str] = ()) -> Setup:
     setup = checked_setup(document)
     _check_venue(venue, setup)
     _check_orders(venue, setup)
     _check_lines(venue, setup)
+    _check_series(venue, setup)
     for key, cause in stranding.faults(venue.house.books, setup, closing):
         _refuse(key, cause)
-    venue.adopt(document, setup)
-    venue.list_series()
+    return setup
 
 
 def _refuse(key: str, cause: str) -> NoReturn:
@@ -46,6 +53,12 @@ def _check_orders(venue: Venue, setup: Setup) -> None:
             _refuse(f"instruments.{symbol}", "it cannot leave its market while it has open orders")
         if (trigger := order.ticket.stop_symbol) and trigger not in setup.instruments:
             _refuse(f"instruments.{trigger}", f"it is the trigger of stop order {order.id}")
+        if (
+            order.price is not None
+            and order.price <= 0
+            and not instrument.rules.allow_nonpositive_prices
+        ):
+            _refuse(f"instruments.{symbol}", f"open order {order.id} is not priced above zero")
         if member not in setup.members:
             _refuse(f"members.{member}", "it cannot be removed while it has open orders")
         if (
@@ -54,6 +67,25 @@ def _check_orders(venue: Venue, setup: Setup) -> None:
             and (instrument.rules.tick != venue.setup.instruments[symbol].rules.tick)
         ):
             _refuse(f"instruments.{symbol}.tick", f"open order {order.id} would be off the tick")
+
+
+def _check_series(venue: Venue, setup: Setup) -> None:
+    """D23, D88: only the day on which a future cascades has no bearing on its value."""
+    for symbol, old in venue.setup.instruments.items():
+        new, place = setup.instruments.get(symbol), f"instruments.{symbol}"
+        same = new and (new.market, new.terms) == (old.market, old.terms)
+        if same or not (isinstance(old.terms, Contract) and venue.house.holds(symbol)):
+            continue
+        if new is None:
+            _refuse(place, "it cannot be removed while it has open positions or unpaid cash")
+        changed = [key for key in ("market", "type") if getattr(old, key) != getattr(new, key)] or [
+            key
+            for key in keys_of(type(old.terms))
+            if getattr(old.terms, key) != getattr(new.terms, key)
+            and not (key == "expiry" and isinstance(old.terms, Future))
+        ]
+        if changed:
+            _refuse(f"{place}.{changed[0]}", "this would change the value of open positions")
 
 
 def _check_lines(venue: Venue, setup: Setup) -> None:

@@ -8,8 +8,10 @@ from datetime import date
 from itertools import count, islice
 from typing import Any, Final
 
+from msgspec import Struct
+
 from exchange.products.delivery import MONTH, QUARTER, YEAR, Period
-from exchange.products.futures import Contract, Future, Right
+from exchange.products.futures import Contract, Future, Option, Right
 from exchange.products.terms import Kind
 from exchange.setup.model import Instrument, Setup, read_series
 from exchange.setup.products import Product
@@ -18,17 +20,31 @@ from exchange.units import PRICE_DECIMALS, Price, divide_half_up, show_price, sh
 _TIME_VALUE_PERCENT: Final = 2  # of the future's price: an option's first starting price has this
 
 
+class Register(Struct):
+    """What the operator has decided about products and series."""
+
+    suspended: list[str] = []  # D87: products, whose new series start suspended
+    removed: dict[str, str] = {}  # D88: the product of each symbol that is not to be listed again
+    delisted: dict[str, date] = {}  # D89: series that expired early, until they are dropped
+
+
 class Listings:
     """Works out today's document. `prices` has each listed instrument's starting price."""
 
     def __init__(
-        self, document: dict[str, Any], setup: Setup, prices: Mapping[str, Price], today: date
+        self,
+        document: dict[str, Any],
+        setup: Setup,
+        register: Register,
+        prices: Mapping[str, Price],
+        today: date,
     ) -> None:
         self.added: list[str] = []
         self.removed: list[str] = []
         self._document = document
         self._tables = dict(document.get("instruments", {}))
         self._setup = setup
+        self._register = register
         self._listed = dict(setup.instruments)
         self._futures = dict(setup.futures)
         self._prices = dict(prices)
@@ -36,16 +52,21 @@ class Listings:
 
     def revise(self, still_held: Callable[[str], bool]) -> dict[str, Any]:
         for symbol, instrument in list(self._listed.items()):
-            over = instrument.life is not None and instrument.life.expiry < self._today
-            if over and instrument.product_name and not still_held(symbol):
+            if self._is_over(instrument) and not still_held(symbol):
                 del self._tables[symbol], self._listed[symbol]
                 self.removed.append(symbol)
+        self._futures = {key: s for key, s in self._futures.items() if s in self._listed}
         for product in sorted(self._setup.products.values(), key=lambda p: p.kind is Kind.OPTION):
             if product.listing:
                 self._list_product(product)
         for instrument in list(self._listed.values()):
             self._list_what_it_becomes(instrument)
         return self._document | {"instruments": self._tables}
+
+    def _is_over(self, instrument: Instrument) -> bool:
+        if not (instrument.life and instrument.product_name):
+            return False
+        return self._register.delisted.get(instrument.symbol, instrument.life.expiry) < self._today
 
     def _list_product(self, product: Product) -> None:
         for months, wanted in (
@@ -61,7 +82,7 @@ class Listings:
                 elif self._future(sample, terms, terms.delivery) is None:
                     price = self._theoretical(sample, terms)
                     entry = {"product": product.name, "delivery": str(terms.delivery)}
-                    self._add(product.symbol(terms.delivery), entry, price)
+                    self._offer(product.symbol(terms.delivery), entry, price)
 
     def _trading(self, product: Product, months: int) -> Iterator[Instrument]:
         """A sample of each series of one duration that has not stopped trading, nearest first."""
@@ -77,8 +98,16 @@ class Listings:
 
     def _list_options(self, product: Product, sample: Instrument, terms: Contract) -> None:
         """Strikes follow the future's price, and none is ever taken away."""
-        if (future := self._future(sample, terms, terms.delivery)) is None:
+        future = self._future(sample, terms, terms.delivery)
+        if future is None or future in self._register.delisted:
             return
+        listed = {
+            (each.terms.right, each.terms.strike)
+            for each in self._listed.values()
+            if each.product_name == product.name
+            and isinstance(each.terms, Option)
+            and each.terms.delivery == terms.delivery
+        }
         price, step = self._prices[future], product.strike_step
         middle = divide_half_up(price, step) * step
         for place in range(product.strikes):
@@ -90,18 +119,20 @@ class Listings:
                 gain = price - strike if right is Right.CALL else strike - price
                 premium = max(gain, 0) + abs(price) * _TIME_VALUE_PERCENT // 100
                 entry = {"product": product.name, "delivery": str(terms.delivery)}
-                if symbol not in self._listed:
-                    self._add(symbol, entry | {"right": right.value, "strike": spelt}, premium)
+                if (right, strike) not in listed:
+                    self._offer(symbol, entry | {"right": right.value, "strike": spelt}, premium)
 
     def _list_what_it_becomes(self, instrument: Instrument) -> None:
         """D91: a cascade needs its shorter series, whether or not anything else lists them."""
         terms, life = instrument.terms, instrument.life
-        if not (isinstance(terms, Future) and life and life.expiry == self._today):
+        if not (isinstance(terms, Future) and life and life.expiry <= self._today):
+            return
+        if instrument.symbol in self._register.delisted:
             return
         product = self._setup.products.get(instrument.product_name)
         table = {k: v for k, v in self._tables[instrument.symbol].items() if k != "isin"}
         for period in terms.children:
-            if self._future(instrument, terms, period) is None:
+            if period.last >= self._today and self._future(instrument, terms, period) is None:
                 symbol = product.symbol(period) if product else f"{instrument.symbol}-{period}"
                 self._add(
                     symbol, table | {"delivery": str(period)}, self._prices[instrument.symbol]
@@ -122,9 +153,17 @@ class Listings:
                 return self._prices[cover]
         return sample.reference_price
 
-    def _add(self, symbol: str, entry: dict[str, Any], price: Price) -> None:
+    def _offer(self, symbol: str, entry: dict[str, Any], price: Price) -> None:
+        if self._register.removed.get(self._free(symbol)) != entry["product"]:
+            self._add(symbol, entry, price)
+
+    def _free(self, symbol: str) -> str:
         while symbol in self._listed or symbol in self._setup.markets:
             symbol += "+"  # two products that spell their symbols alike
+        return symbol
+
+    def _add(self, symbol: str, entry: dict[str, Any], price: Price) -> None:
+        symbol = self._free(symbol)
         rules = read_series(symbol, entry | {"reference_price": "1"}, self._setup).rules
         price = rules.tick.up(price)
         if price <= 0 and not rules.allow_nonpositive_prices:

@@ -2,17 +2,19 @@
 
 from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, field
 
+from exchange import measures
 from exchange.clearing import membership
 from exchange.clearing.books import HouseState
 from exchange.clearing.capture_state import Totals
 from exchange.clearing.house import ClearingHouse
 from exchange.events import Announced, Closed, DayBegan, Event, Phase
+from exchange.measures import Measures
 from exchange.negotiation import Negotiations
 from exchange.orders import Status
 from exchange.refusal import Reason, Refusal
-from exchange.series import Listings
+from exchange.series import Listings, Register
 from exchange.setup.model import Setup, read_setup
 from exchange.setup.reading import SettingError
 from exchange.timeline import Alarm, Timeline, TimelineState
@@ -30,6 +32,8 @@ class VenueState(Struct):
     floor: FloorState
     house: HouseState
     deals: Negotiations
+    register: Register = field(default_factory=Register)
+    measures: Measures = field(default_factory=Measures)
 
 
 class Venue:
@@ -39,11 +43,20 @@ class Venue:
         self.document = state.document
         self.setup = read_setup(state.document)
         self.deals = state.deals
+        self.register = state.register
+        self.measures = state.measures
         self.timeline = Timeline(state.timeline)
         self.house = ClearingHouse(self.setup, state.house, self.timeline, self.events)
-        self.floor = Floor(self.setup, state.floor, self.timeline, self.events, self.house)
+        self.floor = self._new_floor(state.floor)
         self.floor.take_limits(self.house.limits, self.house.blocked)
         self._limits_revision = self.house.books.revision
+
+    def _new_floor(self, state: FloorState) -> Floor:
+        floor = Floor(self.setup, state, self.timeline, self.events, self.house)
+        for listing in floor.listings.values():
+            if listing.instrument.life:
+                listing.net_positions = self.house.net_positions
+        return floor
 
     @classmethod
     def found(cls, document: dict[str, Any], now: Time, seed: int) -> "Venue":
@@ -61,7 +74,9 @@ class Venue:
 
     def state(self) -> VenueState:
         parts = self.timeline.state(), self.floor.state(), self.house.books.state()
-        return VenueState(self.filed, self.document, *parts, self.deals)
+        return VenueState(
+            self.filed, self.document, *parts, self.deals, self.register, self.measures
+        )
 
     def run_to(self, moment: Time) -> None:
         """Let time pass, and fire each timer at its own moment."""
@@ -112,11 +127,13 @@ class Venue:
                     self.timeline.clear(alarm, name)
         self.document, self.setup = document, setup
         self.house.adopt(setup)
-        self.floor = Floor(setup, state, self.timeline, self.events, self.house)
+        self.floor = self._new_floor(state)
         self.follow_clearing()
         for symbol, listing in self.floor.listings.items():
             known = before.instruments.get(symbol)
             if known is None or known.market != listing.market.name:
+                if known is None and listing.instrument.product_name in self.register.suspended:
+                    listing.state.suspended = True
                 phases.follow_market(self.floor, listing)
             elif had[symbol] != (listing.limits, listing.ticks):
                 limits.apply_limits(self.floor, listing)
@@ -173,21 +190,38 @@ class Venue:
                     why = f"{clearer} has resigned from clearing"
                     floor.remove(floor.listings[order.ticket.symbol], order, Status.CANCELLED, why)
 
+    @property
+    def _has_series(self) -> bool:
+        return bool(self.setup.products) or any(i.life for i in self.setup.instruments.values())
+
     def list_series(self) -> None:
         """D19: list the series that are due, and drop those that have expired and settled."""
-        if (
-            not any(each.life for each in self.setup.instruments.values())
-            and not self.setup.products
-        ):
+        if not self._has_series:
             return
         prices = {symbol: listing.reference for symbol, listing in self.floor.listings.items()}
-        listings = Listings(self.document, self.setup, prices, self.timeline.today)
+        listings = Listings(self.document, self.setup, self.register, prices, self.timeline.today)
         document = listings.revise(self.house.holds)
         for symbols, news in ((listings.added, "new series"), (listings.removed, "expired")):
             if symbols:
                 self.events.append(Announced(self.timeline.now, f"{news}: {', '.join(symbols)}"))
-        if listings.added or listings.removed:
+        if listings.removed:
+            self._drop(listings.removed)
+        if listings.added:
             self.adopt(document, read_setup(document))
+
+    def _drop(self, symbols: list[str]) -> None:
+        """A step of its own, so that a symbol that is listed again starts afresh."""
+        floor = self.floor
+        for order in list(floor.orders.values()):
+            ticket = order.ticket
+            if gone := next((s for s in (ticket.symbol, ticket.stop_symbol) if s in symbols), ""):
+                why = f"{gone} has expired"
+                floor.remove(floor.listings[ticket.symbol], order, Status.EXPIRED, why)
+        for symbol in symbols:
+            self.register.delisted.pop(symbol, None)
+        kept = {s: table for s, table in self.document["instruments"].items() if s not in symbols}
+        document = self.document | {"instruments": kept}
+        self.adopt(document, read_setup(document))
 
     def _next_day(self) -> None:
         timeline, calendar = self.timeline, self.setup.calendar
@@ -195,6 +229,8 @@ class Venue:
         carry_on = timetable.end_day(self.floor)
         self.send_totals(seen)
         proposals.review(self.floor, self.deals)
+        if self._has_series:
+            measures.watch_idle(self.floor, self.measures)
         self.house.end_day()
         timeline.today = calendar.after(timeline.today)
         timeline.set(Alarm.NEW_DAY, "", calendar.end_of(timeline.today))
@@ -205,6 +241,7 @@ class Venue:
         for line in self.floor.credit.values():
             line.start_day()
         self.follow_clearing()
+        measures.start_day(self.floor, self.measures)
         timetable.start_day(self.floor, carry_on)
 
 

@@ -6,6 +6,7 @@ from exchange import changes
 from exchange.operator.assignments import read_assignments
 from exchange.operator.credit import check_limit, check_limits, limits_from_clearing
 from exchange.operator.news import announce
+from exchange.operator.series import options_on
 from exchange.operator.table import CommandTable
 from exchange.refusal import Reason, Refusal
 from exchange.setup import values
@@ -35,9 +36,24 @@ def list_instrument(venue: Venue, symbol: str, *words: str) -> str:
 
 @COMMANDS.command("delist SYMBOL", "Remove an instrument that has no open orders or positions")
 def delist(venue: Venue, symbol: str) -> str:
+    """D88: the options on a future go with it, and no product lists them again."""
+    if symbol in venue.setup.products and symbol not in venue.setup.instruments:
+        raise Refusal(Reason.INVALID, f"{symbol} is a product; use delist-product")
     venue.floor.listing(symbol)
-    kept = {name: table for name, table in venue.document["instruments"].items() if name != symbol}
-    changes.change(venue, {**venue.document, "instruments": kept})
+    gone = {
+        s: venue.setup.instruments[s].product_name for s in (symbol, *options_on(venue, [symbol]))
+    }
+    kept = {
+        name: table for name, table in venue.document["instruments"].items() if name not in gone
+    }
+    document = {**venue.document, "instruments": kept}
+    setup = changes.checked(venue, document)
+    for name, product in gone.items():
+        venue.register.delisted.pop(name, None)
+        if product:
+            venue.register.removed[name] = product
+    venue.adopt(document, setup)
+    venue.list_series()
     return announce(venue, f"{symbol} is delisted")
 
 

@@ -229,6 +229,10 @@ def _instrument(
     rules = market.rules_by_kind[kind]
     if overrides := read_values(Rules, table, place):
         rules = replace(rules, **overrides)
+    if kind is Kind.OPTION and rules.allow_nonpositive_prices:
+        if "allow_nonpositive_prices" in overrides:
+            raise SettingError(f"{place}.allow_nonpositive_prices", "a premium is above zero")
+        rules = replace(rules, allow_nonpositive_prices=False)
     if (
         own["reference_price"] < (tick := rules.tick.ticks[0])
         and not rules.allow_nonpositive_prices

@@ -14,6 +14,7 @@ from exchange.setup.reading import SettingError, Table, keys_of, read_values, se
 from exchange.units import UNIT, Price
 
 _PIECES: Final = ("profile", "duration", "period")
+_LONGEST: Final = 32  # which leaves room in a name for any strike
 _OF_A_SERIES: Final = ("delivery", "strike", "right", "isin", "product")
 
 
@@ -24,7 +25,8 @@ def _symbol_format(value: Any) -> str:
             raise ValueError(f"{{{name}}} is not a part of a symbol{suggestion(name, _PIECES)}")
     if not {"duration", "period"} <= {name for _, name, _, _ in pieces}:
         raise ValueError("it needs {duration} and {period}, so that each series has its own")
-    values.name(text.format(**dict.fromkeys(_PIECES, "X")))
+    if len(values.name(text.format(profile="B", duration="M", period="0327"))) > _LONGEST:
+        raise ValueError(f"its symbols would be longer than {_LONGEST} characters")
     return text
 
 

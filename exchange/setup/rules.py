@@ -85,7 +85,9 @@ class Rules:
     limit_step_after: Duration = setting(values.positive_duration, 15 * MINUTE)
     vi_static: Rate | None = setting(_rate, None)  # D63
     vi_dynamic: Rate | None = setting(_rate, None)
-    min_band: Price = setting(values.price, 5 * UNIT)  # each way, where prices may reach zero
+    # D22: where prices may reach zero, the least that limits and bands reach each way.
+    min_daily_limit: Price = setting(values.price, 10 * UNIT)
+    min_band: Price = setting(values.price, UNIT)
     closing_price: ClosingMethod = setting(values.one_of(ClosingMethod), ClosingMethod.LAST_TRADE)
     dsp_window: Duration = setting(values.duration, 60 * MINUTE)  # D26
     dsp_max_spread: Rate = setting(values.percent, 100_000)

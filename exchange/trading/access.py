@@ -9,6 +9,10 @@ from exchange.trading.floor import Floor
 from exchange.trading.standing import deactivate
 
 NO_LOGON = "logon of "  # starts the key of a cut-off, which bars no order
+# D103: these start the keys of measures, which `release` does not end.
+EXCLUDED = "trading by "
+REDUCE_ONLY = "new risk of "
+NO_QUOTES = "quotes of "
 
 
 class Scope(StrEnum):
@@ -31,8 +35,12 @@ def keys_of(ticket: Ticket) -> Iterator[str]:
 
 def check_not_barred(floor: Floor, ticket: Ticket) -> None:
     for each in keys_of(ticket):
-        if why := floor.barred.get(each):
+        if why := floor.barred.get(each) or floor.barred.get(EXCLUDED + each):
             raise Refusal(Reason.NOT_PERMITTED, f"{each} is barred: {why}")
+        if ticket.quote_id and (  # one side of a quote always adds risk
+            why := floor.barred.get(NO_QUOTES + each) or floor.barred.get(REDUCE_ONLY + each)
+        ):
+            raise Refusal(Reason.NOT_PERMITTED, f"{each} may not quote: {why}")
 
 
 def orders_under(floor: Floor, barred: str) -> list[Order]:

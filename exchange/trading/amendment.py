@@ -13,6 +13,7 @@ from exchange.trading.entry import admissible, frozen, note_entry, own_order, te
 from exchange.trading.floor import Floor
 from exchange.trading.listing import Listing
 from exchange.trading.matching import work
+from exchange.trading.restriction import check_reduces
 from exchange.trading.standing import standing_of
 from exchange.units import Price
 
@@ -38,6 +39,8 @@ def amend(floor: Floor, command: Amend) -> None:
         facts := frozen(floor, listing, order)
     ):
         raise Refusal(Reason.PHASE, facts)
+    if floor.barred and standing is not INACTIVE:
+        check_reduces(floor, listing, ticket, leaves, order)
     line = floor.line_of(ticket)
     held = (
         0
@@ -97,6 +100,8 @@ def _check_same_order(listing: Listing, before: Ticket, after: Ticket) -> None:
     """D28"""
     if (after.symbol, after.side) != (before.symbol, before.side):
         raise Refusal(Reason.INVALID, "a replace cannot change the instrument or the side")
+    if after.hedge != before.hedge:
+        raise Refusal(Reason.INVALID, "a replace cannot change the hedge flag")
     if _conditions(after) != _conditions(before):
         raise Refusal(Reason.INVALID, "a replace cannot change a stop or a minimum quantity")
     if after.price is None and after.yield_ is None and before.price is not None:

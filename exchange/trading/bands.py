@@ -18,16 +18,16 @@ UNBOUNDED: Final = Band(-(10**29), 10**29)
 
 
 @lru_cache(maxsize=4096)
-def around(reference: Price, width: Rate | None) -> Band:
+def around(reference: Price, width: Rate | None, least: Price = 0) -> Band:
     if width is None:
         return UNBOUNDED
-    reach = abs(reference) * width // WHOLE
+    reach = max(abs(reference) * width // WHOLE, least)
     return Band(reference - reach, reference + reach)
 
 
-def daily_limits(reference: Price, below: Rate, above: Rate, ticks: TickGrid) -> Band:
+def daily_limits(below: Band, above: Band, ticks: TickGrid) -> Band:
     """D61, T8: the edges are rounded inward to a tick."""
-    return Band(ticks.up(around(reference, below).low), ticks.down(around(reference, above).high))
+    return Band(ticks.up(below.low), ticks.down(above.high))
 
 
 @lru_cache(maxsize=4096)

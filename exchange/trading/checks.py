@@ -100,7 +100,7 @@ def _check_stop(floor: Floor, ticket: Ticket, stop_price: Price, new: bool) -> N
     trigger = floor.listing(ticket.stop_symbol or ticket.symbol)
     if not trigger.on_tick(stop_price):
         raise _off_tick(trigger, stop_price)
-    if stop_price <= 0:
+    if not trigger.takes_sign_of(stop_price):
         raise Refusal(Reason.PRICE_BAND, f"the stop price {show_price(stop_price)} is not above 0")
 
 
@@ -178,7 +178,7 @@ def _check_price(listing: Listing, ticket: Ticket, price: Price) -> None:
     may_wait = listing.rules.outside_limit_inactive and ticket.validity not in IMMEDIATE  # D30
     if facts and not (may_wait or ticket.inactive):
         raise Refusal(Reason.PRICE_BAND, facts)
-    if price <= 0:
+    if not listing.takes_sign_of(price):
         raise Refusal(Reason.PRICE_BAND, f"{show_price(price)} is not above zero")
 
 

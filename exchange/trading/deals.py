@@ -15,6 +15,7 @@ from exchange.trading.checks import check_open
 from exchange.trading.floor import Floor, trade_value
 from exchange.trading.listing import Listing
 from exchange.trading.proposals import move, open_proposal
+from exchange.trading.restriction import check_reduces
 from exchange.trading.standing import outside_limits
 from exchange.units import UNIT, Price, show_money, show_price
 
@@ -75,6 +76,7 @@ def check(floor: Floor, deal: Deal, asking: str = "") -> None:
     for ticket in (deal.own, deal.contra):
         try:
             check_not_barred(floor, ticket)
+            check_reduces(floor, listing, ticket, deal.quantity)
             if listing.rules.cut_off_cancels and is_cut_off(
                 floor, key(Scope.MEMBER, ticket.member)
             ):
@@ -101,13 +103,13 @@ def _check_terms(listing: Listing, price: Price, quantity: int) -> None:
     rules = listing.rules
     if quantity < rules.preagreed_min_quantity:  # D58
         raise Refusal(Reason.QUANTITY, f"{quantity} is not at least {rules.preagreed_min_quantity}")
-    if price <= 0:
+    if not listing.takes_sign_of(price):
         raise Refusal(Reason.PRICE_BAND, f"{show_price(price)} is not above zero")
     if price % _FINEST and not listing.on_tick(price):
         raise Refusal(Reason.TICK, f"{show_price(price)} has more than four decimals")
     if rules.deal_within_limits and (facts := outside_limits(listing, price)):
         raise Refusal(Reason.PRICE_BAND, facts)
-    if (value := trade_value(listing, price, quantity)) < rules.deal_min_value:  # T24
+    if (value := abs(trade_value(listing, price, quantity))) < rules.deal_min_value:  # T24
         least = show_money(rules.deal_min_value)
         raise Refusal(Reason.QUANTITY, f"its value {show_money(value)} is below the least, {least}")
 

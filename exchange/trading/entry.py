@@ -13,6 +13,7 @@ from exchange.trading.floor import Floor
 from exchange.trading.interruption import in_blackout
 from exchange.trading.listing import Listing
 from exchange.trading.matching import work
+from exchange.trading.restriction import check_reduces
 from exchange.trading.standing import outside_limits, standing_of
 
 
@@ -29,6 +30,8 @@ def enter(floor: Floor, command: Enter) -> None:
         raise Refusal(Reason.THROTTLE, f"{ticket.member} may have {most} open orders; cancel some")
     standing = standing_of(listing, ticket, ticket.price, fired=False)
     to_hold = 0 if standing is INACTIVE else ticket.quantity
+    if floor.barred:
+        check_reduces(floor, listing, ticket, to_hold)
     line.check_order(line.risk_of(listing, ticket, ticket.price, to_hold))
 
     order = floor.admit(listing, ticket, standing)

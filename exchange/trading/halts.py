@@ -1,8 +1,10 @@
 """Operator halts of an instrument or a whole market (T28, T29)."""
 
 from exchange.events import Interrupted, Phase, Resumed
+from exchange.orders import Status
 from exchange.refusal import Reason, Refusal
 from exchange.timeline import Alarm
+from exchange.trading import session
 from exchange.trading.aftermath import release_held
 from exchange.trading.floor import Floor
 from exchange.trading.interruption import interrupt
@@ -63,6 +65,19 @@ def suspend(floor: Floor, listing: Listing) -> None:
     floor.timeline.clear(Alarm.AUCTION_END, listing.symbol)
     follow_market(floor, listing)
     floor.events.append(Interrupted(floor.timeline.now, listing.symbol, Phase.HALTED, "suspended"))
+
+
+def end_trading(floor: Floor, listing: Listing, why: str) -> None:
+    """D89: close its session now and for good, which publishes its last settlement price."""
+    for order in listing.orders():
+        floor.remove(listing, order, Status.EXPIRED, why)
+    for alarm in (Alarm.AUCTION_END, Alarm.HALT_END):
+        floor.timeline.clear(alarm, listing.symbol)
+    if listing.state.in_session:
+        session.end_session(floor, listing)
+    listing.state.ended, listing.state.halted = True, False
+    listing.refresh()
+    floor.events.append(Interrupted(floor.timeline.now, listing.symbol, Phase.CLOSED, why))
 
 
 def reinstate(floor: Floor, listing: Listing) -> None:

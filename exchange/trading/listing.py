@@ -1,5 +1,6 @@
 """How one market, and one instrument in it, stand today."""
 
+from collections.abc import Callable, Mapping
 from datetime import date
 
 from msgspec import Struct
@@ -12,7 +13,7 @@ from exchange.statistics import Statistics
 from exchange.trading.bands import UNBOUNDED, Band, around, daily_limits, overlap
 from exchange.trading.book import Book
 from exchange.trading.stops import Stops
-from exchange.units import Duration, Price, Time
+from exchange.units import Duration, Price, Rate, Time
 
 
 class MarketState(Struct):
@@ -63,6 +64,7 @@ class Listing:
         "limits",
         "market",
         "measured",
+        "net_positions",
         "phase",
         "risk_rate",
         "rules",
@@ -86,6 +88,8 @@ class Listing:
         self.book = Book()
         self.aside: dict[int, Order] = {}  # its live orders that are not in the book
         self.stops = Stops()  # those that its trades can fire, for any instrument
+        # D103: a member's, by symbol, with today's trades. The venue gives it clearing's.
+        self.net_positions: Callable[[str], Mapping[str, int]] = lambda _: {}
         self.refresh()
 
     def refresh(self) -> None:
@@ -98,15 +102,30 @@ class Listing:
         if rules.daily_limit is None or state.unpriced or state.limits_lifted:
             self.limits = UNBOUNDED
         else:
-            below = rules.daily_limit + state.steps_down * rules.limit_step
-            above = rules.daily_limit + state.steps_up * rules.limit_step
-            self.limits = daily_limits(self.limit_centre, below, above, self.ticks)
+            below = self._widened(rules.daily_limit, state.steps_down)
+            above = self._widened(rules.daily_limit, state.steps_up)
+            self.limits = daily_limits(below, above, self.ticks)
         if state.ended:
             self.phase = Phase.CLOSED
         elif state.halted or state.suspended or self.market.halted:
             self.phase = Phase.HALTED
         else:
             self.phase = Phase.VOLATILITY_AUCTION if state.interrupted else self.market.phase
+
+    def _widened(self, limit: Rate, steps: int) -> Band:
+        """D62: a step widens the least width in the same proportion."""
+        rules = self.rules
+        width = limit + steps * rules.limit_step
+        least = rules.min_daily_limit * width // limit if limit else 0
+        return around(self.limit_centre, width, least if rules.allow_nonpositive_prices else 0)
+
+    def band(self, centre: Price, width: Rate | None) -> Band:
+        """D22: a percentage of a price near zero would leave no room to trade."""
+        rules = self.rules
+        return around(centre, width, rules.min_band if rules.allow_nonpositive_prices else 0)
+
+    def takes_sign_of(self, price: Price) -> bool:
+        return price > 0 or self.rules.allow_nonpositive_prices
 
     def orders(self) -> list[Order]:
         return [*self.book.orders(), *sorted(self.aside.values(), key=lambda order: order.id)]
@@ -136,14 +155,14 @@ class Listing:
         """D63: around the last auction price."""
         state = self.state
         centre = self.limit_centre if state.auction_price is None else state.auction_price
-        return UNBOUNDED if state.unpriced else around(centre, self.rules.vi_static)
+        return UNBOUNDED if state.unpriced else self.band(centre, self.rules.vi_static)
 
     @property
     def dynamic_band(self) -> Band:
         """D63: around the last trade."""
         if self.state.unpriced:
             return UNBOUNDED
-        return around(self.last_or_reference, self.rules.vi_dynamic)
+        return self.band(self.last_or_reference, self.rules.vi_dynamic)
 
     @property
     def volatility_band(self) -> Band:

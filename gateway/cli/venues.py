@@ -9,9 +9,10 @@ import typer
 from gateway import logs
 from gateway.cli.options import DEFAULT_DATA, address
 from gateway.errors import BadInput, Failure
-from gateway.resources import BUNDLED_VENUE
+from gateway.resources import BUNDLED_VENUE, CONFIG
 from gateway.venue.file import load_venue
 from gateway.venue.passwords import starter_venue
+from gateway.venue.series import first_instruments
 
 app = typer.Typer()
 
@@ -40,7 +41,11 @@ def serve(
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    power: Annotated[bool, typer.Option("--power", help="A power market, not shares.")] = False,
+    shares: Annotated[bool, typer.Option("--shares", help="With --power, both.")] = False,
+) -> None:
     """Write a commented starter venue, with fresh passwords."""
     path = folder / "venue.toml"
     try:
@@ -48,11 +53,21 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
         if path.exists():
             raise Failure(f"{path} exists already, and was left as it is")
         path.touch(mode=0o600)  # it holds passwords
-        path.write_text(starter_venue(), encoding="utf-8")
+        path.write_text(_with_power(shares) if power else starter_venue(), encoding="utf-8")
     except OSError as error:
         raise BadInput(f"{folder}: {error.strerror}") from None
     print(f"wrote {path}\nrun it with: emporion serve {path} --data {folder / 'data'}")
     print(f"operate it with: emporion ctl --venue {path} status")
+
+
+def _with_power(shares: bool) -> str:
+    """The two bundled files have the same sessions, and the starter's have fresh passwords."""
+    starter, power = starter_venue(), (CONFIG / "power.toml").read_text(encoding="utf-8")
+    if not shares:
+        return power[: power.index("[sessions.")] + starter[starter.index("[sessions.") :]
+    market = power[power.index("[markets.") : power.index("[members.")]
+    starter = starter.replace("one share market", "shares and power", 1)
+    return starter.replace("[members.", f"{market}[members.", 1)
 
 
 @app.command()
@@ -64,9 +79,13 @@ def check(venue: Annotated[Path, typer.Argument(metavar="VENUE.toml")]) -> None:
         print(f"warning: {venue}: {warning}", file=sys.stderr)
     setup = file.setup
     print(f"{venue} is valid")
+    series: dict[str, list[str]] = {name: [] for name in ("", *setup.products)}
+    for symbol, instrument in first_instruments(file).items():
+        series[instrument.product_name].append(symbol)
     for section, names in (
         ("markets", setup.markets),
-        ("instruments", setup.instruments),
+        ("instruments", series[""]),
+        *((f"series of {name}", series[name]) for name in setup.products),
         ("members", setup.members),
         ("sessions", file.sessions),
     ):

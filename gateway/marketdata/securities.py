@@ -3,6 +3,7 @@
 from itertools import groupby
 from typing import Final
 
+from exchange.products.futures import Contract, Option, Right
 from exchange.products.terms import Kind
 from exchange.refusal import Reason, Refusal
 from exchange.setup.reading import keys_of
@@ -32,7 +33,12 @@ _SECURITY_TYPES: Final = {
     Kind.BOND: "CORP",
     Kind.BILL: "TBILL",
     Kind.FUTURE: "FUT",
+    Kind.OPTION: "OPT",
 }
+# ISO 10962: a cash-settled future on a generated resource, and European options on a future.
+_FUTURE_CFI: Final = "FCHCXX"
+_OPTION_CFI: Final = {Right.CALL: "OCEFPS", Right.PUT: "OPEFPS"}
+_PUT_OR_CALL: Final = {Right.PUT: "0", Right.CALL: "1"}
 _FIX42_BILL: Final = "USTB"  # its only code for a treasury bill
 # SecurityListRequestType (559): by symbol, by type, by market (3 and 5), or all.
 _BY_SYMBOL, _BY_TYPE, _BY_SESSION, _ALL, _BY_SEGMENT = "0", "1", "3", "4", "5"
@@ -89,27 +95,52 @@ def security_definitions(engine: Engine, session: Session, request: Message) -> 
 
 def instrument_fields(version: Version, listing: Listing) -> str:
     """The standard's Instrument block, in the standard's order."""
-    instrument = listing.instrument
+    instrument, sp2 = listing.instrument, version is FIX50SP2
+    cfi = month = expiry = right = strike = None
+    if isinstance(terms := instrument.terms, Contract) and instrument.life:
+        cfi, month = _FUTURE_CFI, f"{terms.delivery.first:%Y%m}"
+        expiry = f"{instrument.life.expiry:%Y%m%d}"
+    if isinstance(terms, Option):
+        cfi, right = _OPTION_CFI[terms.right], _PUT_OR_CALL[terms.right]
+        strike = price_text(terms.strike)
     return fields(
         (tags.SYMBOL, listing.symbol),
         (tags.SECURITY_ID, instrument.isin),
         (tags.SECURITY_ID_SOURCE, instrument.isin and _ISIN),
+        (tags.CFI_CODE, None if version is FIX42 else cfi),
         (tags.SECURITY_TYPE, _security_type(version, listing)),
+        (tags.MATURITY_MONTH_YEAR, month),
+        (tags.MATURITY_DATE, None if version is FIX42 else expiry),
+        (tags.PUT_OR_CALL, None if sp2 else right),
+        (tags.STRIKE_PRICE, strike),
         (tags.CONTRACT_MULTIPLIER, show_scaled(listing.size, 2, at_least=0)),
-        (tags.MIN_PRICE_INCREMENT, price_text(listing.tick or None) if version is FIX50SP2 else ""),
+        (tags.MIN_PRICE_INCREMENT, price_text(listing.tick or None) if sp2 else ""),
+        (tags.PUT_OR_CALL, right if sp2 else None),
     )
 
 
 def _describe(venue: Venue, version: Version, listing: Listing) -> str:
     sp2 = version is FIX50SP2
     low, high = (limits_of(listing) if sp2 else None) or (None, None)
+    future = _underlying(venue, listing)
+    modern, old = (None, future) if version is FIX42 else (future, None)
     return instrument_fields(version, listing) + fields(
         (tags.LOW_LIMIT_PRICE, price_text(low)),
         (tags.HIGH_LIMIT_PRICE, price_text(high)),
+        (tags.NO_UNDERLYINGS, modern and 1),
+        (tags.UNDERLYING_SYMBOL, modern),
         (tags.CURRENCY, venue.setup.venue.currency),
         (tags.TRADING_SESSION_ID, None if sp2 else listing.market.name),
         (tags.TEXT, _terms(venue, listing)),
+        (tags.NO_RELATED_SYM, old and 1),
+        (tags.UNDERLYING_SYMBOL, old),
     )
+
+
+def _underlying(venue: Venue, listing: Listing) -> str | None:
+    if isinstance(terms := listing.instrument.terms, Option):
+        return venue.setup.futures.get((listing.market.name, terms.load, terms.delivery))
+    return None
 
 
 def _terms(venue: Venue, listing: Listing) -> str:
@@ -120,8 +151,14 @@ def _terms(venue: Venue, listing: Listing) -> str:
         for start, tick in zip(grid.starts, grid.ticks, strict=True)
     )
     written = venue.document.get("instruments", {}).get(listing.symbol, {})
-    terms = {"type": instrument.type, "tick": price_text(listing.tick or None) or table}
+    terms: dict[str, object] = {
+        "type": instrument.type,
+        "tick": price_text(listing.tick or None) or table,
+    }
     terms |= {key: written[key] for key in keys_of(type(instrument.terms)) if key in written}
+    if isinstance(contract := instrument.terms, Contract) and instrument.life:
+        terms |= {"product": instrument.product, "profile": contract.profile}
+        terms |= {"delivery": contract.delivery, **instrument.life._asdict()}
     return printable(" ".join(f"{key}={value}" for key, value in terms.items()))
 
 

@@ -34,6 +34,7 @@ from gateway.harness.scenario.negatives import check_can_fail
 from gateway.harness.scenario.terms import VARIABLE
 from gateway.server.commands.catalogue import DECLARED
 from gateway.venue.file import VenueFile
+from gateway.venue.series import first_instruments
 from gateway.venue.sessions import Role
 from gateway.venue.toml import parse_toml, read_toml
 
@@ -131,7 +132,7 @@ class _Reader:
         self._venue = venue
         self._traders_fix = traders_fix
         self._captured: dict[str, bool] = {}  # and whether on a line that is played
-        self._known = set(venue.setup.instruments)
+        self._known = set(first_instruments(venue))
         self._acted = False
 
     def line(self, number: int, text: str) -> Line:

@@ -11,9 +11,8 @@ from exchange.events import Phase
 from exchange.setup.members import Member
 from exchange.setup.reading import suggestion
 from gateway.errors import BadInput
-from gateway.harness.client import CommandRefused
-from gateway.harness.connection import LogonRefused
 from gateway.harness.replay.tally import Tally
+from gateway.harness.simulation.choice import ask_operator, choose_instruments
 from gateway.harness.simulation.desk import BUY, SELL, Desk, Working
 from gateway.harness.simulation.prices import Outlook
 from gateway.harness.target import Target
@@ -58,11 +57,7 @@ async def simulate(
 
     `rate` is turns a second, or 0 for full speed. `duration` is in seconds.
     """
-    listed = target.file.setup.instruments
-    if unknown := next((symbol for symbol in symbols if symbol not in listed), None):
-        raise BadInput(f"{target.file.path}: {unknown} is not listed{suggestion(unknown, listed)}")
-    if not (outlooks := {symbol: Outlook(listed[symbol]) for symbol in symbols or listed}):
-        raise BadInput(f"{target.file.path}: it lists no instruments")
+    outlooks = {each.symbol: Outlook(each) for each in await choose_instruments(target, symbols)}
     tally, stop = Tally(), stop or asyncio.Event()
     logins = [target.login(name, password) for name in choose_sessions(target, sessions)]
     desks = [Desk(login, outlooks, tally) for login in logins]
@@ -93,14 +88,9 @@ async def simulate(
 
 async def _look_up(target: Target, outlooks: list[Outlook]) -> None:
     """Prices may have moved since the venue file was written. If no operator is free, use it."""
-    for name in target.sessions(Role.OPERATOR):
-        settings = target.file.sessions[name]
-        if settings.plain_password or not settings.has_password:
-            with suppress(LogonRefused, CommandRefused):
-                async with await target.operator(name) as operator:
-                    for each in outlooks:
-                        each.read_status(await operator.command(f'status "{each.symbol}"'))
-                return
+    answers = await ask_operator(target, [f'status "{each.symbol}"' for each in outlooks])
+    for each, answer in zip(outlooks, answers, strict=False):
+        each.read_status(answer)
 
 
 class _Crowd:

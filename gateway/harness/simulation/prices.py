@@ -10,8 +10,8 @@ from exchange.trading.bands import Band, around, overlap
 from exchange.units import WHOLE, Price, Rate, parse_price
 
 _STEPS_IN_PRICE: Final = 2000  # so quotes stand five basis points apart, or one tick
-_STATUS: Final = re.compile(r".* is (\S+), reference ([\d.]+), last ([\d.]+|none),.*")
-_STATIC: Final = re.compile(r"static band ([\d.]+)-([\d.]+)")
+_STATUS: Final = re.compile(r".* is (\S+), reference (-?[\d.]+), last (-?[\d.]+|none),.*")
+_STATIC: Final = re.compile(r"static band (-?[\d.]+)-(-?[\d.]+)")
 
 
 class Outlook:
