@@ -1,5 +1,6 @@
 """One instrument's figures for one day (D101)."""
 
+from bisect import bisect_left
 from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
@@ -7,7 +8,8 @@ from typing import NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
-from exchange.units import Cents, Price, Time
+from exchange.setup.ticks import TickGrid
+from exchange.units import Cents, Duration, Price, Time
 
 
 class Method(StrEnum):
@@ -21,7 +23,6 @@ class Method(StrEnum):
 
 
 class Print(NamedTuple):
-    trade_id: int
     time: Time
     price: Price
     quantity: int
@@ -36,6 +37,7 @@ class Evidence(Struct, array_like=True):
     starting: Price = 0
     quotes: tuple[Price, Price] | None = None
     suspended: bool = False
+    told_suspended: bool = False  # what clearing last heard
 
 
 class Statistics(Struct, array_like=True):
@@ -79,6 +81,13 @@ class Statistics(Struct, array_like=True):
         self.value += value
         self.turnover += price * quantity
 
+    def remember(self, trade: Print, window: Duration) -> None:
+        """D26: keep a book trade for as long as a close could find it in the window."""
+        if self.evidence is not None:
+            kept = self.evidence.window
+            kept.append(trade)
+            del kept[: bisect_left(kept, (trade.time - window,))]
+
     def discount(self, price: Price, quantity: int, value: Cents, negotiated: bool) -> None:
         """Take a trade out of the totals. Prices cannot be taken out; see `set_prices`."""
         if negotiated:
@@ -95,3 +104,9 @@ class Statistics(Struct, array_like=True):
         """From the day's prices, in the order in which they traded."""
         self.open, self.last = (prices[0], prices[-1]) if prices else (None, None)
         self.high, self.low = max(prices, default=None), min(prices, default=None)
+
+
+def nearest_tick(total: int, weight: int, ticks: TickGrid) -> Price:
+    """D24: the mean `total / weight`. A tie goes to the higher price, even below zero."""
+    tick = ticks.at(total // weight)
+    return (2 * total + weight * tick) // (2 * weight * tick) * tick

@@ -12,6 +12,7 @@ from exchange.orders import BUY, SELL, Order, Status
 from exchange.refusal import Reason, Refusal
 from exchange.setup.accounts import line_name
 from exchange.statistics import Statistics
+from exchange.trading import settlement_price
 from exchange.trading.floor import Floor, trade_value
 from exchange.trading.listing import Listing
 from exchange.trading.proposals import check_agreed, move, request_on
@@ -39,7 +40,7 @@ def correct(floor: Floor, deals: Negotiations, command: Correct) -> None:
     trade, price, quantity = command.past.trade, command.price, command.quantity
     if not 0 < quantity <= trade.quantity:  # more could overfill an order
         raise Refusal(Reason.QUANTITY, f"{quantity} is not from 1 to {trade.quantity}")
-    if price <= 0:
+    if price <= 0 and not floor.listing(trade.symbol).rules.allow_nonpositive_prices:
         raise Refusal(Reason.PRICE_BAND, f"{show_price(price)} is not above zero")
     if (price, quantity) == (trade.price, trade.quantity):
         raise Refusal(Reason.INVALID, f"trade {trade.id} has those terms already")
@@ -85,6 +86,7 @@ def _revise(floor: Floor, past: PastTrade, after: TradeRecord | None, why: str) 
         bulletin = None if same_terms else _recount(floor, listing, past, after)
         floor.events.append(TradeCorrected(after, before, now, buy, sell, why, bulletin))
         floor.clearing.capture(after)
+    _close_again(floor, listing, before, after)
     if before.trade_date == floor.timeline.today and (
         listing.rules.deal_uses_credit or not before.negotiated
     ):
@@ -131,18 +133,30 @@ def _recount(
         return Closed(ClosingPrice(day, listing.symbol, price), figures)
     figures, was_last = state.statistics, state.statistics.last
     _retake(figures, past, after)
-    if not state.in_session:  # T10
-        if figures.last != was_last and state.reference == was_last:
-            state.reference = figures.reference if figures.last is None else figures.last
-            listing.refresh()
-        close = ClosingPrice(day, listing.symbol, state.reference)
-        floor.events.append(Closed(close, replace(figures)))
-        floor.clearing.mark(close)
+    settlement_price.revise(figures, past.trade, after)
+    if not state.in_session:
+        if figures.method is None:  # T10
+            if figures.last != was_last and state.reference == was_last:
+                state.reference = figures.reference if figures.last is None else figures.last
+        elif day == floor.timeline.today:  # an earlier day's price has been paid on
+            state.reference = settlement_price.settle(listing)
+        listing.refresh()
     elif figures.last != was_last:
         state.last = figures.last
         if state.last_continuous == was_last:
             state.last_continuous = figures.last
     return None
+
+
+def _close_again(
+    floor: Floor, listing: Listing, before: TradeRecord, after: TradeRecord | None
+) -> None:
+    """Once clearing has the corrected trade, so that open interest counts it."""
+    state = listing.state
+    if not state.in_session and state.statistics.day == before.trade_date:
+        moved = after is None or (after.price, after.quantity) != (before.price, before.quantity)
+        if moved or state.statistics.open_interest is not None:
+            settlement_price.publish(floor, listing, before.trade_date)
 
 
 def _retake(figures: Statistics, past: PastTrade, after: TradeRecord | None) -> None:

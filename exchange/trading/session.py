@@ -2,11 +2,11 @@
 
 from msgspec.structs import replace
 
-from exchange.dropcopy import ClosingPrice
-from exchange.events import Closed, Phase, Restated, Restatement
+from exchange.events import Phase, Restated, Restatement
 from exchange.orders import WORKING, Order, Standing, Status, Validity
-from exchange.statistics import Statistics
+from exchange.statistics import Method, Statistics
 from exchange.timeline import Alarm
+from exchange.trading import settlement_price
 from exchange.trading.aftermath import uncross_finally
 from exchange.trading.entitlements import adjust_reference
 from exchange.trading.floor import Floor
@@ -23,8 +23,10 @@ def start_session(floor: Floor, listing: Listing) -> None:
     state, today = listing.state, floor.timeline.today
     state.in_session = True
     adjust_reference(floor, listing)
-    if state.statistics.day != today or not state.statistics.trades + state.statistics.deals:
+    before = state.statistics
+    if before.day != today or not before.trades + before.deals:
         state.statistics = Statistics(today, state.reference)
+    settlement_price.reopen(listing, before)
     listing.refresh()
     for order in listing.orders():
         if order.ticket.expire_date is not None and order.ticket.expire_date < today:
@@ -70,7 +72,10 @@ def last_auction(floor: Floor, listing: Listing) -> None:
 
 
 def end_session(floor: Floor, listing: Listing) -> None:
-    """T10: the last trade is the closing price, and the next session's reference."""
+    """T10, D25: the last trade, or the settlement price, is the next session's reference."""
+    settled = settlement_price.applies(listing)
+    if settled:
+        settlement_price.take_evidence(floor, listing)  # while the book still stands
     for order in listing.orders():
         if not _outlives_today(floor, listing, order):
             floor.remove(listing, order, Status.EXPIRED, "the trading day has ended")
@@ -78,15 +83,15 @@ def end_session(floor: Floor, listing: Listing) -> None:
         floor.timeline.clear(alarm, listing.symbol)
     state = listing.state
     unpriced = state.unpriced and state.last is None
+    price = settlement_price.settle(listing) if settled else listing.last_or_reference
+    unpriced = unpriced and state.statistics.method in (None, Method.STARTING)
     listing.state = ListingState(
-        listing.last_or_reference, state.statistics, unpriced, state.suspended, state.adjusted_on
+        price, state.statistics, unpriced, state.suspended, state.adjusted_on
     )
     listing.state.ended = _is_last_day(floor, listing)
     listing.state.halted = state.halted  # only its market's close ends a halt
     listing.refresh()
-    close = ClosingPrice(floor.timeline.today, listing.symbol, listing.reference, state.suspended)
-    floor.events.append(Closed(close, replace(state.statistics)))
-    floor.clearing.mark(close)
+    settlement_price.publish(floor, listing, floor.timeline.today)
 
 
 def _is_last_day(floor: Floor, listing: Listing) -> bool:
@@ -102,6 +107,8 @@ def has_ended(floor: Floor, listing: Listing) -> bool:
             floor.remove(listing, order, Status.EXPIRED, "its series has stopped trading")
         listing.state.ended, listing.state.in_session = True, False
         listing.refresh()
+    if listing.state.ended:
+        settlement_price.pass_on_suspension(floor, listing)
     return listing.state.ended
 
 

@@ -9,8 +9,10 @@ from typing import Final, NamedTuple
 from exchange.dropcopy import TradeRecord
 from exchange.events import Phase
 from exchange.orders import BUY, SELL
-from exchange.trading import auction
+from exchange.products.terms import DERIVATIVES
+from exchange.trading import auction, settlement_price
 from exchange.trading.bands import UNBOUNDED, Band
+from exchange.trading.floor import Floor
 from exchange.trading.listing import Listing
 from exchange.units import Price, Time
 from gateway.marketdata.ladder import rungs
@@ -23,6 +25,8 @@ class Topic(Enum):
     LAST = auto()
     OPEN = auto()
     CLOSE = auto()
+    SETTLEMENT = auto()
+    OPEN_INTEREST = auto()
     HIGH = auto()
     LOW = auto()
     VOLUME = auto()
@@ -62,13 +66,18 @@ def levels(listing: Listing, topics: Collection[Topic], depth: int) -> list[Entr
     ]
 
 
-def figures(listing: Listing, *, projected: bool) -> dict[Topic, Entry]:
+def figures(floor: Floor, listing: Listing, *, projected: bool) -> dict[Topic, Entry]:
     """The entries of which an instrument has one at most."""
     day = listing.state.statistics
     prices = {Topic.LAST: day.last, Topic.OPEN: day.open, Topic.HIGH: day.high, Topic.LOW: day.low}
     found = [Entry(topic, price) for topic, price in prices.items() if price is not None]
     found.append(Entry(Topic.CLOSE, listing.reference, limits=limits_of(listing)))
     found.append(Entry(Topic.VOLUME, quantity=day.volume))
+    if settlement_price.applies(listing):
+        found.append(Entry(Topic.SETTLEMENT, listing.reference))
+    if listing.instrument.type in DERIVATIVES:
+        interest = settlement_price.open_interest(floor, listing)
+        found.append(Entry(Topic.OPEN_INTEREST, quantity=interest))
     if projected and (projection := shown_projection(listing)):
         found.append(Entry(Topic.PROJECTION, *projection))
     return {entry.topic: entry for entry in found}

@@ -117,7 +117,7 @@ class Prices:
             own[name] = wanted
         for symbol in wanted.symbols:
             listing = self._floor.listings[symbol]
-            now = figures(listing, projected=Topic.PROJECTION in wanted.view.topics)
+            now = figures(self._floor, listing, projected=Topic.PROJECTION in wanted.view.topics)
             body = self._snapshot(symbol, wanted.view, list(now.values()), self._floor)
             session.send(MsgType.MARKET_DATA_SNAPSHOT, wanted.head + body)
 

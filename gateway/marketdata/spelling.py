@@ -16,14 +16,15 @@ _IN_ALL: Final = {
     Topic.LAST: "2",
     Topic.OPEN: "4",
     Topic.CLOSE: "5",
+    Topic.SETTLEMENT: "6",
     Topic.HIGH: "7",
     Topic.LOW: "8",
 }
 # Before 5.0 a projection has no type of its own, so it is an opening price that is not firm.
 ENTRY_TYPES: Final = {
     FIX42: _IN_ALL | {Topic.PROJECTION: "4"},
-    FIX44: _IN_ALL | {Topic.PROJECTION: "4", Topic.VOLUME: "B"},
-    FIX50SP2: _IN_ALL | {Topic.PROJECTION: "Q", Topic.VOLUME: "B"},
+    FIX44: _IN_ALL | {Topic.PROJECTION: "4", Topic.VOLUME: "B", Topic.OPEN_INTEREST: "C"},
+    FIX50SP2: _IN_ALL | {Topic.PROJECTION: "Q", Topic.VOLUME: "B", Topic.OPEN_INTEREST: "C"},
 }
 _NOT_FIRM: Final = "I"
 _PRIVATELY_NEGOTIATED: Final = 22

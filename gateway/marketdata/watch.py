@@ -29,7 +29,10 @@ class Watch:
             ladder.update(self.changed, floor.orders)
         self.trades, self.tape, self.changed, self.whole = self.tape, [], set(), False
         projected = any(Topic.PROJECTION in each.view.topics for each in self.subscriptions)
-        old, self.figures = self.figures, figures(listing, projected=projected) if listing else {}
+        old, self.figures = (
+            self.figures,
+            figures(floor, listing, projected=projected) if listing else {},
+        )
         for trade in self.trades:  # subscribers take the last price from the trades themselves
             if trade.action is Action.NEW and not trade.negotiated:
                 old[Topic.LAST] = Entry(Topic.LAST, trade.price)

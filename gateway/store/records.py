@@ -6,14 +6,14 @@ from contextlib import ExitStack, closing, contextmanager
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 import msgspec
 from sqlite_utils import Database
 
 from exchange.dropcopy import TradeRecord
 from exchange.orders import Order
-from exchange.statistics import Statistics
+from exchange.statistics import Method, Statistics
 from exchange.units import Price, parse_price
 from exchange.venue import VenueState
 from gateway.errors import BadInput, Failure
@@ -143,14 +143,21 @@ class Records:
     def close(self, symbol: str, day: date) -> tuple[Price, Statistics] | None:
         row = self._query(
             "SELECT price, reference, open, high, low, last, trades, volume, value, deals,"
-            " deal_volume, deal_value FROM closes WHERE day = ? AND symbol = ?",
+            " deal_volume, deal_value, mwh, deal_mwh, open_interest, method"
+            " FROM closes WHERE day = ? AND symbol = ?",
             (day.isoformat(), symbol),
         ).fetchone()
         if row is None:
             return None
         close, *prices = (text and parse_price(text) for text in row[:6])
-        totals = (int(Decimal(each) * 100) if isinstance(each, str) else each for each in row[6:])
-        return close, Statistics(day, *prices, *totals)
+        totals = (int(Decimal(each) * 100) if isinstance(each, str) else each for each in row[6:12])
+        counted: list[Any] = [*prices, *totals]
+        figures = Statistics(day, *counted)
+        mwh, deal_mwh, figures.open_interest, method = row[12:]
+        if mwh and (contracts := figures.volume + figures.deal_volume):
+            figures.contract_mwh = (int(mwh) + int(deal_mwh)) // contracts
+        figures.method = method and Method(method)
+        return close, figures
 
 
 @contextmanager

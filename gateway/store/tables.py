@@ -150,6 +150,8 @@ def _close_row(event: Closed) -> Row:
         show_price(close.price - day.reference),
         *(day.trades, day.volume, show_money(day.value)),
         *(day.deals, day.deal_volume, show_money(day.deal_value)),
+        *(day.contract_mwh and str(n * day.contract_mwh) for n in (day.volume, day.deal_volume)),
+        *(day.open_interest, day.method),
     )
 
 

@@ -2,17 +2,14 @@
 
 from collections.abc import Iterable
 from datetime import date
-from typing import Final
 
 from msgspec import Struct, field
 
 from exchange.units import DAY, HOUR, Price, Time
 
-QUARTERS: Final = 4  # of an hour
-
 
 class Hours(Struct):
-    """For each hour, the sum of its four quarters' prices: all that an exact mean needs."""
+    """One price for each hour. The mean of its quarters is all that a final price needs."""
 
     days: dict[int, list[Price | None]] = {}  # by UTC day since 1970, and then by hour
 
@@ -20,16 +17,16 @@ class Hours(Struct):
         day = self.days.get(hour // DAY)
         return day[hour % DAY // HOUR] if day else None
 
-    def put(self, totals: Iterable[tuple[Time, Price]]) -> None:
-        for hour, total in totals:
-            self.days.setdefault(hour // DAY, [None] * (DAY // HOUR))[hour % DAY // HOUR] = total
+    def put(self, prices: Iterable[tuple[Time, Price]]) -> None:
+        for hour, price in prices:
+            self.days.setdefault(hour // DAY, [None] * (DAY // HOUR))[hour % DAY // HOUR] = price
 
-    def totals(self) -> list[tuple[Time, Price]]:
+    def prices(self) -> list[tuple[Time, Price]]:
         return [
-            (day * DAY + hour * HOUR, total)
+            (day * DAY + hour * HOUR, price)
             for day, hours in self.days.items()
-            for hour, total in enumerate(hours)
-            if total is not None
+            for hour, price in enumerate(hours)
+            if price is not None
         ]
 
     def drop_before(self, moment: Time) -> None:

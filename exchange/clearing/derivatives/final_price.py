@@ -3,10 +3,9 @@
 from datetime import timedelta
 
 from exchange.clearing.books import Books
-from exchange.clearing.derivatives.day_ahead import QUARTERS
 from exchange.products.futures import Future
 from exchange.setup.model import Instrument
-from exchange.trading.settlement_price import nearest_tick
+from exchange.statistics import nearest_tick
 from exchange.units import Price, Time
 
 
@@ -17,10 +16,10 @@ def final_price(books: Books, instrument: Instrument) -> Price | None:
         return chosen
     if not isinstance(terms, Future) or terms.children or _is_suspended(books, instrument):
         return books.prices.close(instrument)[1]
-    totals = [books.day_ahead.hours.at(hour) for hour in terms.load.hours(terms.delivery)]
-    if None in totals:
+    prices = [books.day_ahead.hours.at(hour) for hour in terms.load.hours(terms.delivery)]
+    if None in prices:
         return None
-    return nearest_tick(sum(filter(None, totals)), QUARTERS * len(totals), instrument.rules.tick)
+    return nearest_tick(sum(filter(None, prices)), len(prices), instrument.rules.tick)
 
 
 def _is_suspended(books: Books, instrument: Instrument) -> bool:
@@ -40,8 +39,9 @@ def forget_unneeded(books: Books) -> None:
         state.load = None
     firsts = [
         each.terms.delivery.first
-        for each in instruments.values()
-        if isinstance(each.terms, Future) and not each.terms.children
+        for symbol, each in instruments.items()
+        if isinstance(each.terms, Future) and not each.terms.children and each.life
+        if each.life.expiry >= today or symbol in books.derivatives.holdings
     ]
     first = min([today.replace(day=1), *firsts])
     # A day early, as the delivery day may begin before the venue's.
