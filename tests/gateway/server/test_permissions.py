@@ -23,14 +23,14 @@ FOR_MEMBERS = """
     set-investor set-fees split-position merge-positions hand-over take-back name-account
     cancel-naming pay-out balances settle-block drop-block instruct amend-instruction
     hold-instruction release-instruction cancel-instruction instructions fill-transit
-    contest-fine fails defaults fund fund-pay fund-leave
+    contest-fine fails defaults fund fund-pay fund-leave exercise opt-out physical declarations
 """
 FOR_THE_HOUSE = """
     risk; extra-risk M1 5%; watch AAA; unwatch AAA; suspend-clearing 2027-03-05; resume-clearing;
     pay-in M1 5; settle; day-end; buy-in M1 AAA 10; sell-out M1 AAA; compensate M1 AAA;
     close-out M1; waterfall M1; insolvent M1; solvent M1; return-assets M1; sanction M1 reprimand;
     lift-sanction M1; fine M1 500 1; decide-fine 1 5; fund-size; fund-call 5; fund-income 5;
-    fund-cost 5; fund-recover M1
+    fund-cost 5; fund-recover M1; cut-position M1 AAA 0
 """
 HOUSE_LINES = [line.strip() for line in FOR_THE_HOUSE.split(";")]
 CLEARING = {*FOR_MEMBERS.split(), *(line.split()[0] for line in HOUSE_LINES)}
