@@ -8,9 +8,11 @@ from exchange.clearing.capture_state import Offer
 from exchange.commands import (
     Accept,
     Amend,
+    AskForQuote,
     AskToCancel,
     Bust,
     Cancel,
+    CancelQuotes,
     Command,
     Configure,
     Correct,
@@ -19,14 +21,27 @@ from exchange.commands import (
     GiveUp,
     Operate,
     Propose,
+    Quote,
     Reassign,
     Withdraw,
 )
 from exchange.events import Answered, Event, Refused
 from exchange.operator import catalogue
+from exchange.operator.makers import check_products
 from exchange.orders import BUY, Ticket
 from exchange.refusal import Refusal
-from exchange.trading import aftermath, amendment, consent, corrections, deals, entry, proposals
+from exchange.trading import (
+    aftermath,
+    amendment,
+    consent,
+    corrections,
+    deals,
+    entry,
+    makers_day,
+    proposals,
+    quotes,
+)
+from exchange.units import Time
 from exchange.venue import Venue, VenueState
 
 
@@ -45,7 +60,7 @@ class Exchange:
         venue = self.venue
         timeline = venue.timeline
         if command.time >= timeline.next_due:
-            venue.run_to(command.time)
+            self._run_to(command.time)
         elif command.time > timeline.now:
             timeline.now = command.time
         try:
@@ -57,10 +72,19 @@ class Exchange:
             if floor.fired or floor.incoming or floor.to_watch:
                 aftermath.settle(floor)
             if timeline.next_due <= timeline.now:  # it set a timer of no length
-                venue.run_to(timeline.now)
+                self._run_to(timeline.now)
             if answer is not None:
                 venue.events.append(Answered(answer))
         return self._take_events()
+
+    def _run_to(self, moment: Time) -> None:
+        """Makers are looked at whenever timers have fired, as any may have changed a phase."""
+        venue = self.venue
+        while (due := venue.timeline.next_due) <= moment:
+            seen = len(venue.events)
+            venue.run_to(due)
+            makers_day.review(venue.floor, seen)
+        venue.run_to(moment)
 
     def _carry_out(self, command: Command) -> str | None:
         venue = self.venue
@@ -69,15 +93,24 @@ class Exchange:
         elif isinstance(command, Cancel):
             entry.cancel(venue.floor, command)
         elif isinstance(command, Amend):
+            if venue.floor.making.quotes:
+                quotes.check_not_quoted(venue.floor, command.order_id, command.ticket.member)
             amendment.amend(venue.floor, command)
         elif isinstance(command, Withdraw):
             entry.withdraw(venue.floor, command)
+        elif isinstance(command, Quote):
+            quotes.quote(venue.floor, command)
+        elif isinstance(command, CancelQuotes):
+            quotes.cancel(venue.floor, command)
+        elif isinstance(command, AskForQuote):
+            quotes.ask_for_quote(venue.floor, command)
         elif isinstance(command, Operate):
             seen = len(venue.events)
             answer = catalogue.run(venue, command.words, command.member)
             venue.send_totals(seen)
             venue.follow_clearing()
             proposals.review(venue.floor, venue.deals)
+            makers_day.review(venue.floor, seen)
             return answer
         elif isinstance(command, GiveUp):
             offer = Offer(command.trade, command.side, command.sub_account, command.reason)
@@ -85,7 +118,10 @@ class Exchange:
             venue.follow_clearing()
             return answer
         elif isinstance(command, Configure):
+            seen = len(venue.events)
+            check_products(command.document)
             changes.reload(venue, command.document)
+            makers_day.review(venue.floor, seen)
         else:
             self._negotiate(command)
         return None
@@ -123,10 +159,12 @@ class Exchange:
         if not isinstance(command, Configure):
             raise ValueError("an exchange's first command must be Configure")
         try:
+            check_products(command.document)
             self.venue = Venue.found(command.document, command.time, command.seed)
         except Refusal as refusal:
             return [Refused(refusal.reason, refusal.facts)]
         self.configured = True
+        makers_day.review(self.venue.floor, 0)
         return self._take_events()
 
     def _take_events(self) -> list[Event]:

@@ -269,10 +269,16 @@
       <field name="SecurityID" required="N" />
       <field name="SecurityIDSource" required="N" />
       <field name="SecurityType" required="N" />
+      <field name="MaturityMonthYear" required="N" />
+      <field name="PutOrCall" required="N" />
+      <field name="StrikePrice" required="N" />
       <field name="ContractMultiplier" required="N" />
       <field name="Currency" required="N" />
       <field name="TradingSessionID" required="N" />
       <field name="Text" required="N" />
+      <group name="NoRelatedSym" required="N">
+        <field name="UnderlyingSymbol" required="N" />
+      </group>
     </message>
     <message name="SecurityStatusRequest" msgtype="e" msgcat="app">
       <field name="SecurityStatusReqID" required="Y" />
@@ -295,6 +301,45 @@
       <group name="NoLinesOfText" required="Y">
         <field name="Text" required="Y" />
       </group>
+    </message>
+    <message name="Quote" msgtype="S" msgcat="app">
+      <field name="QuoteID" required="Y" />
+      <field name="QuoteReqID" required="N" />
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="Account" required="N" />
+      <field name="BidPx" required="N" />
+      <field name="OfferPx" required="N" />
+      <field name="BidSize" required="N" />
+      <field name="OfferSize" required="N" />
+    </message>
+    <message name="QuoteCancel" msgtype="Z" msgcat="app">
+      <field name="QuoteID" required="N" />
+      <field name="QuoteCancelType" required="Y" />
+      <group name="NoQuoteEntries" required="N">
+        <field name="Symbol" required="N" />
+        <field name="SecurityID" required="N" />
+        <field name="SecurityIDSource" required="N" />
+      </group>
+    </message>
+    <message name="QuoteRequest" msgtype="R" msgcat="app">
+      <field name="QuoteReqID" required="Y" />
+      <group name="NoRelatedSym" required="Y">
+        <field name="Symbol" required="N" />
+        <field name="SecurityID" required="N" />
+        <field name="SecurityIDSource" required="N" />
+        <field name="Side" required="N" />
+        <field name="OrderQty" required="N" />
+        <field name="TransactTime" required="N" />
+      </group>
+    </message>
+    <message name="QuoteAcknowledgement" msgtype="b" msgcat="app">
+      <field name="QuoteReqID" required="N" />
+      <field name="QuoteID" required="N" />
+      <field name="QuoteStatus" required="Y" />
+      <field name="QuoteRejectReason" required="N" />
+      <field name="Text" required="N" />
     </message>
   </messages>
   <trailer>
@@ -413,11 +458,17 @@
     <field number="112" name="TestReqID" type="STRING" />
     <field number="115" name="OnBehalfOfCompID" type="STRING" />
     <field number="116" name="OnBehalfOfSubID" type="STRING" />
+    <field number="117" name="QuoteID" type="STRING" />
     <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP" />
     <field number="123" name="GapFillFlag" type="BOOLEAN" />
     <field number="126" name="ExpireTime" type="UTCTIMESTAMP" />
     <field number="128" name="DeliverToCompID" type="STRING" />
     <field number="129" name="DeliverToSubID" type="STRING" />
+    <field number="131" name="QuoteReqID" type="STRING" />
+    <field number="132" name="BidPx" type="PRICE" />
+    <field number="133" name="OfferPx" type="PRICE" />
+    <field number="134" name="BidSize" type="QTY" />
+    <field number="135" name="OfferSize" type="QTY" />
     <field number="141" name="ResetSeqNumFlag" type="BOOLEAN" />
     <field number="142" name="SenderLocationID" type="STRING" />
     <field number="143" name="TargetLocationID" type="STRING" />
@@ -444,6 +495,12 @@
     </field>
     <field number="151" name="LeavesQty" type="QTY" />
     <field number="167" name="SecurityType" type="STRING" />
+    <field number="200" name="MaturityMonthYear" type="MONTHYEAR" />
+    <field number="201" name="PutOrCall" type="INT">
+      <value enum="0" description="Put" />
+      <value enum="1" description="Call" />
+    </field>
+    <field number="202" name="StrikePrice" type="PRICE" />
     <field number="203" name="CoveredOrUncovered" type="INT" />
     <field number="231" name="ContractMultiplier" type="FLOAT" />
     <field number="236" name="Yield" type="PERCENTAGE" />
@@ -477,6 +534,11 @@
       <value enum="8" description="EntryType" />
     </field>
     <field number="292" name="CorporateAction" type="STRING" />
+    <field number="295" name="NoQuoteEntries" type="NUMINGROUP" />
+    <field number="297" name="QuoteStatus" type="INT" />
+    <field number="298" name="QuoteCancelType" type="INT" />
+    <field number="300" name="QuoteRejectReason" type="INT" />
+    <field number="311" name="UnderlyingSymbol" type="STRING" />
     <field number="320" name="SecurityReqID" type="STRING" />
     <field number="321" name="SecurityRequestType" type="INT" />
     <field number="322" name="SecurityResponseID" type="STRING" />

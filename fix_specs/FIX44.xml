@@ -355,8 +355,16 @@
         <field name="Symbol" required="N" />
         <field name="SecurityID" required="N" />
         <field name="SecurityIDSource" required="N" />
+        <field name="CFICode" required="N" />
         <field name="SecurityType" required="N" />
+        <field name="MaturityMonthYear" required="N" />
+        <field name="MaturityDate" required="N" />
+        <field name="PutOrCall" required="N" />
+        <field name="StrikePrice" required="N" />
         <field name="ContractMultiplier" required="N" />
+        <group name="NoUnderlyings" required="N">
+          <field name="UnderlyingSymbol" required="N" />
+        </group>
         <field name="Currency" required="N" />
         <field name="TradingSessionID" required="N" />
         <field name="Text" required="N" />
@@ -379,8 +387,16 @@
       <field name="Symbol" required="N" />
       <field name="SecurityID" required="N" />
       <field name="SecurityIDSource" required="N" />
+      <field name="CFICode" required="N" />
       <field name="SecurityType" required="N" />
+      <field name="MaturityMonthYear" required="N" />
+      <field name="MaturityDate" required="N" />
+      <field name="PutOrCall" required="N" />
+      <field name="StrikePrice" required="N" />
       <field name="ContractMultiplier" required="N" />
+      <group name="NoUnderlyings" required="N">
+        <field name="UnderlyingSymbol" required="N" />
+      </group>
       <field name="Currency" required="N" />
       <field name="TradingSessionID" required="N" />
       <field name="Text" required="N" />
@@ -554,6 +570,54 @@
       <field name="Account" required="Y" />
       <field name="Text" required="Y" />
     </message>
+    <message name="Quote" msgtype="S" msgcat="app">
+      <field name="QuoteID" required="Y" />
+      <field name="QuoteReqID" required="N" />
+      <group name="NoPartyIDs" required="N">
+        <field name="PartyID" required="N" />
+        <field name="PartyIDSource" required="N" />
+        <field name="PartyRole" required="N" />
+        <group name="NoPartySubIDs" required="N">
+          <field name="PartySubID" required="N" />
+          <field name="PartySubIDType" required="N" />
+        </group>
+      </group>
+      <field name="Symbol" required="N" />
+      <field name="SecurityID" required="N" />
+      <field name="SecurityIDSource" required="N" />
+      <field name="Account" required="N" />
+      <field name="BidPx" required="N" />
+      <field name="OfferPx" required="N" />
+      <field name="BidSize" required="N" />
+      <field name="OfferSize" required="N" />
+    </message>
+    <message name="QuoteCancel" msgtype="Z" msgcat="app">
+      <field name="QuoteID" required="N" />
+      <field name="QuoteCancelType" required="Y" />
+      <group name="NoQuoteEntries" required="N">
+        <field name="Symbol" required="N" />
+        <field name="SecurityID" required="N" />
+        <field name="SecurityIDSource" required="N" />
+      </group>
+    </message>
+    <message name="QuoteRequest" msgtype="R" msgcat="app">
+      <field name="QuoteReqID" required="Y" />
+      <group name="NoRelatedSym" required="Y">
+        <field name="Symbol" required="N" />
+        <field name="SecurityID" required="N" />
+        <field name="SecurityIDSource" required="N" />
+        <field name="Side" required="N" />
+        <field name="OrderQty" required="N" />
+        <field name="TransactTime" required="N" />
+      </group>
+    </message>
+    <message name="QuoteStatusReport" msgtype="AI" msgcat="app">
+      <field name="QuoteReqID" required="N" />
+      <field name="QuoteID" required="Y" />
+      <field name="Symbol" required="Y" />
+      <field name="QuoteStatus" required="Y" />
+      <field name="Text" required="N" />
+    </message>
   </messages>
   <trailer>
     <field name="CheckSum" required="Y" />
@@ -666,11 +730,17 @@
     <field number="112" name="TestReqID" type="STRING" />
     <field number="115" name="OnBehalfOfCompID" type="STRING" />
     <field number="116" name="OnBehalfOfSubID" type="STRING" />
+    <field number="117" name="QuoteID" type="STRING" />
     <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP" />
     <field number="123" name="GapFillFlag" type="BOOLEAN" />
     <field number="126" name="ExpireTime" type="UTCTIMESTAMP" />
     <field number="128" name="DeliverToCompID" type="STRING" />
     <field number="129" name="DeliverToSubID" type="STRING" />
+    <field number="131" name="QuoteReqID" type="STRING" />
+    <field number="132" name="BidPx" type="PRICE" />
+    <field number="133" name="OfferPx" type="PRICE" />
+    <field number="134" name="BidSize" type="QTY" />
+    <field number="135" name="OfferSize" type="QTY" />
     <field number="141" name="ResetSeqNumFlag" type="BOOLEAN" />
     <field number="142" name="SenderLocationID" type="STRING" />
     <field number="143" name="TargetLocationID" type="STRING" />
@@ -697,6 +767,12 @@
     </field>
     <field number="151" name="LeavesQty" type="QTY" />
     <field number="167" name="SecurityType" type="STRING" />
+    <field number="200" name="MaturityMonthYear" type="MONTHYEAR" />
+    <field number="201" name="PutOrCall" type="INT">
+      <value enum="0" description="Put" />
+      <value enum="1" description="Call" />
+    </field>
+    <field number="202" name="StrikePrice" type="PRICE" />
     <field number="203" name="CoveredOrUncovered" type="INT" />
     <field number="231" name="ContractMultiplier" type="FLOAT" />
     <field number="236" name="Yield" type="PERCENTAGE" />
@@ -730,6 +806,10 @@
       <value enum="8" description="EntryType" />
     </field>
     <field number="292" name="CorporateAction" type="STRING" />
+    <field number="295" name="NoQuoteEntries" type="NUMINGROUP" />
+    <field number="297" name="QuoteStatus" type="INT" />
+    <field number="298" name="QuoteCancelType" type="INT" />
+    <field number="311" name="UnderlyingSymbol" type="STRING" />
     <field number="320" name="SecurityReqID" type="STRING" />
     <field number="321" name="SecurityRequestType" type="INT" />
     <field number="322" name="SecurityResponseID" type="STRING" />
@@ -767,6 +847,7 @@
     <field number="448" name="PartyID" type="STRING" />
     <field number="452" name="PartyRole" type="INT" />
     <field number="453" name="NoPartyIDs" type="NUMINGROUP" />
+    <field number="461" name="CFICode" type="STRING" />
     <field number="487" name="TradeReportTransType" type="INT" />
     <field number="523" name="PartySubID" type="STRING" />
     <field number="527" name="SecondaryExecID" type="STRING" />
@@ -774,6 +855,7 @@
     <field number="531" name="MassCancelResponse" type="CHAR" />
     <field number="532" name="MassCancelRejectReason" type="INT" />
     <field number="533" name="TotalAffectedOrders" type="INT" />
+    <field number="541" name="MaturityDate" type="LOCALMKTDATE" />
     <field number="552" name="NoSides" type="NUMINGROUP" />
     <field number="553" name="Username" type="STRING" />
     <field number="554" name="Password" type="STRING" />
@@ -801,6 +883,7 @@
     <field number="707" name="PosAmtType" type="STRING" />
     <field number="708" name="PosAmt" type="AMT" />
     <field number="710" name="PosReqID" type="STRING" />
+    <field number="711" name="NoUnderlyings" type="NUMINGROUP" />
     <field number="715" name="ClearingBusinessDate" type="LOCALMKTDATE" />
     <field number="721" name="PosMaintRptID" type="STRING" />
     <field number="724" name="PosReqType" type="INT" />

@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from exchange.events import Phase, Triggered
 from exchange.orders import WORKING, Order, Standing, Status
-from exchange.trading import limits
+from exchange.trading import limits, makers
 from exchange.trading.auction import uncross
 from exchange.trading.floor import Floor
 from exchange.trading.listing import Listing
@@ -21,6 +21,8 @@ def settle(floor: Floor) -> None:
             listing = next(iter(floor.to_watch))
             del floor.to_watch[listing]
             limits.watch(floor, listing)
+            if listing.symbol in floor.making.series:
+                makers.observe(floor, listing)
         elif floor.fired:
             _announce_fired(floor)
         else:

@@ -19,10 +19,12 @@ from exchange.risk.conduct import Conduct
 from exchange.risk.credit import CreditLine
 from exchange.risk.net_value import NetValueLine
 from exchange.setup.clearing import Model
+from exchange.setup.makers import Licence
 from exchange.setup.model import Instrument, Setup
 from exchange.statistics import Statistics
 from exchange.timeline import Alarm, Timeline
 from exchange.trading.listing import Listing, ListingState, MarketState
+from exchange.trading.makers_state import Making
 from exchange.units import CENT, Cents, Price, divide_half_up
 
 
@@ -36,6 +38,7 @@ class FloorState(Struct):
     last_stamp: int = 0
     conduct: Conduct | None = None
     barred: dict[str, str] = {}  # why, by the keys of `exchange.trading.access`
+    making: Making | None = None
 
 
 class Floor:
@@ -71,7 +74,22 @@ class Floor:
         self.fired: list[Order] = []
         self.incoming: deque[Order] = deque()
         self.to_watch: dict[Listing, None] = {}
+        self.making = state.making or Making()
+        self.licences: dict[str, list[Licence]] = {}  # by symbol
+        for licence in setup.licences:
+            for symbol, each in setup.instruments.items():
+                if each.product == licence.product and licence.covers(each.terms):
+                    self.licences.setdefault(symbol, []).append(licence)
+        self.choose_watched()
         self._index(state)
+
+    def choose_watched(self) -> None:
+        """The books that are looked at after each change: for their limits (D62), or makers."""
+        self.watched = {
+            listing
+            for symbol, listing in self.listings.items()
+            if listing.rules.limit_steps or symbol in self.licences or symbol in self.making.quotes
+        }
 
     def _state_of(self, instrument: Instrument, state: FloorState) -> ListingState:
         price = instrument.reference_price
@@ -102,6 +120,7 @@ class Floor:
             self._last_stamp,
             self.conduct,
             self.barred,
+            self.making,
         )
 
     def listing(self, symbol: str) -> Listing:
@@ -156,7 +175,7 @@ class Floor:
         """Put a working order at the back of its price's queue."""
         order.stamp = self._last_stamp = self._last_stamp + 1
         listing.book.sides[order.ticket.side].add(order)
-        if listing.rules.limit_steps:
+        if listing in self.watched:
             self.to_watch[listing] = None
 
     def lift(self, listing: Listing, order: Order) -> None:
@@ -164,7 +183,7 @@ class Floor:
         if order.stamp:
             listing.book.sides[order.ticket.side].resize(order, 0, 0)
             order.stamp = 0
-            if listing.rules.limit_steps:
+            if listing in self.watched:
                 self.to_watch[listing] = None
 
     def resize(self, listing: Listing, order: Order, leaves: int, hidden: int) -> None:
@@ -172,6 +191,8 @@ class Floor:
         if leaves:
             if order.stamp:
                 listing.book.sides[order.ticket.side].resize(order, leaves, hidden)
+                if listing in self.watched:
+                    self.to_watch[listing] = None
             if order.standing is not INACTIVE:
                 self.line_of(order.ticket).hold(listing, order, leaves - order.leaves)
         else:
@@ -242,6 +263,10 @@ class Floor:
             order.filled += quantity
             order.value += price * quantity
             self.line_of(order.ticket).trade(listing, order.ticket.side, price, quantity)
+        if listing in self.watched:
+            for ticket in (buy.ticket, sell.ticket):
+                if ticket.quote_id:
+                    self.making.note_fill(listing.symbol, ticket.member)
         state.last = price
         if aggressor is not None:
             state.last_continuous = price
@@ -295,9 +320,8 @@ class Floor:
         if ticket.line:
             sub_account = self.setup.structure.lines[ticket.line].sub_account
             clearer = self.setup.structure.account_of(sub_account).member
-        ids = order.id, ticket.client_id
-        marks = ticket.short, 0, sub_account, ticket.hedge
-        return Party(ticket.member, clearer, ticket.account, *ids, *marks)
+        who = ticket.member, clearer, ticket.account, order.id, ticket.client_id
+        return Party(*who, ticket.short, 0, sub_account, ticket.hedge)
 
 
 def trade_value(listing: Listing, price: Price, quantity: int) -> Cents:

@@ -49,7 +49,8 @@ class Tally(Struct):
     since: Time
     figures: Quoting
     stance: Stance = Stance()
-    was_licensed: bool = False
+    was_licensed: bool = False  # these two outlast a licence that ends during the day
+    on_request: bool = False
     hit: bool = False  # its quote has traded since it was last looked at
     requote_by: Time = 0
     answer_by: list[Time] = []  # for each open request, oldest first

@@ -44,6 +44,11 @@ class MsgType:
     COLLATERAL_REPORT: Final = "BA"
     COLLATERAL_ASSIGNMENT: Final = "AY"
     COLLATERAL_RESPONSE: Final = "AZ"
+    QUOTE: Final = "S"
+    QUOTE_CANCEL: Final = "Z"
+    QUOTE_REQUEST: Final = "R"
+    QUOTE_STATUS_REPORT: Final = "AI"
+    QUOTE_ACK: Final = "b"
     NEWS: Final = "B"
     COMMAND: Final = "U1"
     COMMAND_ANSWER: Final = "U2"
@@ -67,6 +72,13 @@ class ExecType:
     TRADE_CANCEL: Final = "H"
     STATUS: Final = "I"
     TRIGGERED: Final = "L"
+
+
+class QuoteStatus:
+    ACCEPTED: Final = "0"
+    CANCELED: Final = "1"
+    CANCELED_ALL: Final = "4"
+    REJECTED: Final = "5"
 
 
 class OrdStatus:

@@ -11,6 +11,7 @@ _SEARCH: Final = 20
 _COSTS: Final = {
     MsgType.MASS_CANCEL.encode(): TURN,  # these two visit each of a member's orders
     MsgType.MASS_STATUS_REQUEST.encode(): TURN,
+    MsgType.QUOTE.encode(): 4,  # two amendments, and a look at the makers
 } | {
     kind.encode(): _SEARCH
     for kind in (
@@ -20,6 +21,8 @@ _COSTS: Final = {
         MsgType.POSITIONS_REQUEST,
         MsgType.COLLATERAL_INQUIRY,
         MsgType.COMMAND,
+        MsgType.QUOTE_CANCEL,
+        MsgType.QUOTE_REQUEST,
     )
 }
 _KIND: Final = re.compile(rb"\x010*35=([^\x01]*)").search

@@ -3,7 +3,7 @@
 from typing import Final, TypeAlias
 
 from exchange.refusal import Reason, Refusal
-from gateway.fix.versions import Version
+from gateway.fix.versions import FIX44, Version
 
 _Codes: TypeAlias = tuple[int, int, int]  # in 4.2, 4.4 and 5.0 SP2
 _COLUMN: Final = {version: column for column, version in enumerate(Version)}
@@ -35,6 +35,21 @@ _BUSINESS_REJECT_REASON: Final[dict[Reason, _Codes]] = {
     Reason.UNSUPPORTED: (3, 3, 3),
     Reason.NOT_PERMITTED: (0, 6, 6),
 }
+_QUOTE_REJECT_REASON: Final = {
+    Reason.UNKNOWN_SYMBOL: 1,
+    Reason.PHASE: 2,
+    Reason.HALTED: 2,
+    Reason.CREDIT_LIMIT: 3,
+    Reason.QUANTITY: 3,
+    Reason.PRICE_BAND: 8,
+    Reason.TICK: 8,
+    Reason.NOT_PERMITTED: 9,
+}
+
+
+def quote_reason(refusal: Refusal, version: Version) -> int | None:
+    """4.4's QuoteStatusReport has no field for it, and 4.2 has no code for any other reason."""
+    return None if version is FIX44 else _QUOTE_REJECT_REASON.get(refusal.reason)
 
 
 def order_reason(refusal: Refusal, version: Version) -> int:

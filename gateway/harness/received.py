@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Final
 
 from gateway.fix import tags
-from gateway.fix.codes import ExecType, MsgType
+from gateway.fix.codes import ExecType, MsgType, QuoteStatus
 from gateway.fix.glossary import field_label, glossary, show_value, tag_of
 from gateway.fix.message import Message
 from gateway.fix.status import HALT
@@ -38,6 +38,8 @@ _BY_MSG_TYPE: Final = {
     MsgType.LOGOUT: "logout",
 }
 _REQUEST_ACKS: Final = {  # the field that gives the outcome, and its value in a refusal
+    MsgType.QUOTE_STATUS_REPORT: (tags.QUOTE_STATUS, QuoteStatus.REJECTED),
+    MsgType.QUOTE_ACK: (tags.QUOTE_STATUS, QuoteStatus.REJECTED),
     MsgType.TRADES_REQUEST_ACK: (tags.TRADE_REQUEST_STATUS, "2"),
     MsgType.POSITIONS_ACK: (tags.POS_REQ_STATUS, "2"),
     MsgType.COLLATERAL_INQUIRY_ACK: (tags.COLL_INQUIRY_STATUS, "4"),

@@ -26,6 +26,7 @@ from gateway.server.mass_desk import MassDesk
 from gateway.server.operator_desk import OperatorDesk
 from gateway.server.order_desk import OrderDesk
 from gateway.server.publisher import Publisher
+from gateway.server.quote_desk import QuoteDesk
 from gateway.server.roster import Roster
 from gateway.server.router import Router
 from gateway.venue.address import Address
@@ -68,6 +69,7 @@ class Pipeline:
             orders.handlers,
             MassDesk(self.controls).handlers,
             DealDesk(engine, audience, publisher).handlers,
+            QuoteDesk(engine, publisher).handlers,
             feed.handlers,
             self._clearing.handlers,
             self.operators.handlers,

@@ -18,6 +18,7 @@ from gateway.fix.codes import ExecType, MsgType
 from gateway.fix.deals_out import deal_report, fill_id, revised_fill
 from gateway.fix.executions import execution, fill_fields, restatement_fields
 from gateway.fix.notices import notice
+from gateway.fix.quotes import forwarded_request
 from gateway.fix.session import Session
 from gateway.fix.versions import FIX42, FIX50SP2
 from gateway.fix.wire import fields
@@ -51,6 +52,7 @@ class Publisher:
             ev.MarketMoved: self._market_moved,
             ev.Interrupted: self._interrupted,
             ev.Resumed: self._resumed,
+            ev.QuoteRequested: self._quote_requested,
             ev.Noticed: self._noticed,
             ev.DayBegan: self._day_began,
         }
@@ -201,6 +203,14 @@ class Publisher:
                 session.version, event.symbol, market, code, event.phase, event.time, text
             )
             session.send(MsgType.SECURITY_STATUS, body)
+
+    def _quote_requested(self, event: ev.QuoteRequested) -> None:
+        """Only to those who are logged on, as it would be stale by the time that others read it."""
+        body = forwarded_request(event)
+        for member in event.hearers:
+            for session in self._audience.traders[member]:
+                if session.connection:
+                    session.send(MsgType.QUOTE_REQUEST, body)
 
     def _noticed(self, event: ev.Noticed) -> None:
         for session in self._audience.of_notice(event.member):
