@@ -67,7 +67,8 @@ _STEPS: Final = (
         PRIMARY KEY (member, account, trading_member, investor, symbol)
     ) WITHOUT ROWID;
     CREATE TABLE arrears (
-        trade_date TEXT, settlement_date TEXT, member TEXT, account TEXT, amount TEXT
+        trade_date TEXT, settlement_date TEXT, member TEXT, account TEXT, amount TEXT,
+        PRIMARY KEY (trade_date, member, account)
     );
     CREATE TABLE ledger (
         entry INTEGER PRIMARY KEY, time TEXT, source TEXT, target TEXT, asset TEXT, amount TEXT,
