@@ -12,6 +12,7 @@ from exchange.events import (
     ConductMeasured,
     Deactivated,
     Event,
+    MakerMeasured,
     Negotiated,
     Noticed,
     Removed,
@@ -26,6 +27,7 @@ from exchange.units import divide_half_up, show_money, show_price
 from exchange.venue import Venue
 from gateway.store.batch import Row, Rows, TableChanges
 from gateway.store.clearing_tables import CLEARING_TABLES, take_clearing_changes
+from gateway.store.maker_tables import maker_row
 from gateway.store.spelling import show_time
 
 TABLES: Final = (
@@ -36,6 +38,7 @@ TABLES: Final = (
     *CLEARING_TABLES,
     "closes",
     "ratios",
+    "makers",
 )
 _SIDES: Final = {BUY: "buy", SELL: "sell"}
 
@@ -50,6 +53,7 @@ class Changes:
         self.closes: dict[tuple[date, str], Closed] = {}
         self._seen = 0
         self._ratios: list[Row] = []
+        self._makers: list[Row] = []
         self._notices: list[Row] = []
 
     def catch_up(self, events: list[Event]) -> None:
@@ -76,6 +80,8 @@ class Changes:
                 self._notices.append((event.id, when, event.member, event.text, event.regulator))
             elif isinstance(event, ConductMeasured):
                 self._ratios.append(_ratio_row(event))
+            elif isinstance(event, MakerMeasured):
+                self._makers.append(maker_row(event))
 
     def trade(self, trade_id: int, stored: TradeRecord | None) -> TradeRecord | None:
         """What these changes make of a trade that the store has so."""
@@ -93,6 +99,7 @@ class Changes:
             ),
             "cancelled_trades": Rows([_cancelled_row(event) for event in self.cancelled.values()]),
             "ratios": Rows(self._ratios),
+            "makers": Rows(self._makers),
             "closes": Rows([_close_row(event) for event in self.closes.values()]),
             "notices": Rows(self._notices),
             **take_clearing_changes(venue.house.books),
