@@ -7,6 +7,7 @@ from tests.support.cli import emporion
 VENUE = """
 markets.POWER = { rules = "standard", allow_nonpositive_prices = true }
 members = { M1 = {}, M2 = {} }
+sessions.M1 = { role = "trader", member = "M1" }
 [instruments.MAR]
 market = "POWER"
 type = "future"
