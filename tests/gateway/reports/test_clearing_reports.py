@@ -73,3 +73,43 @@ async def test_the_reports_follow_a_trade_until_part_of_it_fails(start_venue):
     }.items():
         status, out, err = emporion("report", *options, "--data", venue.data)
         assert (status, out, err.startswith(f"error: {error}")) == (2, "", True), err
+
+
+FUTURE = """
+    clearing = { assume_delivery = false, auto_cover = false }
+    sessions.CCP = { role = "clearing", member = "M1" }
+    [instruments.MAY]
+    market = "EQ"
+    type = "future"
+    profile = "base"
+    delivery = "2027-05"
+    reference_price = "95.00"
+"""
+
+
+@pytest.mark.rule("D70", "D90")
+async def test_the_reports_follow_a_future_until_its_margin_is_overdue(start_venue):
+    venue = start_venue(FUTURE)
+    operator, buyer, seller = (
+        await venue.operator(),
+        await venue.trader("M1"),
+        await venue.trader("M2"),
+    )
+    for price in ("95.00", "94.00"):
+        await buyer.buy(1, "MAY", price)
+        await seller.sell(1, "MAY", price)
+    await operator.command("close EQ")
+    await operator.command("settlement-price MAY 94.00")
+    await operator.command("day-end")
+
+    assert rows(venue, "holdings") == ["M1,M1,M1,,MAY,2,0", "M2,M2,M2,,MAY,-2,0"]
+    assert rows(venue, "obligations", "--member", "M1") == ["2027-03-04,2027-03-05,M1,EUR,-744.00"]
+    assert rows(venue, "margin", "--member", "M1")[0].endswith(",20980.80")  # 15% of 2 x 744 x 94
+    (clearer := await venue.client("CCP")).send("AN", PosReqID="P", PosReqType=0)
+    *_, report = await clearer.drain()
+    assert [report[tag] for tag in (55, 704, 705)] == ["MAY", "2", "0"]
+
+    await operator.command("advance 31h")
+    assert rows(venue, "arrears") == ["2027-03-04,2027-03-05,M1,M1,744.00"]
+    await operator.command("pay-in M1 744")
+    assert rows(venue, "arrears") == rows(venue, "obligations", "--date", "2027-03-04") == []
