@@ -75,7 +75,7 @@ def set_final_price(venue: Venue, symbol: str, price: Price | None = None) -> st
         raise Refusal(Reason.TOO_LATE, f"{symbol} has expired and settled")
     _check_price(listing, price)
     books.day_ahead.finals[symbol] = price
-    if today == life.expiry:  # it can be set again until the series expires at midnight
+    if today == life.expiry:  # it can be set again until the series expires
         holdings.mark(books, listing.instrument, price)
     books.changed()
     return announce(venue, f"the final price of {symbol} is {show_price(price)}", symbol=symbol)

@@ -169,3 +169,18 @@ def test_a_load_counts_only_once_it_is_whole_and_unneeded_months_are_dropped():
     market.ask(first)
     assert market.ask(last).endswith("the final price of AAA is 1.00")
     assert len(market.venue.house.books.day_ahead.hours.days) <= 33
+
+
+@pytest.mark.rule("D27")
+def test_a_month_that_lacks_its_hours_takes_a_final_price_after_the_close():
+    market = future("2027-03-30 10:00")
+    market.trade(10, "95.00")
+    market.wait("2d")
+    market.ask("close EQ")
+
+    market.ask("settlement-price AAA 97.35")
+
+    assert market.ask("final-price AAA").endswith("97.35")
+    market.wait("1d")
+    assert market.venue.house.open_interest("AAA") == 0
+    assert refusal(market.operate("final-price AAA 1")).startswith("TOO_LATE")
