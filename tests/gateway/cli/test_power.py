@@ -4,6 +4,8 @@ from gateway.harness.simulation.market import simulate
 from gateway.venue.file import load_venue
 from tests.support.cli import emporion
 
+MARCH = 'venue = { clock = "manual", start = 2027-03-04T11:00:00 }'
+
 
 def test_init_writes_a_power_market_with_passwords_of_its_own(tmp_path):
     emporion("init", tmp_path, "--power")
@@ -16,7 +18,7 @@ def test_init_writes_a_power_market_with_passwords_of_its_own(tmp_path):
 
 async def test_one_venue_runs_power_beside_shares(tmp_path, start_venue):
     emporion("init", tmp_path, "--power", "--shares")
-    venue = start_venue(path=tmp_path / "venue.toml")
+    venue = start_venue(MARCH, tmp_path / "venue.toml")
 
     async with await venue.trader("M1") as buyer, await venue.trader("M2") as seller:
         for symbol, price in (("AAA", "10.00"), ("GREBQ227", "100.00"), ("GREBM0427C100", "2.00")):
