@@ -113,7 +113,8 @@ def _daily(books: Books) -> Iterator[DailyLine]:
         for (name, member), held in persons.holdings_by_person(books, symbol).items():
             net, hedge = sum(each.quantity for each in held), sum(each.hedge for each in held)
             if net or hedge:
-                whose = member, name, instrument.product, persons.category_of(books, name)
+                category = persons.category_of(books, held[0].holder)
+                whose = member, name, instrument.product, category
                 yield DailyLine(today, symbol, *whose, hedge, net - hedge, _energy(instrument, net))
 
 

@@ -23,9 +23,9 @@ def declared(books: Books, name: str) -> Investor | None:
     return books.structure.investors.get(name)
 
 
-def category_of(books: Books, name: str) -> Category:
+def category_of(books: Books, holder: Holder) -> Category:
     """A code that the venue file does not declare counts as its member does."""
-    investor = declared(books, name) or declared(books, name.partition("/")[0])
+    investor = declared(books, name_of(books, holder)) or declared(books, holder.trading_member)
     return investor.category if investor else Category.OTHER_FINANCIAL
 
 
