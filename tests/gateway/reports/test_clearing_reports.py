@@ -99,7 +99,6 @@ async def test_the_reports_follow_a_future_until_its_margin_is_overdue(start_ven
         await buyer.buy(1, "MAY", price)
         await seller.sell(1, "MAY", price)
     await operator.command("close EQ")
-    await operator.command("settlement-price MAY 94.00")
     await operator.command("day-end")
 
     assert rows(venue, "holdings") == ["M1,M1,M1,,MAY,2,0", "M2,M2,M2,,MAY,-2,0"]
