@@ -157,7 +157,9 @@ class CreditLine:
 def order_risk(instrument: Priced, price: Price | None, quantity: int) -> int:
     """C24, C25: a market order is valued at the last price. D71: all are, at the starting price."""
     if (rate := instrument.rules.credit_rate) is not None:
-        return abs(instrument.reference) * quantity * instrument.size * rate
+        rules = instrument.rules  # a contract priced at zero can still lose a daily limit
+        least = rules.min_daily_limit if rules.allow_nonpositive_prices else 0
+        return max(abs(instrument.reference), least) * quantity * instrument.size * rate
     return (
         abs(instrument.last_or_reference if price is None else price)
         * quantity

@@ -21,7 +21,7 @@ from exchange.risk.net_value import NetValueLine
 from exchange.setup.clearing import Model
 from exchange.setup.makers import Licence
 from exchange.setup.model import Instrument, Setup
-from exchange.statistics import Statistics
+from exchange.statistics import Print, Statistics
 from exchange.timeline import Alarm, Timeline
 from exchange.trading.listing import Listing, ListingState, MarketState
 from exchange.trading.makers_state import Making
@@ -296,7 +296,10 @@ class Floor:
         self.last_trade_id += 1
         value = trade_value(listing, price, quantity)
         listing.market.trades += 1
-        listing.state.statistics.count(price, quantity, value, negotiated)
+        figures = listing.state.statistics
+        figures.count(price, quantity, value, negotiated)
+        if figures.evidence and not negotiated:
+            figures.remember(Print(self.timeline.now, price, quantity), listing.rules.dsp_window)
         trade = TradeRecord(
             self.last_trade_id,
             self.timeline.now,

@@ -3,7 +3,6 @@
 from exchange.events import Interrupted
 from exchange.timeline import Alarm
 from exchange.trading.auction import auction_reference, market_quantity, project
-from exchange.trading.bands import around
 from exchange.trading.floor import Floor
 from exchange.trading.listing import Listing
 from exchange.units import Duration
@@ -23,7 +22,7 @@ def extend_if_needed(floor: Floor, listing: Listing) -> bool:
     if rules.extension_length is None or state.extended:
         return False
     projection = project(listing)
-    low, high = around(auction_reference(listing), rules.extension_tolerance)
+    low, high = listing.band(auction_reference(listing), rules.extension_tolerance)
     far = projection is not None and not low <= projection.price <= high
     if not far and market_quantity(listing) <= (projection.volume if projection else 0):
         return False

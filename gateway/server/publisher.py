@@ -197,7 +197,9 @@ class Publisher:
 
     def _instrument_status(self, event: ev.Interrupted | ev.Resumed, code: str, text: str) -> None:
         log.info("instrument moved", symbol=event.symbol, phase=str(event.phase))
-        market = self._engine.venue.setup.instruments[event.symbol].market
+        if (instrument := self._engine.venue.setup.instruments.get(event.symbol)) is None:
+            return  # the same step of the clock went on past its expiry
+        market = instrument.market
         for session in self._audience.present():
             body = status.instrument_status(
                 session.version, event.symbol, market, code, event.phase, event.time, text

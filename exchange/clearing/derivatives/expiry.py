@@ -5,7 +5,7 @@ from datetime import date
 
 from exchange.clearing.books import Books
 from exchange.clearing.derivatives import exercise, holdings, oversight, physical, trades
-from exchange.clearing.derivatives.final_price import final_price, missing_hours
+from exchange.clearing.derivatives.final_price import final_price, forget_unneeded, missing_hours
 from exchange.dropcopy import ClosingPrice
 from exchange.products.futures import Future, Option
 from exchange.setup.model import Instrument
@@ -58,6 +58,7 @@ def end_day(books: Books) -> None:
     settle_waiting(books)
     for symbol in list(state.holdings):
         holdings.mark(books, instruments[symbol], books.prices.close(instruments[symbol])[1])
+    forget_unneeded(books)
     for symbol, each in instruments.items():
         if _is_over(books, each) and symbol not in state.holdings:
             _close(books, symbol)

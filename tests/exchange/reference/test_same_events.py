@@ -53,6 +53,7 @@ class Pair:
             start="2027-03-01 06:00",
             rules=preset,
             schedule="manual",
+            closing_price="last-trade",
             random_end="0",
             self_trade_prevention=prevention,
         )

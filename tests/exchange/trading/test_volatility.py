@@ -9,7 +9,7 @@ SIX_FILL = ["accepted", "trade 3 @ 101.00", "trade 3 @ 103.00", "volatility auct
 
 @pytest.fixture(params=["standard", "henex"])
 def example(request):
-    market = Market(rules=request.param, schedule="open", otr_max="none")
+    market = Market(rules=request.param, schedule="open", closing_price="last-trade")
     market.trade(1, "100.00")
     market.sell(3, "101.00")
     market.sell(3, "103.00")

@@ -6,7 +6,7 @@ import pytest
 
 from gateway.harness.scenario.player import Player
 from gateway.harness.scenario.reading import read_scenario
-from gateway.resources import BUNDLED_VENUE
+from gateway.resources import BUNDLED_VENUE, CONFIG
 from tests.support.cli import emporion
 
 YEAR = BUNDLED_VENUE.parent / "scenarios/power-year.scenario"
@@ -99,3 +99,14 @@ async def test_the_hedge_flag_outlasts_a_replace_and_reaches_the_reports(
         for e in report(venue, "weekly-positions")
         if e["holders"] != "0"
     } == {("commercial", "hedging", "18", "0"), ("investment-firm", "other", "0", "18")}
+
+
+async def test_one_step_of_the_clock_can_pass_a_series_auction_and_its_removal(start_venue):
+    settings = 'venue = { clock = "manual", start = 2027-03-29T11:00:00, sync = false }'
+    operator = await start_venue(settings, CONFIG / "power.toml").operator()
+    operator.send("V", (262, 1), (263, 1), (264, 0), (267, 1), (269, 0), (146, 1), (55, "GREBQ227"))
+    await operator.command("interrupt GREBQ227")
+
+    await operator.command("advance 3d")
+
+    assert "GREBQ227" not in await operator.command("series")
