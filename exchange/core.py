@@ -23,6 +23,7 @@ from exchange.commands import (
     Propose,
     Quote,
     Reassign,
+    Tick,
     Withdraw,
 )
 from exchange.events import Answered, Event, Refused
@@ -64,7 +65,11 @@ class Exchange:
         elif command.time > timeline.now:
             timeline.now = command.time
         try:
-            answer = self._carry_out(command)
+            if type(command) is Enter:
+                entry.enter(venue.floor, command)
+                answer = None
+            else:
+                answer = self._carry_out(command)
         except Refusal as refusal:
             venue.events.append(Refused(refusal.reason, refusal.facts))
         else:
@@ -75,7 +80,9 @@ class Exchange:
                 self._run_to(timeline.now)
             if answer is not None:
                 venue.events.append(Answered(answer))
-        return self._take_events()
+        events = venue.events.copy()
+        venue.events.clear()
+        return events
 
     def _run_to(self, moment: Time) -> None:
         """Makers are looked at whenever timers have fired, as any may have changed a phase."""
@@ -88,9 +95,7 @@ class Exchange:
 
     def _carry_out(self, command: Command) -> str | None:
         venue = self.venue
-        if isinstance(command, Enter):
-            entry.enter(venue.floor, command)
-        elif isinstance(command, Cancel):
+        if isinstance(command, Cancel):
             entry.cancel(venue.floor, command)
         elif isinstance(command, Amend):
             if venue.floor.making.quotes:
@@ -165,9 +170,4 @@ class Exchange:
             return [Refused(refusal.reason, refusal.facts)]
         self.configured = True
         makers_day.review(self.venue.floor, 0)
-        return self._take_events()
-
-    def _take_events(self) -> list[Event]:
-        events = self.venue.events.copy()
-        self.venue.events.clear()
-        return events
+        return self.apply(Tick(command.time))  # which hands over the events of the founding

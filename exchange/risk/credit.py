@@ -110,9 +110,7 @@ class CreditLine:
 
     @property
     def risk(self) -> int:
-        if self._floating or self._gross:
-            return self.trade_risk + self.open_risk
-        return abs(self._general) + self._specific + self._orders
+        return self.trade_risk + self.open_risk
 
     @property
     def exceeded(self) -> bool:
@@ -132,7 +130,9 @@ class CreditLine:
             return
         if limit == 0:
             raise Refusal(Reason.CREDIT_LIMIT, f"{self.name} has no credit limit")
-        if added and (risk := self.risk + added) > limit * RISK_PER_CENT:
+        floats = self._floating or self._gross
+        risk = (self.risk if floats else abs(self._general) + self._specific + self._orders) + added
+        if added and risk > limit * RISK_PER_CENT:
             raise self._over(risk, limit)
 
     check_order = check  # this model checks an order as it does a negotiated deal

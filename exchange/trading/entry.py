@@ -19,8 +19,8 @@ from exchange.trading.standing import outside_limits, standing_of
 
 def enter(floor: Floor, command: Enter) -> None:
     ticket = command.ticket
-    line = floor.credit_line(ticket.member)
-    listing = floor.listing(ticket.symbol)
+    line = floor.credit.get(ticket.member) or floor.credit_line(ticket.member)
+    listing = floor.listings.get(ticket.symbol) or floor.listing(ticket.symbol)
     ticket = admissible(floor, listing, ticket)
     if ticket.line:
         line = floor.credit[ticket.line]

@@ -27,6 +27,8 @@ from exchange.trading.listing import Listing, ListingState, MarketState
 from exchange.trading.makers_state import Making
 from exchange.units import CENT, Cents, Price, divide_half_up
 
+_FILLED = Status.FILLED
+
 
 class FloorState(Struct):
     markets: dict[str, MarketState] = {}
@@ -197,7 +199,7 @@ class Floor:
                 self.line_of(order.ticket).hold(listing, order, leaves - order.leaves)
         else:
             self._detach(listing, order)
-            order.status = Status.FILLED
+            order.status = _FILLED
             del self.orders[order.id], self.orders_of[order.ticket.member][order.id]
             if order.ticket.expire_time is not None:
                 self.timeline.clear(Alarm.EXPIRY, str(order.id))
@@ -262,7 +264,8 @@ class Floor:
             self.resize(listing, order, leaves, order.hidden and min(order.hidden, leaves))
             order.filled += quantity
             order.value += price * quantity
-            self.line_of(order.ticket).trade(listing, order.ticket.side, price, quantity)
+            ticket = order.ticket
+            self.credit[ticket.line or ticket.member].trade(listing, ticket.side, price, quantity)
         if listing in self.watched:
             for ticket in (buy.ticket, sell.ticket):
                 if ticket.quote_id:

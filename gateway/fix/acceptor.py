@@ -9,7 +9,7 @@ from typing import Any, Final
 from gateway.fix import limits
 from gateway.fix.connection import Connection
 from gateway.fix.door import Door
-from gateway.fix.effort import TURN, effort
+from gateway.fix.effort import TURN
 from gateway.fix.layer import SessionLayer, clock_reading
 from gateway.fix.link import Link
 from gateway.fix.logon import IN_USE, LogonRefused
@@ -22,7 +22,6 @@ from gateway.store.records import Records
 from gateway.venue.sessions import Role, SessionSettings
 
 _FEWEST_EACH: Final = 16
-_ANSWERS_EACH: Final = 4  # to a frame, on average, before a connection's share is used up
 _OWN_FILES: Final = 64  # the store, the log and the event loop
 _RESEND_REQUEST: Final = b"35=2\x01"
 
@@ -182,18 +181,12 @@ class Acceptor:
         connection.read_on()
 
     def _receive(self, link: Link, frames: list[bytes], share: int, now: Any) -> None:
-        """Costly requests and long answers use up a share early. The rest waits for a turn."""
-        connection, spent = link.connection, 0
-        staged = connection.staged
-        most_staged = len(staged) + _ANSWERS_EACH * share
-        for count, frame in enumerate(frames, 1):
-            link.receive([frame], now)
-            if connection.closing:
-                return
-            spent += effort(frame)
-            if spent > share or len(staged) > most_staged:
-                connection.framer.put_back(frames[count:])
-                break
+        connection = link.connection
+        taken = link.receive(frames, now, share)
+        if connection.closing:
+            return
+        if taken < len(frames):
+            connection.framer.put_back(frames[taken:])
         if _RESEND_REQUEST in b"".join(frames) and connection.resends > limits.QUEUED_RESENDS:
             connection.drop_resends()
             link.cut_off(f"THROTTLE: more than {limits.QUEUED_RESENDS} resends are waiting")

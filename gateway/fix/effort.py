@@ -1,6 +1,7 @@
 """What a frame may cost the venue, counted in plain orders, before anyone has read it."""
 
 import re
+from collections.abc import Collection
 from typing import Final
 
 from gateway.fix import tags
@@ -34,3 +35,9 @@ def effort(frame: bytes) -> int:
     kind = _KIND(frame)
     cost = (kind and _COSTS.get(kind[1])) or (_SEARCH if _HIDES(frame) else 1)
     return cost + len(frame) // 1024
+
+
+def most_effort(kind: str, layout: Collection[str]) -> int:
+    """For any frame of this type with these tags."""
+    hides = tags.MAX_FLOOR in layout or tags.DISPLAY_QTY in layout
+    return _COSTS.get(kind.encode()) or (_SEARCH if hides else 1 + len(layout) // 32)

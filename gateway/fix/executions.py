@@ -1,9 +1,10 @@
 """Execution reports, spelt correctly for each FIX version."""
 
+from functools import lru_cache
 from typing import Final
 
 from exchange.events import Restatement
-from exchange.orders import BUY, DAY, INACTIVE, WORKING, Order, Status, Validity
+from exchange.orders import BUY, DAY, INACTIVE, SELL, WORKING, Order, Status, Validity
 from exchange.refusal import Refusal
 from exchange.units import Price, Time, show_price
 from gateway.fix import limits, tags
@@ -26,6 +27,12 @@ _FINISHED: Final = {
 }
 _TIME_IN_FORCE: Final[dict[Validity | None, str]] = {
     validity: fields((tags.TIME_IN_FORCE, code)) for code, validity in VALIDITIES.items()
+}
+_SIDE_CODES: Final[dict[tuple[int, bool], str]] = {
+    (BUY, False): "1",
+    (BUY, True): "1",
+    (SELL, False): "2",
+    (SELL, True): "5",
 }
 _REPORT: Final = template(
     tags.ORDER_ID,
@@ -57,11 +64,15 @@ def order_status(order: Order) -> str:
 
 
 def side_code(side: int, short: bool) -> str:
-    return "1" if side is BUY else "5" if short else "2"
+    return _SIDE_CODES[side, short]
 
 
 def execution(version: Version, order: Order, exec_type: str, exec_id: str, more: str = "") -> str:
-    ticket, status = order.ticket, order_status(order)
+    ticket = order.ticket
+    if order.leaves and order.standing is WORKING:
+        status = OrdStatus.PARTIALLY_FILLED if order.filled else OrdStatus.NEW
+    else:
+        status = order_status(order)
     if version is FIX42:
         exec_type, status, transaction = _for_fix42(exec_type, status)
         more += transaction
@@ -78,7 +89,7 @@ def execution(version: Version, order: Order, exec_type: str, exec_id: str, more
             exec_type,
             status,
             ticket.symbol,
-            side_code(ticket.side, ticket.short),
+            _SIDE_CODES[ticket.side, ticket.short],
             ticket.quantity,
             order.leaves,
             order.filled,
@@ -88,6 +99,11 @@ def execution(version: Version, order: Order, exec_type: str, exec_id: str, more
         + _terms(order, version)
         + more
     )
+
+
+@lru_cache(maxsize=8192)
+def _day_limit(price: Price) -> str:
+    return _DAY_LIMIT % show_price(price)
 
 
 def _terms(order: Order, version: Version) -> str:
@@ -100,7 +116,7 @@ def _terms(order: Order, version: Version) -> str:
         or order.standing is not WORKING
     )
     if ticket.validity is DAY and price is not None and not conditional:
-        return _DAY_LIMIT % show_price(price)
+        return _day_limit(price)
     market, limit = "12" if ticket.stop_price is None else "34"
     validity = _TIME_IN_FORCE[ticket.validity]
     if version is FIX42 and ticket.validity is Validity.AT_CLOSE:  # there it is an order type

@@ -7,16 +7,26 @@ from sys import intern
 from typing import Final, NamedTuple
 
 from gateway.fix import limits, tags
+from gateway.fix.effort import most_effort
 from gateway.fix.message import Message
 
 _MOST_LAYOUTS: Final = 12  # compiling is slow, so a session that keeps changing gets no more
 _MOST_FIELDS: Final = 60
 _VALUE: Final = rf"([^\x00\x01]{{1,{limits.FIELD_CHARACTERS}}}+)"
+_ONLY_FOR_QUICKFIX: Final = (
+    tags.BEGIN_STRING,
+    tags.BODY_LENGTH,
+    tags.SENDER_COMP_ID,
+    tags.TARGET_COMP_ID,
+    tags.SENDING_TIME,
+    tags.CHECK_SUM,
+)
 
 
 class _Layout(NamedTuple):
     match: Callable[[str], re.Match[str] | None]
     tags: list[str]
+    effort: int
 
 
 class Layouts:
@@ -24,10 +34,10 @@ class Layouts:
         self._known: dict[tuple[str, ...], _Layout] = {}
 
     def read(self, frame: bytes, text: str) -> Message | None:
-        for match, names in self._known.values():
+        for match, names, cost in self._known.values():
             if found := match(text):
-                message = Message(zip(names, found.groups(), strict=False))
-                message.frame, message.flat = frame, None
+                message = Message(zip(names, found.groups()))  # noqa: B905 (a keyword slows it)
+                message.frame, message.flat, message.effort = frame, None, cost
                 return message
         return None
 
@@ -36,5 +46,8 @@ class Layouts:
         kind, names = message[tags.MSG_TYPE], [intern(tag) for tag, _ in message.pairs]
         if len(self._known) < _MOST_LAYOUTS and len(names) <= _MOST_FIELDS:
             values = {tags.MSG_TYPE: f"({re.escape(kind)})"}
+            values |= dict.fromkeys(_ONLY_FOR_QUICKFIX, _VALUE[1:-1])
             pattern = "".join(f"{tag}={values.get(tag, _VALUE)}\x01" for tag in names)
-            self._known[kind, *names] = _Layout(re.compile(pattern).fullmatch, names)
+            kept = [tag for tag in names if tag not in _ONLY_FOR_QUICKFIX]
+            cost = most_effort(kind, names)
+            self._known[kind, *names] = _Layout(re.compile(pattern).fullmatch, kept, cost)

@@ -1,13 +1,14 @@
 """A session's life on one connection, from an authenticated Logon to the disconnect."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Final
 
 import structlog
 
 from gateway.fix import limits, tags
 from gateway.fix.codes import SESSION_TYPES, MsgType
 from gateway.fix.connection import Connection
+from gateway.fix.effort import effort
 from gateway.fix.labels import ROUTING, Labels, reversed_route
 from gateway.fix.layer import Outcome, SessionLayer, TooFarAhead, Wants
 from gateway.fix.message import Garbled, Message
@@ -17,6 +18,8 @@ from gateway.fix.session import Session, body_of
 from gateway.fix.wire import fields
 
 log = structlog.get_logger()
+
+_ANSWERS_EACH: Final = 4  # to a frame, on average, before a connection's share is used up
 
 
 class Link:
@@ -45,39 +48,43 @@ class Link:
         self._logon_route: Labels = ()
         layer.set_next_in(session.numbers.next_in)
 
-    def receive(self, frames: list[bytes], now: Any) -> None:
-        """Raises Garbled only for a first frame, which must be the Logon."""
-        session, connection, layer = self.session, self.connection, self._layer
-        read, deliver = self._screen.read, self._deliver
-        route: Labels
-        for frame in frames:
+    def receive(self, frames: list[bytes], now: Any, share: int = 1) -> int:
+        """Returns how many it took: costly requests and long answers use up a share early.
+
+        Raises Garbled only for a first frame, which must be the Logon.
+        """
+        session, connection, staged = self.session, self.connection, self.connection.staged
+        fit, pass_in, deliver = self._screen.layouts.read, self._layer.receive, self._deliver
+        most_staged = len(staged) + _ANSWERS_EACH * share
+        for taken, frame in enumerate(frames, 1):
             try:
-                message, text = read(frame)
-                if message.get(tags.MSG_TYPE) in SESSION_TYPES:
-                    self._before_session_message(message)
-                outcomes = layer.receive(message, text, now)
+                if frame.isascii() and (message := fit(frame, text := frame.decode())):
+                    share -= message.effort
+                    kept = frame
+                else:
+                    share -= effort(frame)
+                    message, text = self._screen.read(frame)
+                    kept = masked(message, self._censor)
+                    if message.get(tags.MSG_TYPE) in SESSION_TYPES:
+                        self._before_session_message(message)
+                outcomes = pass_in(message, text, now)
             except Garbled as error:
                 if not self.was_logged_on:
                     raise
                 self.note_garbled(str(error))
-                outcomes, route = [], ()
+                self._act([], ())
             except TooFarAhead as error:
                 self.cut_off(str(error))
-                return
             else:
-                if outcomes is None:
-                    plain = message.flat is None
-                    session.note_received(frame if plain else masked(message, self._censor))
-                    deliver(session, message)
-                    if connection.closing:
-                        return
-                    continue
                 if self.was_logged_on or outcomes:
-                    session.note_received(masked(message, self._censor))
-                route = reversed_route(message)
-            self._act(outcomes, route)
-            if connection.closing:
-                return
+                    session.note_received(kept)
+                if outcomes is None:
+                    deliver(session, message)
+                else:
+                    self._act(outcomes, reversed_route(message))
+            if share < 0 or len(staged) > most_staged or connection.closing:
+                return taken
+        return len(frames)
 
     def note_garbled(self, cause: str) -> None:
         self._garbled += 1

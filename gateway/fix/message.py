@@ -23,11 +23,12 @@ class Garbled(Exception):
 class Message(dict[str, str]):
     """Values by tag. A repeated tag shows its last value; `pairs` has them all, in order."""
 
-    __slots__ = ("flat", "frame")
+    __slots__ = ("effort", "flat", "frame")
     # Tag, value, tag, value... None for a frame that fitted a known layout: that one is plain
     # ASCII, within the length limits, and holds no secret.
     flat: list[str] | None
     frame: bytes
+    effort: int  # set only with a known layout
 
     def __missing__(self, tag: str) -> str:
         raise Refusal(Reason.INVALID, f"{field_label(tag)} is required")

@@ -78,8 +78,8 @@ def read_ticket(
         message, tags.ORD_TYPE, _TYPES
     )
     if validity is None:
-        if tags.TIME_IN_FORCE in message:
-            validity = _choice(message, tags.TIME_IN_FORCE, VALIDITIES)
+        if code := message.get(tags.TIME_IN_FORCE):
+            validity = VALIDITIES.get(code) or _choice(message, tags.TIME_IN_FORCE, VALIDITIES)
         elif before is not None:
             validity = before.validity
     by_yield = priced and tags.PRICE not in message and tags.YIELD in message

@@ -38,7 +38,7 @@ class Screen:
             str(int(tag) - 1): tag for tag in business.data_tags - set(DATA_AFTER.values())
         }
         self._data_tags = frozenset(self._data_after.values())
-        self._layouts = Layouts()
+        self.layouts = Layouts()
         self._known = {
             kind: (known | self._envelope) - self._data_tags
             for kind, known in (transport.messages | business.messages).items()
@@ -46,15 +46,11 @@ class Screen:
         }
 
     def read(self, frame: bytes) -> tuple[Message, str]:
-        """The message, and the text for QuickFIX. Raises Garbled."""
-        if frame.isascii():
-            text = frame.decode()
-            if message := self._layouts.read(frame, text):
-                return message, text
-            if (message := parse_plain(frame)) and self._needs_no_cleaning(message):
-                if message[tags.MSG_TYPE] not in _NEVER_LEARNT and not holds_secret(message):
-                    self._layouts.learn(message)
-                return message, text
+        """For a frame that fits no layout: its message, and QuickFIX's text. Raises Garbled."""
+        if (message := parse_plain(frame)) and self._needs_no_cleaning(message):
+            if message[tags.MSG_TYPE] not in _NEVER_LEARNT and not holds_secret(message):
+                self.layouts.learn(message)
+            return message, frame.decode()
         message = parse(frame, self._data_after)
         pairs = message.pairs
         if tuple(tag for tag, _ in pairs[:3]) != _FRAMING or pairs[-1][0] != tags.CHECK_SUM:

@@ -113,7 +113,7 @@ def checksum(data: bytes) -> int:
 def seal(begin_string: bytes, content: bytes) -> bytes:
     """Add BeginString, BodyLength and CheckSum to everything from MsgType on."""
     frame = b"8=%b\x019=%d\x01%b" % (begin_string, len(content), content)
-    return frame + _TRAILERS[checksum(frame)]
+    return frame + _TRAILERS[(adler32(frame) - 1) & 0xFF if len(frame) <= 256 else checksum(frame)]
 
 
 def fields(*pairs: tuple[str, object]) -> str:

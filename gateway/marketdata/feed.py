@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from exchange.events import Event
+from exchange.events import Accepted, Event
 from gateway.fix.codes import MsgType
 from gateway.fix.session import Session
 from gateway.marketdata import news, securities
@@ -30,6 +30,8 @@ class Feed:
 
     def observe(self, events: list[Event]) -> None:
         """Each command's events, just after their reports were sent."""
+        if len(events) == 1 and type(events[0]) is Accepted and not self._prices.watches:
+            return  # the commonest case by far
         self._prices.observe(events)
         self._standing.observe(events)
         if not news.NEWSWORTHY.isdisjoint(map(type, events)):

@@ -35,7 +35,7 @@ class Prices:
         self._floor = engine.venue.floor
         self._subscriptions: dict[Session, dict[str, Subscription]] = {}  # then by request id
         self._held: Counter[Session] = Counter()
-        self._watches: dict[str, Watch] = {}
+        self.watches: dict[str, Watch] = {}
         self._due: dict[Watch, None] = {}
 
     def request(self, session: Session, request: Message) -> None:
@@ -51,7 +51,7 @@ class Prices:
             reply(session, request, MsgType.MARKET_DATA_REJECT, body)
 
     def observe(self, events: list[ev.Event]) -> None:
-        if not self._watches:
+        if not self.watches:
             return
         for event in events:
             if isinstance(event, _ABOUT_AN_ORDER):
@@ -75,13 +75,13 @@ class Prices:
                     if instrument.market == event.market:
                         self._rescan(symbol)
             elif isinstance(event, (ev.Answered, ev.DayBegan)):  # any figure may have changed
-                self._due.update(dict.fromkeys(self._watches.values()))
+                self._due.update(dict.fromkeys(self.watches.values()))
 
     def flush(self) -> None:
         floor = self._engine.venue.floor
         if floor is not self._floor:  # the reference data changed
             self._floor = floor
-            for symbol in self._watches:
+            for symbol in self.watches:
                 self._rescan(symbol)
         due, self._due = self._due, {}
         for watch in due:
@@ -127,28 +127,28 @@ class Prices:
             > requests.MOST_SUBSCRIPTIONS
         ):
             raise Declined(Cause.BANDWIDTH, Reason.THROTTLE, requests.TOO_MANY)
-        for symbol in self._watches.keys() & subscription.symbols:
-            others = self._watches[symbol].subscriptions
+        for symbol in self.watches.keys() & subscription.symbols:
+            others = self.watches[symbol].subscriptions
             if sum(each.session is subscription.session for each in others) >= requests.MOST_ALIKE:
                 facts = f"a session may hold {requests.MOST_ALIKE} subscriptions to one instrument"
                 raise Declined(Cause.BANDWIDTH, Reason.THROTTLE, facts)
         self._held[subscription.session] += len(subscription.symbols)
         for symbol in subscription.symbols:
-            watch = self._watches[symbol] = self._watches.get(symbol) or Watch(symbol)
+            watch = self.watches[symbol] = self.watches.get(symbol) or Watch(symbol)
             watch.subscriptions[subscription] = None
             watch.update(self._floor)
 
     def _end(self, subscription: Subscription) -> None:
         self._held[subscription.session] -= len(subscription.symbols)
         for symbol in subscription.symbols:
-            watch = self._watches[symbol]
+            watch = self.watches[symbol]
             del watch.subscriptions[subscription]
             if not watch.subscriptions:
-                del self._watches[symbol]
+                del self.watches[symbol]
                 self._due.pop(watch, None)
 
     def _touch(self, symbol: str) -> Watch | None:
-        if watch := self._watches.get(symbol):
+        if watch := self.watches.get(symbol):
             self._due[watch] = None
         return watch
 

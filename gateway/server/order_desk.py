@@ -45,25 +45,22 @@ class OrderDesk:
         self.refuse_next: dict[Session, Refusal] = {}  # set by a fault command
 
     def enter(self, session: Session, request: Message) -> None:
-        engine, client_id = self._engine, request[tags.CL_ORD_ID]
-        if used := self.ids.claim(
-            session.name, client_id, resent=request.get(tags.POSS_RESEND) == "Y"
-        ):
+        engine, ids, name = self._engine, self.ids, session.name
+        client_id, venue = request[tags.CL_ORD_ID], engine.exchange.venue
+        if used := ids.claim(name, client_id, resent=request.get(tags.POSS_RESEND) == "Y"):
             self._answer_repeat(session, request, used)
             return
         try:
             if session in self.refuse_next:
                 raise self.refuse_next.pop(session)
-            ticket = read_ticket(request, session.settings, engine.exchange.venue.setup)
-            check_rights(session.settings, engine.exchange.venue.floor, ticket)
+            ticket = read_ticket(request, session.settings, venue.setup)
+            check_rights(session.settings, venue.floor, ticket)
             self._publish(engine.apply(Enter(engine.now, ticket)))
         except Refusal as refusal:
-            self.ids.add(session.name, client_id, None, refused=True)
+            ids.add(name, client_id, None, refused=True)
             self._refuse(session, request, None, refusal)
         else:
-            self.ids.add(
-                session.name, client_id, engine.exchange.venue.floor.last_order_id, refused=False
-            )
+            ids.add(name, client_id, venue.floor.last_order_id, refused=False)
 
     def change(self, session: Session, request: Message) -> None:
         """A cancel or a replace."""

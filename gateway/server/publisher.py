@@ -27,6 +27,8 @@ from gateway.server.engine import Engine
 
 log = structlog.get_logger()
 
+_REPORT, _NEW = MsgType.EXECUTION_REPORT, ExecType.NEW
+
 
 class Publisher:
     def __init__(
@@ -83,7 +85,9 @@ class Publisher:
             session.send(MsgType.EXECUTION_REPORT, route + body)
 
     def _accepted(self, event: ev.Accepted) -> None:
-        self._report(event.order, ExecType.NEW)
+        order, exec_id = event.order, self._engine.unique_id()
+        for session, route in self._recipients(order):
+            session.send(_REPORT, route + execution(session.version, order, _NEW, exec_id))
 
     def _amended(self, event: ev.Amended) -> None:
         more = fields((tags.ORIG_CL_ORD_ID, event.previous_id))
