@@ -1,6 +1,6 @@
 """Call auctions: finding the one price, and trading at it."""
 
-from itertools import accumulate
+from itertools import islice
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -9,7 +9,7 @@ from exchange.events import Restated, Restatement
 from exchange.orders import WORKING, Order, Standing, Status
 from exchange.setup.rules import AuctionPrice, MarketOrder
 from exchange.setup.ticks import TickGrid
-from exchange.trading.book import BookSide
+from exchange.trading.book import DOWN, UP, Book
 from exchange.trading.floor import Floor
 from exchange.trading.listing import Listing
 from exchange.trading.slices import cut_slice
@@ -30,18 +30,31 @@ class Candidate(NamedTuple):
         return self.demand - self.supply
 
 
-def _depth(listing: Listing, side: BookSide, shown_only: bool) -> dict[Price | None, int]:
-    whole = listing.rules.hidden_counts and not shown_only
-    return {level.price: level.quantity if whole else level.shown for level in side}
+def candidates(listing: Listing, *, whole: bool) -> list[Candidate]:
+    """The limit prices around the one where supply overtakes demand, lowest first.
+
+    Volume only falls away from there, and surplus only grows. No more than two prices share a
+    surplus, so two on either side are enough. Market orders count at every price.
+    """
+    book = listing.book
+
+    def at(price: Price) -> Candidate:
+        demand, supply = (side.through(price, whole=whole) for side in (book.bids, book.asks))
+        return Candidate(price, demand, supply)
+
+    crossing = listing.reference if book.crossing is None else book.crossing
+    rising = at(crossing).surplus > 0
+    for price in book.prices_from(crossing, UP if rising else DOWN):
+        crossing = price
+        if (at(price).surplus > 0) != rising:
+            break
+    book.crossing = crossing
+    return [at(price) for price in _around(book, crossing, 3)]
 
 
-def candidates(listing: Listing, *, shown_only: bool = False) -> list[Candidate]:
-    """One for each limit price in the book, lowest first. Market orders count at every price."""
-    bids, asks = (_depth(listing, side, shown_only) for side in listing.book.sides.values())
-    prices = sorted(price for price in bids.keys() | asks.keys() if price is not None)
-    demand = accumulate((bids.get(p, 0) for p in reversed(prices)), initial=bids.get(None, 0))
-    supply = accumulate((asks.get(p, 0) for p in prices), initial=asks.get(None, 0))
-    return list(map(Candidate, prices, list(demand)[:0:-1], list(supply)[1:]))
+def _around(book: Book, price: Price, count: int) -> list[Price]:
+    """The first `count` limit prices in each direction, lowest first."""
+    return sorted({p for way in (UP, DOWN) for p in islice(book.prices_from(price, way), count)})
 
 
 def most_volume(among: list[Candidate]) -> list[Candidate]:
@@ -70,10 +83,19 @@ def _mean(low: Price, high: Price, ticks: TickGrid, reference: Price) -> Price:
     return above if 2 * reference >= below + above else below
 
 
-def nearest_price(tied: list[Candidate], reference: Price) -> Price:
+def nearest_price(tied: list[Candidate], book: Book, reference: Price) -> Price:
     """D48: of the prices with most volume, the nearest; of two equally near, the reference."""
-    least = min(abs(c.price - reference) for c in tied)
-    nearest = [c.price for c in tied if abs(c.price - reference) == least]
+    low, high, target = tied[0], tied[-1], reference
+    # The tie runs on past the candidates, as far as the last sell and the last buy that trade.
+    if target < low.price:
+        last = next(book.asks.prices_from(low.price, DOWN), target)
+        target = max(target, last) if low.supply == low.volume else low.price
+    elif target > high.price:
+        last = next(book.bids.prices_from(high.price, UP), target)
+        target = min(target, last) if high.demand == high.volume else high.price
+    prices = _around(book, target, 1)
+    least = min(abs(price - reference) for price in prices)
+    nearest = [price for price in prices if abs(price - reference) == least]
     return nearest[0] if len(nearest) == 1 else reference
 
 
@@ -88,12 +110,13 @@ class Projection(NamedTuple):
     volume: int
 
 
-def project(listing: Listing) -> Projection | None:
+def project(listing: Listing, *, shown_only: bool = False) -> Projection | None:
     """D52: what an uncrossing now would give."""
-    if not (tied := most_volume(candidates(listing))):
+    whole = listing.rules.hidden_counts and not shown_only
+    if not (tied := most_volume(candidates(listing, whole=whole))):
         return None
     if listing.rules.auction_price is AuctionPrice.NEAREST_REFERENCE:
-        price = nearest_price(tied, auction_reference(listing))
+        price = nearest_price(tied, listing.book, auction_reference(listing))
     else:
         price = least_surplus_price(tied, listing.ticks, listing.last_or_reference)
     return Projection(price, tied[0].volume)

@@ -2,12 +2,17 @@
 
 from collections import OrderedDict
 from collections.abc import Iterator
+from heapq import merge
+from itertools import groupby
 from typing import Final
 
 from sortedcontainers import SortedList
 
 from exchange.orders import BUY, SELL, Order, Side
 from exchange.units import Price
+
+UP: Final = 1
+DOWN: Final = -1
 
 _MARKET_RANK: Final = 10**30  # D42: in an auction, market orders rank ahead of every price
 
@@ -33,13 +38,16 @@ class Level:
 
 
 class BookSide:
-    __slots__ = ("_levels", "_ranks", "best", "side")
+    __slots__ = ("_hidden", "_levels", "_mark", "_quantity", "_ranks", "best", "side")
 
     def __init__(self, side: Side) -> None:
         self.side = side
         self.best: Level | None = None
         self._levels: dict[int, Level] = {}
         self._ranks: SortedList[int] = SortedList()  # the best is last
+        # Totals from the best level to the rank that `through` was last asked about.
+        self._mark = _MARKET_RANK + 1
+        self._quantity = self._hidden = 0
 
     def __iter__(self) -> Iterator[Level]:
         """The levels, best first."""
@@ -47,6 +55,25 @@ class BookSide:
 
     def orders(self) -> Iterator[Order]:
         return (order for level in self for order in level.orders.values())
+
+    def prices_from(self, price: Price, direction: int) -> Iterator[Price]:
+        """Its limit prices, going UP or DOWN from this one, which counts too."""
+        start = price * self.side
+        if direction == self.side:
+            ranks = self._ranks.irange(start, _MARKET_RANK - 1)
+        else:
+            ranks = self._ranks.irange(maximum=start, reverse=True)
+        return (rank * self.side for rank in ranks)
+
+    def through(self, price: Price, *, whole: bool) -> int:
+        """The quantity at this price or better. It visits only the levels since the last asked."""
+        was, self._mark = self._mark, price * self.side
+        sign = 1 if self._mark < was else -1
+        for rank in self._ranks.irange(min(was, self._mark), max(was, self._mark) - 1):
+            level = self._levels[rank]
+            self._quantity += sign * level.quantity
+            self._hidden += sign * level.hidden
+        return self._quantity if whole else self._quantity - self._hidden
 
     def add(self, order: Order) -> None:
         rank = _MARKET_RANK if order.price is None else order.price * self.side
@@ -58,6 +85,9 @@ class BookSide:
         level.orders[order.id] = order
         level.quantity += order.leaves
         level.hidden += order.hidden
+        if rank >= self._mark:
+            self._quantity += order.leaves
+            self._hidden += order.hidden
 
     def insert(self, order: Order) -> None:
         """Add an order that keeps an earlier time stamp."""
@@ -68,10 +98,13 @@ class BookSide:
 
     def resize(self, order: Order, leaves: int, hidden: int) -> None:
         """Call before changing the order. It keeps its place, unless nothing is left."""
-        rank = self._rank(order)
+        rank = _MARKET_RANK if order.price is None else order.price * self.side
         level = self._levels[rank]
         level.quantity += leaves - order.leaves
         level.hidden += hidden - order.hidden
+        if rank >= self._mark:
+            self._quantity += leaves - order.leaves
+            self._hidden += hidden - order.hidden
         if not leaves:
             del level.orders[order.id]
             if not level.orders:
@@ -84,12 +117,18 @@ class BookSide:
 
 
 class Book:
-    __slots__ = ("asks", "bids", "sides")
+    __slots__ = ("asks", "bids", "crossing", "sides")
 
     def __init__(self) -> None:
         self.bids = BookSide(BUY)
         self.asks = BookSide(SELL)
         self.sides: dict[int, BookSide] = {BUY: self.bids, SELL: self.asks}
+        self.crossing: Price | None = None  # where an auction's search starts; it changes no result
+
+    def prices_from(self, price: Price, direction: int) -> Iterator[Price]:
+        """The limit prices of both sides, each once."""
+        both = (side.prices_from(price, direction) for side in self.sides.values())
+        return (each for each, _ in groupby(merge(*both, reverse=direction == DOWN)))
 
     def orders(self) -> list[Order]:
         return [*self.bids.orders(), *self.asks.orders()]

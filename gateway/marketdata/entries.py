@@ -1,8 +1,6 @@
 """The entries of market data, the same for every FIX version. None can hold an identity."""
 
 from collections.abc import Collection
-from copy import copy
-from dataclasses import replace
 from enum import Enum, StrEnum, auto
 from typing import Final, NamedTuple
 
@@ -89,12 +87,7 @@ def limits_of(listing: Listing) -> Band | None:
 
 def shown_projection(listing: Listing) -> auction.Projection | None:
     """D52, D99: beside the published book, a projection that counted hidden quantity shows it."""
-    if listing.phase not in _CALLS:
-        return None
-    if listing.rules.hidden_counts:
-        listing = copy(listing)
-        listing.rules = replace(listing.rules, hidden_counts=False)
-    return auction.project(listing)
+    return auction.project(listing, shown_only=True) if listing.phase in _CALLS else None
 
 
 def trade_entry(trade: TradeRecord, action: Action) -> Entry:

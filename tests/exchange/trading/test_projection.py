@@ -35,7 +35,7 @@ def counted_at_every_price(listing, nearest, whole):
 @pytest.mark.parametrize("preset", [cyprus, henex])
 @pytest.mark.parametrize("buying", [0.1, 0.5, 0.9])
 def test_a_projection_follows_a_changing_book(preset, buying):
-    random, market = Random(1), preset()
+    random, market = Random(1), preset(max_orders_per_second="none")
     assert not refusal(market.operate("interrupt AAA"))
     listing, projected = market.venue.floor.listings["AAA"], 0
     for step in range(1500):
