@@ -5,16 +5,15 @@ acknowledgements come in order, so the nth one answers the nth order.
 """
 
 import selectors
-import socket
-import ssl
-from collections import deque
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from itertools import cycle, islice
+from itertools import chain, cycle, islice
+from math import inf
 from random import Random
-from secrets import token_hex
-from time import perf_counter, process_time, time_ns
+from threading import Event
+from time import perf_counter, process_time
 from typing import Final, NamedTuple
 
 from exchange.units import Price, show_price
@@ -22,18 +21,25 @@ from gateway.errors import Failure
 from gateway.fix import tags
 from gateway.fix.codes import ExecType, MsgType
 from gateway.fix.message import parse_own
-from gateway.fix.wire import fields, frames_in, seal, template, timestamp
-from gateway.harness.connection import Login, logon_fields
+from gateway.fix.wire import frames_in, template
+from gateway.harness.connection import Login
+from gateway.harness.load_sender import SILENCE_SECONDS, TERMS, Sender
 
-_SILENCE_SECONDS: Final = 60
-_MOST_AT_ONCE: Final = 200
+_AT_ONCE: Final = 200
+_IDLE_SECONDS: Final = 0.1
+_DAY, _IOC = 0, 3
 _ACCEPTED, _REFUSED, _FILLED = (
     f"\x01{tags.EXEC_TYPE}={code}\x01".encode()
     for code in (ExecType.NEW, ExecType.REJECTED, ExecType.TRADE)
 )
-_FRAME_END: Final = f"\x01{tags.CHECK_SUM}=".encode()
-_ORDER: Final = template(tags.SYMBOL, tags.SIDE, tags.ORDER_QTY, tags.PRICE) + fields(
-    (tags.ORD_TYPE, 2), (tags.HANDL_INST, 1), (tags.TIME_IN_FORCE, 0)
+_REFUSALS: Final = (
+    _REFUSED,
+    *(f"\x01{tags.MSG_TYPE}={k}\x01".encode() for k in (MsgType.REJECT, MsgType.BUSINESS_REJECT)),
+)
+_ORDER: Final = (
+    template(tags.SYMBOL, tags.SIDE, tags.ORDER_QTY)
+    + TERMS
+    + template(tags.PRICE, tags.TIME_IN_FORCE)
 )
 
 
@@ -46,11 +52,17 @@ class Quoted(NamedTuple):
 @dataclass(slots=True)
 class Load:
     orders: int = 0
-    refused: int = 0
     fills: int = 0
+    left: int = 0  # orders that a tidy run could not cancel
     seconds: float = 0
     busy: float = 0  # the share of that time in which the generator itself was computing
     latencies: list[float] = field(default_factory=list)  # seconds
+    refusals: Counter[str] = field(default_factory=Counter)  # by reason
+    examples: dict[str, str] = field(default_factory=dict)  # the first text for each reason
+
+    @property
+    def refused(self) -> int:
+        return self.refusals.total()
 
     @property
     def rate(self) -> float:
@@ -66,158 +78,118 @@ def order_flow(instruments: Sequence[Quoted], trading: float, seed: int) -> Iter
     random = Random(seed)
 
     def order() -> str:
-        symbol, price, tick = random.choice(instruments)
-        side = random.choice((1, -1))
-        away = -10 if random.random() < trading else random.randint(1, 10)
-        limit = show_price(price - side * away * tick)
-        return _ORDER % (symbol, 1 if side > 0 else 2, 100, limit)
+        quoted, side = random.choice(instruments), random.choice((1, -1))
+        return _order(quoted, side, -10 if random.random() < trading else random.randint(1, 10))
 
     return cycle([order() for _ in range(20_000)])
 
 
-class _Sender:
-    def __init__(self, login: Login) -> None:
-        self.waiting: deque[float] = deque()  # when each unanswered order was due to be sent
-        self.unsent = b""
-        self._login = login
-        self._next_out = 1
-        self._partial = b""
-        self._begin_string = login.fix.begin_string.encode()
-        self._header = (
-            template(tags.MSG_TYPE)
-            + fields((tags.SENDER_COMP_ID, login.session), (tags.TARGET_COMP_ID, login.venue))
-            + template(tags.MSG_SEQ_NUM, tags.SENDING_TIME)
-        )
-        self._ids = f"{tags.CL_ORD_ID}={token_hex(3)}-%d\x01" + template(tags.TRANSACT_TIME)
-        try:
-            self.socket = socket.create_connection(login.address, _SILENCE_SECONDS)
-        except OSError as error:
-            raise Failure(f"cannot reach a venue at {login.address}: {error.strerror}") from None
-        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        if login.tls:
-            self.socket = login.tls.wrap_socket(self.socket)
+def level_flow(quoted: Quoted, resting: int) -> Iterator[str]:
+    """For one session: `resting` orders that stay, and then a flow that adds nothing to them.
 
-    def log_on(self) -> None:
-        """With heartbeats off. Reports left over from an earlier run are read and dropped."""
-        hello = self._frame(MsgType.LOGON, _now(), logon_fields(self._login, True, 0))
-        self.socket.sendall(hello)
-        while True:
-            for message in map(parse_own, frames_in(self.receive())):
-                if message[tags.MSG_TYPE] == MsgType.LOGOUT:
-                    cause = message.get(tags.TEXT)
-                    raise Failure(f"{self._login.session} could not log on: {cause}")
-                if message[tags.MSG_TYPE] == MsgType.LOGON:
-                    test = fields((tags.TEST_REQ_ID, "ready"))
-                    self.socket.sendall(self._frame(MsgType.TEST_REQUEST, _now(), test))
-                if tags.TEST_REQ_ID in message:
-                    self.socket.setblocking(False)
-                    return
+    Of each five orders one rests, three are immediate and find nothing, and one takes the first.
+    """
+    book = [_order(quoted, (-1) ** n, 2 + n // 2 % 9) for n in range(resting)]
+    fives = [
+        (_order(quoted, side, 1), *[_order(quoted, side, 2, _IOC)] * 3, _order(quoted, -side, -1))
+        for side in (1, -1)
+    ]
+    return chain(book, cycle(chain(*fives)))
 
-    def send(self, orders: Iterator[str], due: list[float]) -> None:
-        now = _now()
-        self.unsent += b"".join(
-            [
-                self._frame(MsgType.NEW_ORDER, now, self._ids % (self._next_out, now) + body)
-                for body in islice(orders, len(due))
-            ]
-        )
-        self.waiting += due
-        self.flush()
 
-    def flush(self) -> None:
-        try:
-            self.unsent = self.unsent[self.socket.send(self.unsent) :]
-        except (BlockingIOError, ssl.SSLWantWriteError):
-            return
-
-    def receive(self) -> bytes:
-        """Whole frames only."""
-        try:
-            data = self.socket.recv(1 << 20)
-        except ssl.SSLWantReadError:  # only part of a TLS record has come
-            return b""
-        if not data:
-            raise Failure(f"the venue closed the connection of {self._login.session}")
-        data = self._partial + data
-        last = data.rfind(_FRAME_END, 0, len(data) - 4)
-        end = last + len(_FRAME_END) + 4 if last >= 0 else 0
-        self._partial = data[end:]
-        return data[:end]
-
-    def _frame(self, kind: str, now: str, body: str) -> bytes:
-        self._next_out += 1
-        content = self._header % (kind, self._next_out - 1, now) + body
-        return seal(self._begin_string, content.encode())
+def _order(quoted: Quoted, side: int, ticks_away: int, validity: int = _DAY) -> str:
+    limit = show_price(quoted.price - side * ticks_away * quoted.tick)
+    return _ORDER % (quoted.symbol, 1 if side > 0 else 2, 100, limit, validity)
 
 
 def run_load(
-    logins: Sequence[Login], flow: Iterator[str], count: int, window: int, rate: float | None = None
+    logins: Sequence[Login],
+    flow: Iterator[str],
+    count: int,
+    window: int,
+    rate: float | None = None,
+    *,
+    seconds: float = inf,
+    stop: Event | None = None,
+    tidy: bool = False,
 ) -> Load:
-    """Keep up to `window` orders in flight, or with `rate` send that many a second regardless.
+    """Send `count` orders, or fewer if `seconds` pass or `stop` is set, with `window` in flight.
 
-    At a set rate, latency runs from when an order was due, not from when it could be sent. A
+    At a set `rate`, latency runs from when an order was due, not from when it could be sent. A
     stall is then charged to every order that it delayed, which allows for coordinated omission.
+    A `tidy` run ends by cancelling those of its own orders that still rest.
     """
     try:
         with ExitStack() as stack, selectors.SelectSelector() as selector:
-            senders = [_Sender(login) for login in logins]
-            for sender in senders:
+            senders = []
+            for login in logins:
+                senders.append(sender := Sender(login, max(window // len(logins), 1), tidy))
                 stack.enter_context(sender.socket)
                 sender.log_on()
                 selector.register(sender.socket, selectors.EVENT_READ, sender)
-            return _drive(senders, selector, flow, count, max(window // len(senders), 1), rate)
+            load = _drive(senders, selector, flow, count, rate, seconds, stop or Event())
+            if tidy:
+                load.left = sum(sender.withdraw() for sender in senders)
+            return load
     except OSError as error:
         raise Failure(f"the connection to the venue failed: {error}") from None
 
 
 def _drive(
-    senders: list[_Sender],
+    senders: list[Sender],
     selector: selectors.BaseSelector,
     flow: Iterator[str],
     count: int,
-    window: int,
     rate: float | None,
+    seconds: float,
+    stop: Event,
 ) -> Load:
     load, sent, turns = Load(), 0, cycle(senders)
     started = heard = perf_counter()
     computed = process_time()
     while load.orders < count:
-        now = perf_counter()
-        if rate is None:
+        now, pause = perf_counter(), _IDLE_SECONDS
+        if sent == load.orders:
+            heard = now
+        if sent and (now - started >= seconds or stop.is_set()):
+            count = sent
+        elif rate is None:
             for sender in senders:
-                if (room := min(window - len(sender.waiting), count - sent)) > 0:
+                if (room := min(sender.room, count - sent)) > 0:
                     sender.send(flow, [now] * room)
                     sent += room
-            pause = 1.0
-        else:
-            due = min(int((now - started) * rate) + 1, count, sent + _MOST_AT_ONCE)
+        elif free := next((each for each in islice(turns, len(senders)) if each.room), None):
+            due = min(int((now - started) * rate) + 1, count, sent + min(free.room, _AT_ONCE))
             if due > sent:
-                next(turns).send(flow, [started + n / rate for n in range(sent, due)])
+                free.send(flow, [started + n / rate for n in range(sent, due)])
                 sent = due
-            pause = max(started + sent / rate - perf_counter(), 0) if sent < count else 1.0
+            if sent < count:
+                pause = min(max(started + sent / rate - perf_counter(), 0), pause)
         for sender in senders:
             if sender.unsent:
                 sender.flush()
                 pause = min(pause, 0.001)
-        for key, _ in selector.select(pause):
+        for key, _ in selector.select(pause if load.orders < count else 0):
             heard = _count(key.data, load)
-        if sent > load.orders and now - heard > _SILENCE_SECONDS:
+        if now - heard > SILENCE_SECONDS:
             raise Failure(f"the venue answered {load.orders} of {sent} orders, then fell silent")
     load.seconds = perf_counter() - started
     load.busy = (process_time() - computed) / load.seconds
     return load
 
 
-def _count(sender: _Sender, load: Load) -> float:
+def _count(sender: Sender, load: Load) -> float:
     data, now = sender.receive(), perf_counter()
-    refused = data.count(_REFUSED)
+    if refused := sum(map(data.count, _REFUSALS)):
+        for frame in frames_in(data):
+            if any(mark in frame for mark in _REFUSALS):
+                text = parse_own(frame).get(tags.TEXT, "no reason was given")
+                load.refusals[reason := text.partition(":")[0]] += 1
+                load.examples.setdefault(reason, text)
+                if _REFUSED not in frame:  # no report will say that it is finished
+                    sender.forget(frame)
     answered = min(data.count(_ACCEPTED) + refused, len(sender.waiting))
     load.orders += answered
-    load.refused += refused
     load.fills += data.count(_FILLED)
     load.latencies += [now - sender.waiting.popleft() for _ in range(answered)]
     return now
-
-
-def _now() -> str:
-    return timestamp(time_ns() // 1000)
