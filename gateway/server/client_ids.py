@@ -1,7 +1,12 @@
 """Which ClOrdIDs each session has used. They stay on disk, so memory does not grow with them."""
 
+from typing import Final
+
 from gateway.server.engine import Engine
 from gateway.store.batch import ClientId
+
+_LOWEST: Final = (0, "")
+_NONE_FREE: Final = ("", "")
 
 
 class ClientIds:
@@ -11,8 +16,10 @@ class ClientIds:
         # The store may not have these yet: the open batch's, and those of the one before.
         self._newest: dict[tuple[str, str], ClientId] = {}
         self._recent: dict[tuple[str, str], ClientId] = {}
-        # Most terminals count upwards, and an id above all earlier ones needs no look-up.
+        # Most terminals count upwards. An id needs no look-up if it is above all since the start,
+        # by length and then text, and lies in a stretch where the store had none.
         self._highest: dict[str, tuple[int, str]] = {}
+        self._free: dict[str, tuple[str, str | None]] = {}
 
     def find(self, session: str, client_id: str) -> ClientId | None:
         key = (session, client_id)
@@ -32,11 +39,15 @@ class ClientIds:
 
         A message marked as resent is known by its id on any later day too.
         """
-        if (highest := self._highest.get(session)) is None:
-            highest = self._highest[session] = self._engine.records.highest_client_id(session)
-        if (rank := (len(client_id.encode()), client_id)) > highest:
+        if (rank := (len(client_id), client_id)) > self._highest.get(session, _LOWEST):
             self._highest[session] = rank
-            return None
+            below, above = self._free.get(session, _NONE_FREE)
+            if client_id <= below or (above is not None and client_id >= above):
+                _, above = self._free[session] = self._engine.records.free_client_ids(
+                    session, client_id
+                )
+            if client_id != above:
+                return None
         return (self.find if resent else self.taken)(session, client_id)
 
     def add(self, session: str, client_id: str, order_id: int | None, refused: bool) -> None:

@@ -95,14 +95,14 @@ class Records:
         ).fetchone()
         return row and ClientId(session, client_id, date.fromisoformat(row[0]), row[1], row[2] == 1)
 
-    def highest_client_id(self, session: str) -> tuple[int, str]:
-        """By length, then text."""
-        row = self._query(
-            "SELECT client_id FROM client_ids WHERE session = ?"
-            " ORDER BY length(CAST(client_id AS BLOB)) DESC, client_id DESC LIMIT 1",
-            (session,),
+    def free_client_ids(self, session: str, around: str) -> tuple[str, str | None]:
+        """Two ids with none in use between them. The second is `around` if that is in use."""
+        below, above = self._query(
+            "SELECT (SELECT max(client_id) FROM client_ids WHERE session = ?1 AND client_id < ?2),"
+            " (SELECT min(client_id) FROM client_ids WHERE session = ?1 AND client_id >= ?2)",
+            (session, around),
         ).fetchone()
-        return (len(row[0].encode()), row[0]) if row else (0, "")
+        return below or "", above
 
     def order(self, order_id: int) -> Order | None:
         row = self._query("SELECT record FROM orders WHERE order_id = ?", (order_id,)).fetchone()
