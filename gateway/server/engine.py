@@ -121,6 +121,7 @@ class Engine:
         if snapshot or self._snapshot_is_due():
             batch.snapshot = codec.encode(venue.state())
             self._since_snapshot = 0
+            log.info("took a snapshot", batch=batch.number, bytes=len(batch.snapshot))
         if batch.is_empty:
             return None
         self._changes.catch_up(batch.events)

@@ -1,32 +1,69 @@
-"""Pipelined orders a second: Emporion beside the stock acceptor, turn about."""
+"""Runs every measure, or those named, and prints a table. Exits with 1 if a target is missed."""
 
 import argparse
-from statistics import median
+import os
+import platform
+import re
+import sqlite3
+import sys
+from pathlib import Path
+from typing import Final
 
-from gateway.harness.load import run_load
-from tools.benchmark.servers import emporion, flow, stock_acceptor
+from tools.benchmark import clearing, core, core_auction, core_depth, latency, long_day, rates
+from tools.benchmark.measure import Measure, Row, Scale, note
 
-WINDOW = 5000
+MEASURES: Final[dict[str, Measure]] = {
+    "rate": rates.rate,
+    "sessions": rates.sessions,
+    "round-trip": latency.round_trip,
+    "tail": latency.tail,
+    "core": core.core,
+    "depth": core_depth.depth,
+    "order-memory": core_depth.order_memory,
+    "core": core.core,
+    "depth": core_depth.depth,
+    "order-memory": core_depth.order_memory,
+    "memory": long_day.memory,
+    "restart": long_day.restart,
+    "auction": core_auction.auction,
+    "auction": core_auction.auction,
+    "clearing": clearing.clearing,
+}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--orders", type=int, default=50_000)
-    parser.add_argument("--rounds", type=int, default=5)
+def table(rows: list[Row]) -> str:
+    lines = [
+        f"| {row.measure} | {row.target} | {row.result} | {'met' if row.met else '**missed**'} |"
+        for row in rows
+    ]
+    return "\n".join(["| Measure | Target | Result | |", "|---|---|---|---|", *lines])
+
+
+def hardware() -> str:
+    details = Path("/proc/cpuinfo")
+    model = details.exists() and re.search(r"model name\s*: (.+)", details.read_text())
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    return (
+        f"{os.cpu_count()} cores of {model[1] if model else platform.machine()}, "
+        f"{memory / 2**30:.0f} GiB, {platform.system()}, Python {platform.python_version()}, "
+        f"SQLite {sqlite3.sqlite_version}."
+    )
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser("python -m tools.benchmark", description=__doc__)
+    parser.add_argument("measures", nargs="*", metavar="MEASURE", help=", ".join(MEASURES))
+    parser.add_argument("--quick", action="store_true", help="small sizes, which prove little")
     options = parser.parse_args()
-    ratios = []
-    for _ in range(options.rounds):
-        with stock_acceptor() as login:
-            stock = run_load([login], flow(), options.orders, WINDOW)
-        with emporion() as venue:
-            ours = run_load([venue.login("T0")], flow(), options.orders, WINDOW)
-        assert not ours.refused, "a refused order is cheaper, and would flatter the result"
-        ratios.append(ours.rate / stock.rate)
-        print(
-            f"stock {stock.rate:,.0f}/s, Emporion {ours.rate:,.0f}/s with {ours.fills // 2:,} "
-            f"trades: {ratios[-1]:.2f} times (generator {ours.busy:.0%} busy)"
-        )
-    print(f"median: {median(ratios):.2f} times the stock acceptor")
+    if unknown := [name for name in options.measures if name not in MEASURES]:
+        parser.error(f"there is no measure {unknown[0]}; choose from {', '.join(MEASURES)}")
+    rows = []
+    for name in options.measures or MEASURES:
+        note(f"== {name}")
+        rows += MEASURES[name](Scale(options.quick))
+    print(f"{table(rows)}\n\n{hardware()}{' A quick run.' * options.quick}")
+    return 0 if options.quick or all(row.met for row in rows) else 1
 
 
-main()
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,9 +1,5 @@
-"""Clears and settles one day's trades at two sizes, and compares the cost per trade.
+"""Clears and settles one day's trades at two sizes, and compares the cost per trade."""
 
-Run it as `python -m tools.benchmark.clearing`. docs/performance.md has the method.
-"""
-
-import argparse
 import resource
 import sys
 import time
@@ -20,6 +16,7 @@ from exchange.setup.model import Setup, read_setup
 from exchange.units import CENT
 from gateway.clearing.standalone import Standalone
 from gateway.venue.presets import with_preset
+from tools.benchmark.measure import Row, Scale, note
 
 MOST_GROWTH: Final = 1.5
 MOST_BYTES: Final = 2 * 10**9
@@ -97,24 +94,23 @@ def measure(count: int) -> Cost:
     return Cost(cleared - began, settled - cleared, positions, peak * unit)
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trades", type=int, nargs=2, default=(100_000, 1_000_000))
-    each = []
-    for count in parser.parse_args().trades:
+def clearing(scale: Scale) -> list[Row]:
+    each, sizes = [], (scale.of(100_000, 1000), scale.of(1_000_000, 10_000))
+    for count in sizes:
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
             cost = process.submit(measure, count).result()
         each.append((cost.clearing + cost.settling) / count)
-        print(
+        note(
             f"{count:,} trades in {cost.positions:,} positions:"
             f" {1e6 * cost.clearing / count:.0f} µs each to clear and"
-            f" {1e6 * cost.settling / count:.0f} to settle; peak {cost.peak_bytes / 1e6:,.0f} MB",
-            flush=True,
+            f" {1e6 * cost.settling / count:.0f} to settle; peak {cost.peak_bytes / 1e6:,.0f} MB"
         )
     growth = each[1] / each[0]
-    print(f"time per trade grew {growth:.2f} times (at most {MOST_GROWTH})")
-    return 0 if growth <= MOST_GROWTH and cost.peak_bytes < MOST_BYTES else 1
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+    return [
+        Row(
+            f"Clearing {sizes[1]:,} trades against {sizes[0]:,}",
+            f"At most {MOST_GROWTH} times the time per trade, in under {MOST_BYTES / 1e9:g} GB",
+            f"{growth:.2f} times, in {cost.peak_bytes / 1e9:.2f} GB",
+            growth <= MOST_GROWTH and cost.peak_bytes < MOST_BYTES,
+        )
+    ]

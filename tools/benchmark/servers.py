@@ -9,26 +9,53 @@ from contextlib import contextmanager
 
 from exchange.units import CENT, UNIT
 from gateway.harness.connection import Login
-from gateway.harness.load import Quoted, order_flow
+from gateway.harness.load import Load, Quoted, order_flow, run_load
+from gateway.harness.load_venue import load_sessions, load_settings
 from gateway.harness.private import PrivateVenue
 from gateway.venue.address import Address
 
 TRADING = 0.2  # the share of orders that trade on arrival
+WINDOW = 5000
+RESTING = 10_000  # orders, where the book stays level
+QUOTED = Quoted("AAA", 10 * UNIT, CENT)
 
 
 def flow(trading: float = TRADING) -> Iterator[str]:
-    return order_flow([Quoted("AAA", 10 * UNIT, CENT)], trading, seed=1)
+    return order_flow([QUOTED], trading, seed=1)
 
 
-def emporion(sessions: int = 1) -> PrivateVenue:
+class Emporion(PrivateVenue):
     """Bands, a finite credit limit, clearing and the synced journal are all on."""
-    names = [f"T{number}" for number in range(sessions)]
-    settings = {
-        "venue": {"clock": "wall", "sync": True},
-        "members": {name: {"credit_limit": 10**11} for name in names},
-        "sessions": {name: {"member": name} for name in names},
-    }
-    return PrivateVenue(settings=settings)
+
+    def __init__(self, sessions: int = 1) -> None:
+        super().__init__(settings=load_settings(sessions))
+        self._names = load_sessions(sessions)
+
+    @property
+    def logins(self) -> list[Login]:
+        return [self.login(name) for name in self._names]
+
+    @property
+    def snapshots(self) -> int:
+        return self.log.count("took a snapshot")
+
+    def resident_bytes(self) -> int:
+        assert self._process is not None
+        command = ["ps", "-o", "rss=", "-p", str(self._process.pid)]
+        return 1024 * int(subprocess.check_output(command))
+
+
+def drive(
+    logins: list[Login],
+    orders: Iterator[str],
+    count: int,
+    window: int = WINDOW,
+    rate: float | None = None,
+) -> Load:
+    load = run_load(logins, orders, count, window, rate)
+    if load.refused:  # a refused order is cheaper, and would flatter the result
+        raise SystemExit(f"{load.refused} orders were refused: {[*load.examples.values()]}")
+    return load
 
 
 @contextmanager

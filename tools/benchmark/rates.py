@@ -1,0 +1,46 @@
+"""Pipelined orders a second. Each round starts both servers afresh, turn about."""
+
+from statistics import median
+from typing import Final
+
+from gateway.harness.load import Load
+from tools.benchmark.measure import Row, Scale, note
+from tools.benchmark.servers import Emporion, drive, flow, stock_acceptor
+
+_TIMES_STOCK: Final = 3
+_SESSIONS: Final = 50
+_SHARE_KEPT: Final = 0.8
+
+
+def top_rate(scale: Scale, sessions: int = 1) -> Load:
+    with Emporion(sessions) as venue:
+        return drive(venue.logins, flow(), scale.of(50_000, 5000))
+
+
+def rate(scale: Scale) -> list[Row]:
+    rounds = []
+    for _ in range(scale.of(5, 1)):
+        ours = top_rate(scale)
+        with stock_acceptor() as login:
+            stock = drive([login], flow(), ours.orders)
+        rounds.append((ours.rate / stock.rate, ours.rate, stock.rate))
+        note(
+            f"stock {stock.rate:,.0f}/s, Emporion {ours.rate:,.0f}/s with {ours.fills // 2:,} "
+            f"trades (generator {ours.busy:.0%} busy)"
+        )
+    ratio, our_rate, stock_rate = map(median, zip(*rounds, strict=True))
+    result = f"{ratio:.2f} times ({our_rate:,.0f} against {stock_rate:,.0f})"
+    target = f"{_TIMES_STOCK} times the stock acceptor"
+    return [Row("Pipelined orders a second", target, result, ratio >= _TIMES_STOCK)]
+
+
+def sessions(scale: Scale) -> list[Row]:
+    shares = []
+    for _ in range(scale.of(3, 1)):
+        one, many = top_rate(scale), top_rate(scale, _SESSIONS)
+        shares.append(many.rate / one.rate)
+        note(f"one {one.rate:,.0f}/s, many {many.rate:,.0f}/s (generator {many.busy:.0%} busy)")
+    share, target = median(shares), f"At least {_SHARE_KEPT:.0%} of the one-session rate"
+    return [
+        Row(f"The same over {_SESSIONS} sessions", target, f"{share:.0%}", share >= _SHARE_KEPT)
+    ]
