@@ -20,12 +20,8 @@ MEASURES: Final[dict[str, Measure]] = {
     "core": core.core,
     "depth": core_depth.depth,
     "order-memory": core_depth.order_memory,
-    "core": core.core,
-    "depth": core_depth.depth,
-    "order-memory": core_depth.order_memory,
     "memory": long_day.memory,
     "restart": long_day.restart,
-    "auction": core_auction.auction,
     "auction": core_auction.auction,
     "clearing": clearing.clearing,
 }
