@@ -32,7 +32,7 @@ _RIVALS: Final[dict[str, Player]] = {
     "liquibook": core_players.liquibook,
     "order-matching": core_players.order_matching,
 }
-_SLOW_SECONDS: Final = 3  # a rival that takes longer is timed once
+_SLOW_SECONDS: Final = 1  # a rival that takes longer is timed once
 _TARGET: Final = "faster, with equal trades"
 
 
