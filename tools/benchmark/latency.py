@@ -13,6 +13,7 @@ from tools.benchmark.servers import QUOTED, RESTING, Emporion, drive, flow, stoc
 
 _TIMES_STOCK: Final = 1.5
 _TIMES_MEDIAN: Final = 10
+_LONGEST_MEDIAN: Final = 0.05  # beyond it the venue fell behind, and a queue flatters the ratio
 _PAGE: Final = bytes(4096)
 
 
@@ -69,7 +70,7 @@ def tail(scale: Scale) -> list[Row]:
     ratio, *figures = map(median, zip(*rounds, strict=True))
     name = "At half the top rate, with snapshots being taken"
     target = f"p99 at most {_TIMES_MEDIAN} times the median"
-    met = ratio <= _TIMES_MEDIAN and figures[-1] > 0
+    met = ratio <= _TIMES_MEDIAN and figures[1] <= _LONGEST_MEDIAN and figures[-1] > 0
     return [Row(name, target, f"{ratio:.1f} times ({_waits(*figures)})", met)]
 
 
