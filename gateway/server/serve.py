@@ -36,6 +36,7 @@ def serve(file: VenueFile, data: Path, listen: Address, ready: Callable[[Address
     file.check_access(listen)
     for warning in file.warnings(listen):
         log.warning("venue file", note=warning)
+    gc.set_threshold(20_000)  # a turn or its replay makes thousands of objects, and frees them
     with folder.hold(data):
         exchange = _recover(data)
         with (
@@ -78,7 +79,6 @@ async def _run(
     pipeline.failed.add_done_callback(lambda _: stop.set())
     await server.start_serving()
     gc.freeze()  # what is loaded by now lives to the end, so the collector need not visit it
-    gc.set_threshold(20_000)  # a turn makes thousands of objects, and frees them by itself
     ready(Address(*server.sockets[0].getsockname()[:2]))
     await stop.wait()
     server.close()
