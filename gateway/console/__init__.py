@@ -1,0 +1,1 @@
+"""The operator's console in the browser, with health and metrics."""
