@@ -10,7 +10,7 @@ from gateway import logs
 from gateway.cli.options import DEFAULT_DATA, address
 from gateway.errors import BadInput, Failure
 from gateway.resources import BUNDLED_VENUE, CONFIG
-from gateway.venue.file import load_venue
+from gateway.venue.file import load_venue, most_exposed, read_console
 from gateway.venue.passwords import starter_venue
 from gateway.venue.series import first_instruments
 
@@ -28,16 +28,28 @@ def serve(
     listen: Annotated[
         str | None, typer.Option(metavar="HOST:PORT", help="Port 0 picks a free port.")
     ] = None,
+    console: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="The web console's address, or none.")
+    ] = None,
     log_level: logs.LogLevel = logs.LogLevel.INFO,
     log_format: logs.LogFormat = logs.LogFormat.TEXT,
 ) -> None:
     """Run a venue until it is stopped."""
     file = load_venue(venue or BUNDLED_VENUE)
     where = address(listen, "--listen") or file.server.listen
+    try:
+        at = file.server.console if console is None else read_console(console)
+    except ValueError as error:
+        raise BadInput(f"--console: {error}") from None
     logs.configure(log_level, log_format)
+    from gateway.server.console_site import BUNDLED, ConsoleSite
     from gateway.server.serve import serve as run
 
-    run(file, data, where, lambda bound: print(f"listening on {bound}", flush=True))
+    def announce(url: str) -> None:
+        print(f"console on {url}", flush=True)
+
+    site = ConsoleSite(at, announce, chosen=bool(console) or at != BUNDLED) if at else None
+    run(file, data, where, lambda bound: print(f"listening on {bound}", flush=True), site)
 
 
 @app.command()
@@ -74,8 +86,9 @@ def _with_power(shares: bool) -> str:
 def check(venue: Annotated[Path, typer.Argument(metavar="VENUE.toml")]) -> None:
     """Check a venue file without running it."""
     file = load_venue(venue)
-    file.check_access(file.server.listen)
-    for warning in file.warnings(file.server.listen):
+    exposed = most_exposed(file.server.listen, file.server.console)
+    file.check_access(exposed)
+    for warning in file.warnings(exposed):
         print(f"warning: {venue}: {warning}", file=sys.stderr)
     setup = file.setup
     print(f"{venue} is valid")

@@ -4,10 +4,12 @@ import os
 import shutil
 import sys
 import threading
+from functools import partial
 from pathlib import Path
 
 from gateway import logs
 from gateway.errors import Failure
+from gateway.server.console_site import ConsoleSite
 from gateway.server.serve import serve
 from gateway.venue.address import read_address
 from gateway.venue.file import load_venue
@@ -26,6 +28,7 @@ if __name__ == "__main__":
     logs.configure()
     try:
         venue = load_venue(folder / "venue.toml")
-        serve(venue, folder / "data", listen, lambda address: print(address, flush=True))
+        tell, at = partial(print, flush=True), venue.server.console
+        serve(venue, folder / "data", listen, tell, ConsoleSite(at, tell) if at else None)
     except Failure as failure:
         sys.exit(str(failure))

@@ -45,6 +45,8 @@ def overlaid(base: Table, changes: Table) -> dict[str, Any]:
 def plan_venue(path: Path | None, settings: Table) -> tuple[VenueFile, dict[str, Any]]:
     """The checked venue, and the text of its file as data. Raises BadInput."""
     base = read_toml(path) if path else overlaid(read_toml(BUNDLED_VENUE), parse_toml(_FOR_TESTS))
+    if isinstance(table := base.get("venue"), Mapping):  # that port is the real venue's
+        base = {**base, "venue": {key: table[key] for key in table if key != "console"}}
     written = overlaid(overlaid({"venue": {"faults": True}}, base), settings)
     file = read_venue(path or BUNDLED_VENUE, written)
     written = with_full_paths(written, file.path)
@@ -67,6 +69,7 @@ class PrivateVenue(Target):
         changes = parse_toml(settings) if isinstance(settings, str) else settings
         file, self._written = plan_venue(Path(path) if path else None, changes)
         super().__init__(file, Address("127.0.0.1", 0))
+        self.console_url = ""  # once started, if `settings` gave venue.console
         self._folder: Path | None = None
         self._process: subprocess.Popen[str] | None = None
 
@@ -121,6 +124,8 @@ class PrivateVenue(Target):
             self.kill()
             raise Failure(f"the venue did not start:\n{self.log}")
         self.address = read_address(line)
+        if self.file.server.console:
+            self.console_url = process.stdout.readline().strip()
 
     def stop(self) -> None:
         """As on SIGTERM: log everyone out and take a snapshot."""

@@ -52,6 +52,7 @@ class ClearingDesk:
             self.answers.check_free(session)
             wanted = trade_requests.read_wanted(request, self._engine.venue.setup)
         except Refusal as refusal:
+            self._engine.refusals.note(session.name, request, refusal)
             body = trade_requests.trades_refused(request, refusal)
             reply(session, request, MsgType.TRADES_REQUEST_ACK, body)
             return
@@ -65,6 +66,7 @@ class ClearingDesk:
             check_position_request(request, venue.timeline.today)
             symbol = trade_requests.read_any_symbol(request, venue.setup)
         except Refusal as refusal:
+            self._engine.refusals.note(session.name, request, refusal)
             reply(session, request, MsgType.POSITIONS_ACK, positions_ack(request, name, refusal))
             return
         reports = position_reports(request, name, venue.house.books, accounts, symbol)
@@ -77,6 +79,7 @@ class ClearingDesk:
         try:
             accounts = self._accounts(session, request)
         except Refusal as refusal:
+            self._engine.refusals.note(session.name, request, refusal)
             reply(session, request, kind, collateral.inquiry_ack(request, refusal))
             return
         reports = collateral.collateral_reports(request, self._engine.unique_id(), books, accounts)
@@ -89,6 +92,7 @@ class ClearingDesk:
         try:
             outcome = self._assign_once(session, request)
         except Refusal as refusal:
+            self._engine.refusals.note(session.name, request, refusal)
             outcome = refusal
         engine = self._engine
         body = collateral.assignment_response(request, engine.unique_id(), engine.time, outcome)

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from time import monotonic
 
 from gateway.store.batch import Batch, Journal, TableChanges
 
@@ -12,6 +13,7 @@ class Committer:
         self._journal = journal
         self._thread = thread or ThreadPoolExecutor(1, thread_name_prefix="commit")
         self._in_flight: Future[None] | None = None
+        self.seconds = 0.0  # what the last commit took
 
     @property
     def busy(self) -> bool:
@@ -20,11 +22,13 @@ class Committer:
 
     def commit(self, batch: Batch, tables: TableChanges) -> None:
         """On this thread, which saves a lone order two hand-overs."""
+        began = monotonic()
         self._journal.commit(batch, tables)
+        self.seconds = monotonic() - began
 
     def start(self, batch: Batch, tables: TableChanges, done: Callable[[], None]) -> None:
         loop = asyncio.get_running_loop()
-        self._in_flight = self._thread.submit(self._journal.commit, batch, tables)
+        self._in_flight = self._thread.submit(self.commit, batch, tables)
         self._in_flight.add_done_callback(lambda _: loop.call_soon_threadsafe(done))
 
     def wait(self) -> None:

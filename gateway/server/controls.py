@@ -18,7 +18,7 @@ from gateway.server.publisher import Publisher
 from gateway.server.roster import Plan, Roster
 from gateway.store.spelling import show_time
 from gateway.venue.file import VenueFile
-from gateway.venue.sessions import Role
+from gateway.venue.sessions import Role, SessionSettings
 
 if TYPE_CHECKING:  # it loads QuickFIX, which a reader of the command table does not need
     from gateway.fix.acceptor import Acceptor
@@ -36,6 +36,7 @@ class Controls:
     faults: Faults
     roster: Roster
     plan: Plan = field(repr=False)  # the sessions as they stand
+    settings: dict[str, SessionSettings] = field(default_factory=dict, repr=False)  # the plan's
     user: str = ""  # whose command is being carried out
     role: Role = Role.OPERATOR  # that user's
     member: str = ""  # the one that a clearing session acts for; empty for the house
@@ -100,8 +101,8 @@ class Controls:
 
     def seat(self, plan: Plan) -> None:
         self.plan = plan
-        settings = {name: entry.settings for name, entry in plan.items()}
-        self.acceptor.seat(settings, self.roster.record(plan))
+        self.settings = {name: entry.settings for name, entry in plan.items()}
+        self.acceptor.seat(self.settings, self.roster.record(plan))
         self.audience.refresh()
 
     def is_cut_off(self, session: Session) -> bool:

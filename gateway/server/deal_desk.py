@@ -54,6 +54,7 @@ class DealDesk:
             if events and isinstance(events[-1], Refused):
                 self._publish(events)
         except Refusal as refusal:
+            self._engine.refusals.note(session.name, request, refusal)
             self._ids.add(owner, report_id, None, refused=True)
             self._acknowledge(session, request, refusal)
             return

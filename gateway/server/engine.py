@@ -16,6 +16,7 @@ from exchange.units import SECOND, Time
 from exchange.venue import Venue
 from gateway.errors import Failure
 from gateway.server.committer import Committer
+from gateway.server.refusals import Refusals
 from gateway.store import codec
 from gateway.store.batch import Batch, TableChanges
 from gateway.store.records import Records
@@ -58,6 +59,7 @@ class Engine:
         self.now: Time = 0  # the time given to this turn's commands
         self.batch = Batch(records.last_batch() + 1)
         self.committer = committer
+        self.refusals = Refusals(lambda: self.time)
         self._clock = SteadyClock()
         self._changes = Changes()
         self._sealed = Changes()  # the last batch's, which the store may not have yet

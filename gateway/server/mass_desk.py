@@ -47,6 +47,7 @@ class MassDesk:
         try:
             outcome = self._cancel(session, request, kind)
         except Refusal as refusal:
+            self._engine.refusals.note(session.name, request, refusal)
             outcome = fields(
                 (tags.MASS_CANCEL_RESPONSE, _REFUSED),
                 (tags.MASS_CANCEL_REJECT_REASON, _REJECT_REASONS.get(refusal.reason, 99)),

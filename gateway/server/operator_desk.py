@@ -64,11 +64,9 @@ class OperatorDesk:
 
     def command_line(self, session: Session, request: Message) -> None:
         self.resume(wait=True)
-        line = request[tags.TEXT]
-        with self._audited(session.name, self.censor(line)):
-            words = self._read(line)
-        if holds_password(words) or self._must_vet(words):
-            self._waiting = _Waiting(session, request, self._hasher.submit(self._hashed, words))
+        words = self.read(session.name, request[tags.TEXT])
+        if hashing := self.hashing(words):
+            self._waiting = _Waiting(session, request, hashing)
         else:
             self._answer(session, request, words)
 
@@ -92,11 +90,21 @@ class OperatorDesk:
             try:
                 self._answer(waiting.session, waiting.request, waiting.words.result())
             except Refusal as refusal:
+                self._engine.refusals.note(waiting.session.name, waiting.request, refusal)
                 reject_business(waiting.session, waiting.request, refusal)
             except Exception:  # the router is not there to keep this from stopping the venue
                 log.exception("a command could not be handled", session=waiting.session.name)
                 fault = Refusal(Reason.INTERNAL, "the venue could not finish this command")
                 reject_business(waiting.session, waiting.request, fault)
+
+    def read(self, user: str, line: str) -> list[str]:
+        with self._audited(user, self.censor(line)):
+            return self._read(line)
+
+    def hashing(self, words: list[str]) -> Future[list[str]] | None:
+        """The words as they may be run, if that takes slow work."""
+        slow = holds_password(words) or self._must_vet(words)
+        return self._hasher.submit(self._hashed, words) if slow else None
 
     def censor(self, line: str) -> str:
         return censored(line, self._controls.acceptor.sessions)

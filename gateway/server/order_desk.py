@@ -72,13 +72,13 @@ class OrderDesk:
             if request.possibly_sent_before and not used.refused:
                 self._answer_repeat(session, request, used)
             else:
-                reject_cancel(session, request, order, _duplicate(client_id))
+                self._refuse_change(session, request, order, _duplicate(client_id))
             return
         try:
             self._change(session, request, _changeable(request, order, named_by))
             refused = False
         except Refusal as refusal:
-            reject_cancel(session, request, order, refusal)
+            self._refuse_change(session, request, order, refusal)
             refused = True
         self.ids.add(session.name, client_id, order.id if order else None, refused)
 
@@ -155,10 +155,17 @@ class OrderDesk:
             same = order if order and order.ticket.client_id == used.client_id else None
             self._refuse(session, request, same, _duplicate(used.client_id))
 
+    def _refuse_change(
+        self, session: Session, request: Message, order: Order | None, refusal: Refusal
+    ) -> None:
+        self._engine.refusals.note(session.name, request, refusal)
+        reject_cancel(session, request, order, refusal)
+
     def _refuse(
         self, session: Session, request: Message, order: Order | None, refusal: Refusal
     ) -> None:
         """For a duplicate, the report shows how the order that owns the id stands."""
+        self._engine.refusals.note(session.name, request, refusal)
         exec_id, now = self._engine.unique_id(), self._engine.venue.timeline.now
 
         def spell(version: Version) -> str:

@@ -4,7 +4,8 @@ import asyncio
 import secrets
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Final
+from time import monotonic
+from typing import Final, Protocol
 
 import structlog
 
@@ -29,6 +30,7 @@ from gateway.server.publisher import Publisher
 from gateway.server.quote_desk import QuoteDesk
 from gateway.server.roster import Roster
 from gateway.server.router import Router
+from gateway.store.batch import Batch
 from gateway.venue.address import Address
 from gateway.venue.file import VenueFile
 
@@ -39,12 +41,21 @@ _TURNS_AHEAD: Final = 2  # how far deciding may run ahead of a commit that is un
 _FEW_COMMANDS: Final = 16
 
 
+class Watcher(Protocol):
+    def sealed(self, batch: Batch | None, began: float) -> None:
+        """Memory holds just what the next commit will. `began` is the batch's first turn."""
+
+    def committed(self) -> None: ...
+
+
 class Pipeline:
     def __init__(self, file: VenueFile, engine: Engine, listen: Address) -> None:
         self._loop = asyncio.get_running_loop()
         self.failed: asyncio.Future[None] = self._loop.create_future()
         self._turn_requested = False
         self._turns_ahead = 0
+        self._began = 0.0
+        self.watcher: Watcher | None = None
         self._committer = engine.committer
         self.engine = engine
         if not engine.exchange.configured:
@@ -66,6 +77,7 @@ class Pipeline:
         self.operators = OperatorDesk(self.controls)
         self._clearing = ClearingDesk(self.controls, self.operators)
         router = Router(
+            engine.refusals,
             orders.handlers,
             MassDesk(self.controls).handlers,
             DealDesk(engine, audience, publisher).handlers,
@@ -106,9 +118,11 @@ class Pipeline:
         acceptor = self.acceptor
         acceptor.begin_turn()
         if self._committer.collect():
-            acceptor.release()
+            self._release()
             if self._turns_ahead:
                 self._commit(snapshot=False, at_once=snapshot)
+        if not self._turns_ahead:
+            self._began = monotonic()
         self._publisher.publish(self.engine.read_clock())
         self.controls.faults.release_due()
         self.operators.resume(wait=snapshot)
@@ -123,13 +137,21 @@ class Pipeline:
         engine, acceptor = self.engine, self.acceptor
         self._turns_ahead = 0
         acceptor.seal(engine.batch)
-        if sealed := engine.seal(snapshot=snapshot):
+        sealed = engine.seal(snapshot=snapshot)
+        if self.watcher:
+            self.watcher.sealed(sealed[0] if sealed else None, self._began)
+        if sealed:
             quiet = len(sealed[0].commands) < _FEW_COMMANDS and not acceptor.has_work
             if not (at_once or quiet):
                 self._committer.start(*sealed, self._committed)
                 return
             self._committer.commit(*sealed)
-        acceptor.release()
+        self._release()
+
+    def _release(self) -> None:
+        self.acceptor.release()
+        if self.watcher:
+            self.watcher.committed()
 
     def _committed(self) -> None:
         self.turn(self.acceptor.read)

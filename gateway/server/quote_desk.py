@@ -50,6 +50,7 @@ class QuoteDesk:
                 reply(session, request, *quote_status(session.version, request, status, more))
             self._publish(events)
         except Refusal as refusal:
+            self._engine.refusals.note(session.name, request, refusal)
             reply(session, request, *quote_refusal(session.version, request, refusal))
 
     def _quote(self, session: Session, request: Message) -> Quote | None:

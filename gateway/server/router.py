@@ -13,6 +13,7 @@ from gateway.fix.message import Message
 from gateway.fix.orders_in import check_lengths
 from gateway.fix.rejects import reject_business
 from gateway.fix.session import Session
+from gateway.server.refusals import Refusals
 from gateway.venue.sessions import Role
 
 log = structlog.get_logger()
@@ -22,7 +23,8 @@ Handlers: TypeAlias = dict[Role, dict[str, Handler]]  # by role and message type
 
 
 class Router:
-    def __init__(self, *desks: Handlers) -> None:
+    def __init__(self, refusals: Refusals, *desks: Handlers) -> None:
+        self._refusals = refusals
         self.handlers: Handlers = {
             role: {kind: handler for desk in desks for kind, handler in desk.get(role, {}).items()}
             for role in Role
@@ -37,11 +39,15 @@ class Router:
                 check_lengths(message)
             handler(session, message)
         except Refusal as refusal:
-            reject_business(session, message, refusal)
+            self._reject(session, message, refusal)
         except Exception:
             log.exception("a message could not be handled", session=session.name)
             fault = Refusal(Reason.INTERNAL, "the venue could not finish handling this message")
-            reject_business(session, message, fault)
+            self._reject(session, message, fault)
+
+    def _reject(self, session: Session, message: Message, refusal: Refusal) -> None:
+        self._refusals.note(session.name, message, refusal)
+        reject_business(session, message, refusal)
 
     def _other(self, session: Session, message: Message) -> None:
         kind, role = message[tags.MSG_TYPE], session.settings.role

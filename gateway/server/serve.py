@@ -2,10 +2,9 @@
 
 import asyncio
 import gc
-import os
 import signal
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import AsyncExitStack, closing
 from pathlib import Path
 from typing import Final
 
@@ -13,9 +12,9 @@ import structlog
 import uvloop
 
 from exchange.core import Exchange
-from gateway.errors import Failure
 from gateway.fix.tls import TlsLayer
 from gateway.server.committer import Committer
+from gateway.server.console_site import ConsoleSite, cannot_listen
 from gateway.server.engine import Engine
 from gateway.server.pipeline import Pipeline
 from gateway.store import folder, schema
@@ -23,7 +22,7 @@ from gateway.store.records import reading
 from gateway.store.replay import recover
 from gateway.store.sqlite import SqliteJournal
 from gateway.venue.address import Address
-from gateway.venue.file import VenueFile
+from gateway.venue.file import VenueFile, most_exposed
 from gateway.venue.tls import server_context
 
 log = structlog.get_logger()
@@ -31,10 +30,17 @@ log = structlog.get_logger()
 _LOGOUT_SECONDS: Final = 2
 
 
-def serve(file: VenueFile, data: Path, listen: Address, ready: Callable[[Address], None]) -> None:
+def serve(
+    file: VenueFile,
+    data: Path,
+    listen: Address,
+    ready: Callable[[Address], None],
+    site: ConsoleSite | None = None,
+) -> None:
     """Run until SIGINT or SIGTERM."""
-    file.check_access(listen)
-    for warning in file.warnings(listen):
+    exposed = most_exposed(listen, site.address if site else None)
+    file.check_access(exposed)
+    for warning in file.warnings(exposed):
         log.warning("venue file", note=warning)
     gc.set_threshold(20_000)  # a turn or its replay makes thousands of objects, and frees them
     with folder.hold(data):
@@ -43,7 +49,9 @@ def serve(file: VenueFile, data: Path, listen: Address, ready: Callable[[Address
             closing(SqliteJournal(data, sync=file.server.sync)) as journal,
             closing(Committer(journal)) as committer,
         ):
-            uvloop.run(_run(file, Engine(exchange, committer, journal.records), listen, ready))
+            uvloop.run(
+                _run(file, Engine(exchange, committer, journal.records), data, listen, ready, site)
+            )
     log.info("stopped")
 
 
@@ -58,7 +66,12 @@ def _recover(data: Path) -> Exchange:
 
 
 async def _run(
-    file: VenueFile, engine: Engine, listen: Address, ready: Callable[[Address], None]
+    file: VenueFile,
+    engine: Engine,
+    data: Path,
+    listen: Address,
+    ready: Callable[[Address], None],
+    site: ConsoleSite | None,
 ) -> None:
     loop = asyncio.get_running_loop()
     stop = asyncio.Event()
@@ -73,17 +86,27 @@ async def _run(
     try:  # before the first commit, so that a start that cannot listen records nothing
         server = await loop.create_server(connect, listen.host, listen.port, start_serving=False)
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
-        raise Failure(f"cannot listen on {listen}: {cause}") from None
-    pipeline: Pipeline = Pipeline(file, engine, listen)
-    pipeline.failed.add_done_callback(lambda _: stop.set())
-    await server.start_serving()
-    gc.freeze()  # what is loaded by now lives to the end, so the collector need not visit it
-    ready(Address(*server.sockets[0].getsockname()[:2]))
-    await stop.wait()
-    server.close()
-    await _log_everyone_out(pipeline)
-    pipeline.finish()
+        raise cannot_listen(listen, error) from None
+    async with AsyncExitStack() as stack:
+        if site:
+            listener = stack.enter_context(site.bind())
+        exposed = most_exposed(listen, site.address if site else None)
+        pipeline: Pipeline = Pipeline(file, engine, exposed)
+        pipeline.failed.add_done_callback(lambda _: stop.set())
+        if site:
+            from gateway.server.console_desk import ConsoleDesk  # slow to import
+
+            console = ConsoleDesk(pipeline, data).console
+            await stack.enter_async_context(console.serving(listener, site.address.host, tls))
+        await server.start_serving()
+        gc.freeze()  # what is loaded by now lives to the end, so the collector need not visit it
+        ready(Address(*server.sockets[0].getsockname()[:2]))
+        if site:
+            site.ready(site.url(listener, secure=bool(tls)))
+        await stop.wait()
+        server.close()
+        await _log_everyone_out(pipeline)
+        pipeline.finish()
     await pipeline.failed
 
 

@@ -47,12 +47,21 @@ def _moment(value: Any) -> datetime:
     return moment
 
 
+read_console = values.or_word("none", read_address)
+
+
+def most_exposed(listen: Address, console: Address | None) -> Address:
+    """The address that decides how well the passwords must be guarded."""
+    return console if console and listen.is_loopback and not console.is_loopback else listen
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ServerSettings:
     """The keys of [venue] that the exchange does not see."""
 
     comp_id: str = setting(comp_id, "EMPORION")
     listen: Address = setting(read_address, Address("127.0.0.1", 9878))
+    console: Address | None = setting(read_console, None)
     tls_certificate: str = setting(values.text, "")
     tls_key: str = setting(values.text, "")
     tls_client_ca: str = setting(values.text, "")
