@@ -19,8 +19,17 @@ app = typer.Typer()
 
 
 @app.command()
-def demo() -> None:
+def demo(
+    live: Annotated[
+        bool, typer.Option("--live", help="Keep a simulated market running, with its console.")
+    ] = False,
+) -> None:
     """Play a whole trading day over real FIX connections, and show the obligations."""
+    if live:
+        from gateway.harness.simulation.live import run_live
+
+        asyncio.run(run_live())
+        return
     from rich.console import Console
 
     from gateway.harness.private import PrivateVenue

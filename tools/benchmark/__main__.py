@@ -9,12 +9,22 @@ import sys
 from pathlib import Path
 from typing import Final
 
-from tools.benchmark import clearing, core, core_auction, core_depth, latency, long_day, rates
+from tools.benchmark import (
+    clearing,
+    console,
+    core,
+    core_auction,
+    core_depth,
+    latency,
+    long_day,
+    rates,
+)
 from tools.benchmark.measure import Measure, Row, Scale, note
 
 MEASURES: Final[dict[str, Measure]] = {
     "rate": rates.rate,
     "sessions": rates.sessions,
+    "console": console.console,
     "round-trip": latency.round_trip,
     "tail": latency.tail,
     "core": core.core,

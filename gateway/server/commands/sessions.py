@@ -15,7 +15,7 @@ from gateway.venue.tls import FILE_KEYS
 COMMANDS: CommandTable[Controls] = CommandTable()
 
 _number = values.whole(1, 999_999_999)
-_FIXED = ("listen", "comp_id", "sync", *FILE_KEYS)
+_FIXED = ("listen", "console", "comp_id", "sync", *FILE_KEYS)
 _KEYS = {kind: KEYS[section] for kind, section in SECTIONS.items()}
 _KEYS["session"] = set(keys_of(SessionSettings))
 

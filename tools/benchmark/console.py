@@ -1,0 +1,57 @@
+"""The order rate with a signed-in console that streams every live view, against none."""
+
+import json
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from http.client import HTTPConnection, HTTPResponse
+from statistics import median
+from typing import Final
+
+from gateway.console.views import LIVE
+from gateway.harness.load_venue import load_sessions, load_settings
+from gateway.harness.private import PrivateVenue, overlaid
+from tools.benchmark.measure import Row, Scale, note
+from tools.benchmark.rates import top_rate
+from tools.benchmark.servers import QUOTED, drive, flow
+
+_MOST_LOST: Final = 0.1
+
+
+def console(scale: Scale) -> list[Row]:
+    shares = []
+    settings = overlaid(load_settings(1), {"venue": {"console": "127.0.0.1:0"}})
+    for _ in range(scale.of(5, 1)):
+        alone = top_rate(scale)
+        with PrivateVenue(settings=settings) as venue, _watching(venue):
+            watched = drive([venue.login(load_sessions(1)[0])], flow(), alone.orders)
+        shares.append(watched.rate / alone.rate)
+        note(f"no console {alone.rate:,.0f}/s, watched {watched.rate:,.0f}/s")
+    share, target = median(shares), f"Over {1 - _MOST_LOST:.0%} of the rate with none"
+    return [Row("Orders a second with a console", target, f"{share:.0%}", share > 1 - _MOST_LOST)]
+
+
+@contextmanager
+def _watching(venue: PrivateVenue) -> Iterator[None]:
+    def ask(path: str, headers: dict[str, str], body: str | None = None) -> HTTPResponse:
+        connection = HTTPConnection(venue.console_url.removeprefix("http://"))
+        connection.request("POST" if body else "GET", path, body, headers)
+        if (response := connection.getresponse()).status != 200:
+            raise SystemExit(f"the console refused {path}: {response.read()!r}")
+        return response
+
+    credentials = json.dumps({"session": "OPS", "password": venue.login("OPS").password})
+    signed_in = ask("/api/login", {"Content-Type": "application/json"}, credentials)
+    cookie = {"Cookie": signed_in.headers["Set-Cookie"].partition(";")[0]}
+    streams = [ask(f"/api/live/{name}?symbol={QUOTED.symbol}", cookie) for name in LIVE]
+    with ThreadPoolExecutor(len(streams)) as pool:
+        updates = [pool.submit(_count, stream) for stream in streams]
+        try:
+            yield
+        finally:
+            venue.kill()  # which ends the streams
+    note(f"{sum(each.result() for each in updates)} updates on {len(streams)} streams")
+
+
+def _count(stream: HTTPResponse) -> int:
+    return sum(line.startswith(b"data:") for line in stream)
