@@ -11,7 +11,7 @@ const SESSIONS = [
   column("State", (row) => (row.connected ? badge("up", "connected") : badge("dim", "away"))),
   figure("Next in", "next_in"),
   figure("Next out", "next_out"),
-  figure("Backlog", "backlog"),
+  figure("Backlog", (row) => `${grouped(row.backlog)} B`),
 ];
 
 const CREDIT = [
@@ -30,7 +30,8 @@ const CREDIT = [
 const REFUSALS = [
   column("Time", (row) => timeOfDay(row.time)),
   column("Session", "session"),
-  column("Reason", (row) => badge("warn", row.reason)),
+  column("Request", (row) => row.id || null, "dim minor"),
+  column("Reason", (row) => badge("warn", row.code)),
   column("Text", "text", "prose"),
 ];
 

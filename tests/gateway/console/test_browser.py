@@ -1,0 +1,76 @@
+"""The console as an operator uses it, in headless Chromium."""
+
+import pytest
+from playwright.async_api import expect
+
+from tools.screenshots import BROWSER, WITH_CONSOLE, console_page, sign_in
+
+pytestmark = pytest.mark.skipif(
+    BROWSER is None, reason="the console is not tested in a browser: Chromium is not on PATH"
+)
+expect.set_options(timeout=20_000)
+
+MARKUP = "<b id=planted>bold</b>"
+
+
+async def test_an_operator_watches_a_trade_and_halts_the_instrument(start_venue):
+    venue = start_venue(WITH_CONSOLE)
+    buyer, seller = await venue.trader("M1"), await venue.trader("M2")
+    async with console_page(venue) as page:
+        faults = []
+        page.on("pageerror", lambda error: faults.append(error))
+        await sign_in(page, "wrong")
+        await expect(page.locator("#sign-in-error")).not_to_be_empty()
+        await sign_in(page)
+
+        # A trade appears, and what is being typed stays.
+        line = page.get_by_label("Command", exact=True)
+        row = page.get_by_role("row").filter(has_text="AAA")
+        await expect(row).to_contain_text("continuous")
+        await line.fill("status AA")
+        await seller.sell(1500, "AAA", "10.20")
+        await buyer.buy(1500, "AAA", "10.20", ClOrdID=MARKUP)
+        for shown in ("10.20", "+2.00%", "1,500", "15,300.00"):
+            await expect(row).to_contain_text(shown)
+        await page.keyboard.type("A\n")
+        await expect(page.get_by_role("log")).to_contain_text("AAA is continuous")
+        await page.keyboard.press("ArrowUp")
+        await expect(line).to_have_value("status AAA")
+
+        await row.get_by_role("link").click()
+        trades = page.get_by_role("region", name="Recent trades")
+        await expect(trades).to_contain_text("1,500")
+        await expect(page.get_by_role("img", name="Prices of AAA")).to_contain_text("13.00")
+
+        # Backing out runs nothing.
+        await page.get_by_role("button", name="Cancel all orders").click()
+        await page.get_by_role("button", name="Back").click()
+
+        await page.get_by_role("button", name="Halt").click()
+        await page.get_by_label("For how long").fill("5m")
+        await page.get_by_role("button", name="Confirm").click()
+        await expect(page.get_by_role("region", name="Summary")).to_contain_text("halted05:00")
+        refused = await buyer.buy(100, "AAA", "10.20")
+        assert refused.kind == "refused"
+        assert "halted" in refused["58"]
+        assert [each["command"] for each in venue.report("audit")][-1] == "halt AAA 5m"
+        assert not any("purge" in each["command"] for each in venue.report("audit"))
+
+        await page.get_by_role("link", name="Members").click()
+        await expect(page.get_by_role("region", name="Recent refusals")).to_contain_text("halted")
+        await page.get_by_label("Search the messages").fill("planted NewOrderSingle")
+        log = page.get_by_role("region", name="FIX log").locator("summary")
+        await expect(log).to_have_count(1)
+        await expect(log).to_contain_text(f"ClOrdID={MARKUP}")
+        await expect(page.locator("#planted")).to_have_count(0)
+
+        await page.get_by_role("link", name="Clearing").click()
+        obligations = page.get_by_role("region", name="Obligations")
+        await expect(obligations).to_contain_text("-15,300.00")
+        async with page.expect_download() as download:
+            await obligations.get_by_role("link", name="CSV").click()
+        assert "15300.00" in (await (await download.value).path()).read_text()
+
+        venue.stop()
+        await expect(page.locator("#trouble")).to_contain_text("connection to the venue is lost")
+        assert not faults
