@@ -2,6 +2,7 @@
 import { byId } from "./dom.js";
 
 const RETRY_MS = 2000;
+const SILENCE_MS = 15000;
 const LOST = "The connection to the venue is lost. These figures are out of date. Trying again…";
 const troubles = new Map();
 export const user = {};
@@ -35,25 +36,36 @@ export class Feeds {
   /** Follow a live view, in place of any earlier feed of that name. */
   live(name, params, draw) {
     let events, timer;
+    const close = () => {
+      events?.close();
+      clearTimeout(timer);
+    };
     const lost = () => {
-      events.close();
+      close();
       report(name, LOST);
       request("me").catch(() => {}); // goes back to signing in, if that is the cause
       timer = setTimeout(connect, RETRY_MS);
     };
     const connect = () => {
+      close();
+      if (document.hidden) return; // a browser gives all its tabs only six connections to a host
       events = new EventSource(`api/live/${name}?${new URLSearchParams(params)}`);
       events.onerror = lost;
       events.onmessage = ({ data }) => {
         const view = JSON.parse(data);
-        report(name, view.error);
-        if (!view.error) draw(view);
+        // A running clock changes every view, so silence means a dead line or a stuck venue.
+        const { manual } = view.clock ?? view;
+        clearTimeout(timer);
+        if (!manual) timer = setTimeout(lost, SILENCE_MS);
+        report(name, null);
+        draw(view);
       };
     };
     this.#replace(name, () => {
-      events.close();
-      clearTimeout(timer);
+      close();
+      document.removeEventListener("visibilitychange", connect);
     });
+    document.addEventListener("visibilitychange", connect);
     connect();
   }
 
@@ -61,6 +73,10 @@ export class Feeds {
   stored(name, params, pause, draw) {
     let timer, stopped;
     const read = async () => {
+      if (document.hidden) {
+        timer = setTimeout(read, pause);
+        return;
+      }
       const [view, error] = await request(`stored/${name}?${new URLSearchParams(params)}`).then(
         (answer) => [answer],
         (failure) => [null, failure.status ? failure.message : LOST],

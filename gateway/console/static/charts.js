@@ -3,7 +3,7 @@ import { timeOfDay } from "./clock.js";
 import { html, svg } from "./dom.js";
 import { empty, grouped } from "./widgets.js";
 
-const EDGE = { left: 58, right: 58, top: 16, bottom: 28 };
+const EDGE = { left: 58, right: 70, top: 16, bottom: 28 };
 const LABEL_HEIGHT = 12;
 
 function scale(values, from, to, margin) {
@@ -18,9 +18,10 @@ function ticks({ low, high }, count, least = 0) {
   const rough = Math.max(least, (high - low) / count);
   const power = Math.floor(Math.log10(rough));
   const step = [1, 2, 5, 10].map((n) => n * 10 ** power).find((n) => n >= rough);
+  const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
   const found = [];
   for (let n = Math.ceil(low / step); n * step <= high; n++) {
-    found.push((n * step).toFixed(Math.max(0, -power)));
+    found.push((n * step).toFixed(decimals));
   }
   return found;
 }
@@ -36,7 +37,7 @@ const path = (kind, d) => svg("path", { class: kind, d });
 const chart = (label, ...parts) =>
   html("div", { class: "chart" }, svg("svg", { role: "img", "aria-label": label }, parts));
 const grid = (box, y, least) =>
-  ticks(y, 6, least).map((value) => [
+  ticks(y, 8, least).map((value) => [
     path("grid", `M${box.left} ${y(value)}H${box.right}`),
     text(box.left - 8, y(value) + 4, "end", grouped(value)),
   ]);

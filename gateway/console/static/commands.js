@@ -64,7 +64,8 @@ async function run(start, options = {}) {
 }
 
 function help(word) {
-  const lines = [...known.values()].map(({ usage, help }) => `${usage.padEnd(44)} ${help}`);
+  const entry = ({ usage, help }) => (innerWidth > 1000 ? `${usage.padEnd(44)} ${help}` : `${usage}\n  ${help}`);
+  const lines = [...known.values()].map(entry);
   const found = lines.filter((line) => line.toLowerCase().includes(word.toLowerCase()));
   say("", found.join("\n") || `No command mentions ${word}.`);
 }
@@ -90,7 +91,7 @@ function recall(event) {
 }
 
 export async function startCommands() {
-  for (const command of await request("commands")) known.set(nameIn(command.usage), command);
+  for (const command of await request("commands")) known.set(command.name, command);
   byId("command").onsubmit = submit;
   byId("line").onkeydown = recall;
   byId("clear-answers").onclick = () => {

@@ -61,8 +61,8 @@ export function membersPage(feeds) {
   const session = html("select", { "aria-label": "Session" });
   const [sessionsPanel, sessions] = panel("Sessions", "half");
   const [creditPanel, credit] = panel("Credit", "half");
-  const [refusalsPanel, refusals] = panel("Recent refusals", "");
-  const [logPanel, log] = panel("FIX log", "log", session, find);
+  const [refusalsPanel, refusals] = panel("Recent refusals", "stacked");
+  const [logPanel, log] = panel("FIX log", "log stacked", session, find);
 
   function search() {
     feeds.stored("log", { session: session.value, find: find.value }, 3000, (messages) => {

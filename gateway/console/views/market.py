@@ -6,6 +6,7 @@ from typing import Final
 
 from exchange.events import Phase
 from exchange.negotiation import Deal, Stage
+from exchange.setup.model import Clock
 from exchange.timeline import Alarm, Timeline
 from exchange.trading.book import BookSide
 from exchange.trading.listing import Listing
@@ -27,7 +28,7 @@ def clock(source: Source, params: Mapping[str, str]) -> dict[str, object]:
     venue = source.venue
     return {
         "now": milliseconds(source.now),
-        "manual": venue.document.get("venue", {}).get("clock") == "manual",
+        "manual": venue.setup.venue.clock is Clock.MANUAL,
         "zone": venue.setup.calendar.zone.key,
         "today": str(venue.timeline.today),
         "currency": venue.setup.venue.currency,

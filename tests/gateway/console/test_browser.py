@@ -74,3 +74,54 @@ async def test_an_operator_watches_a_trade_and_halts_the_instrument(start_venue)
         venue.stop()
         await expect(page.locator("#trouble")).to_contain_text("connection to the venue is lost")
         assert not faults
+
+
+async def test_the_buttons_approve_cancel_limit_and_kill(start_venue):
+    venue = start_venue(WITH_CONSOLE + "markets.EQ.deal_needs_approval = true")
+    buyer, seller = await venue.trader("M1"), await venue.trader("M2")
+    terms = ("TradeReportID", "S1"), ("Symbol", "AAA"), ("LastQty", 100), ("LastPx", "10.00")
+    side = ("NoSides", 1), ("Side", "Sell"), ("OrderID", "NONE"), ("NoPartyIDs", 1)
+    seller.send("AE", *terms, *side, PartyID="M1", PartyIDSource="D", PartyRole=17)
+    alleged = (await buyer.receive("deal"))["TradeReportID"]
+    buyer.send("AE", TradeReportID="B1", TradeReportType=2, TradeReportRefID=alleged)
+    async with console_page(venue) as page:
+
+        async def confirm(button, answer=None):
+            await button.click()
+            if answer:
+                await page.get_by_role("dialog").get_by_role("textbox").fill(answer)
+            await page.get_by_role("button", name="Confirm").click()
+
+        await sign_in(page)
+        await page.get_by_role("button", name="Approve").click()
+        assert (await buyer.receive("fill"))["ClOrdID"] == "B1"
+
+        await page.get_by_role("link", name="Instrument").click()
+        await confirm(page.get_by_role("button", name="Cancel", exact=True), "a wrong price")
+        await expect(page.get_by_text("No recent trades.")).to_be_visible()
+        assert "a wrong price" in venue.report("cancelled-trades")[0]["reason"]
+
+        await page.get_by_role("link", name="Members").click()
+        row = (
+            page.get_by_role("region", name="Credit").get_by_role("row").filter(has_text="M1").first
+        )
+        await confirm(row.get_by_role("button", name="Limit"), "25000")
+        await expect(row).to_contain_text("25,000.00")
+        await confirm(row.get_by_role("button", name="Kill"))
+        await expect(row).to_contain_text("kill switch")
+        assert (await buyer.buy(100, "AAA", "10.00")).kind == "refused"
+        await row.get_by_role("button", name="Release").click()
+        await expect(row).not_to_contain_text("kill switch")
+
+        # Told that it is read-only, the page offers no action.
+        async def read_only(route):
+            await route.fulfill(json={**await (await route.fetch()).json(), "read_only": True})
+
+        await page.route("**/api/me", read_only)
+        await page.reload()
+        await expect(row).to_contain_text("25,000.00")
+        await expect(row.get_by_role("button")).to_have_count(0)
+        await page.unroute("**/api/me")
+
+        await page.get_by_role("button", name="Sign out").click()
+        await expect(page.get_by_role("button", name="Sign in")).to_be_visible()

@@ -81,6 +81,8 @@ async def test_stored_views_find_trades_messages_and_obligations(venue):
     assert (order["type"], order["direction"]) == ("NewOrderSingle", "in")
     assert ["54", "Side", "1 (Buy)"] in order["fields"]
     assert STORED["log"](venue.data, {"session": "M2", "find": "clordid=second"}) == []
+    assert STORED["log"](venue.data, {"find": "logon"})
+    assert STORED["log"](venue.data, {"find": "m1-secret"}) == []
 
     rows = STORED["clearing"](venue.data, {})["obligations"]["rows"]
     owed = {row["asset"]: row["amount"] for row in rows if row["member"] == "M1"}
