@@ -27,5 +27,5 @@ async def test_metrics_count_what_happened_and_name_nobody(start_venue):
     refusals = {key[1]: n for key, n in values.items() if key[0] == "refusals_total" and n}
     assert refusals == {refused[58].partition(":")[0]: 1}
     assert values["latency_seconds_count",] >= 5  # two logons and three orders, one at a time
-    assert values["commit_seconds_count",] > values["latency_seconds_count",]  # and the start
+    assert 0 < values["commit_seconds_sum",] < values["latency_seconds_sum",]
     assert not [name for name in venue.file.sessions if name in text]
