@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from gateway.cli import clearing, flow, loadtest, operating, records, scenarios, venues
+from gateway.cli import clearing, flow, journal, loadtest, operating, records, scenarios, venues
 from gateway.errors import Failure
 
 app = typer.Typer(
@@ -15,7 +15,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,  # they print local variables, which may hold a password
 )
-for _commands in (scenarios, venues, operating, flow, loadtest, records, clearing):
+for _commands in (scenarios, venues, operating, flow, loadtest, records, journal, clearing):
     app.add_typer(_commands.app)
 
 

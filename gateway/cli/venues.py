@@ -1,12 +1,14 @@
 """Commands that create, check and run a venue."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from gateway import logs
+from gateway.cli.journal import journal_url
 from gateway.cli.options import DEFAULT_DATA, address
 from gateway.errors import BadInput, Failure
 from gateway.resources import BUNDLED_VENUE, CONFIG
@@ -31,6 +33,17 @@ def serve(
     console: Annotated[
         str | None, typer.Option(metavar="HOST:PORT", help="The web console's address, or none.")
     ] = None,
+    journal: Annotated[
+        str | None,
+        typer.Option(
+            metavar="nats://HOST:PORT/NAME",
+            envvar="EMPORION_JOURNAL",
+            help="Keep the journal on NATS JetStream, and stand by if it has a primary.",
+        ),
+    ] = None,
+    follow: Annotated[
+        bool, typer.Option("--follow", help="With --journal: keep a copy, and never take over.")
+    ] = False,
     log_level: logs.LogLevel = logs.LogLevel.INFO,
     log_format: logs.LogFormat = logs.LogFormat.TEXT,
 ) -> None:
@@ -41,15 +54,28 @@ def serve(
         at = file.server.console if console is None else read_console(console)
     except ValueError as error:
         raise BadInput(f"--console: {error}") from None
+    url = journal_url(journal) if journal else None
+    if follow and url is None:
+        raise BadInput("--follow needs --journal")
+    if follow and listen:
+        raise BadInput("--listen: a follower takes no FIX connections")
     logs.configure(log_level, log_format)
     from gateway.server.console_site import BUNDLED, ConsoleSite
-    from gateway.server.serve import serve as run
+    from gateway.server.serve import Launch
+    from gateway.server.serve import serve as serve_alone
 
-    def announce(url: str) -> None:
-        print(f"console on {url}", flush=True)
+    def saying(words: str) -> Callable[[object], None]:
+        return lambda place: print(words, place, flush=True)
 
-    site = ConsoleSite(at, announce, chosen=bool(console) or at != BUNDLED) if at else None
-    run(file, data, where, lambda bound: print(f"listening on {bound}", flush=True), site)
+    chosen = bool(console) or at != BUNDLED
+    site = ConsoleSite(at, saying("console on"), chosen) if at else None
+    launch = Launch(file, data, where, saying("listening on"), site)
+    if url is None:
+        serve_alone(*launch)
+    else:
+        from gateway.server.replicated import serve_replicated
+
+        serve_replicated(launch, url, lambda: saying("following")(url), only_follow=follow)
 
 
 @app.command()

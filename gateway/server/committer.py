@@ -9,7 +9,10 @@ from gateway.store.batch import Batch, Journal, TableChanges
 
 
 class Committer:
-    def __init__(self, journal: Journal, thread: Executor | None = None) -> None:
+    def __init__(
+        self, journal: Journal, thread: Executor | None = None, *, may_wait: bool = False
+    ) -> None:
+        self.may_wait = may_wait  # for a network, so the trading thread should not
         self._journal = journal
         self._thread = thread or ThreadPoolExecutor(1, thread_name_prefix="commit")
         self._in_flight: Future[None] | None = None

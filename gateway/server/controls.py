@@ -102,7 +102,7 @@ class Controls:
     def seat(self, plan: Plan) -> None:
         self.plan = plan
         self.settings = {name: entry.settings for name, entry in plan.items()}
-        self.acceptor.seat(self.settings, self.roster.record(plan))
+        self.acceptor.seat(self.settings, self.roster.record(plan, self.engine.batch))
         self.audience.refresh()
 
     def is_cut_off(self, session: Session) -> bool:

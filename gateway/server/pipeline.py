@@ -66,7 +66,9 @@ class Pipeline:
         roster = Roster(engine, listen)
         with _naming(file):
             plan = roster.plan_file(file)
-        self.acceptor.seat({name: e.settings for name, e in plan.items()}, roster.record(plan))
+        self.acceptor.seat(
+            {name: e.settings for name, e in plan.items()}, roster.record(plan, engine.batch)
+        )
         audience = Audience(self.acceptor.sessions)
         self._feed = feed = Feed(engine, audience)
         self._publisher = publisher = Publisher(engine, audience, feed.observe)
@@ -142,7 +144,7 @@ class Pipeline:
             self.watcher.sealed(sealed[0] if sealed else None, self._began)
         if sealed:
             quiet = len(sealed[0].commands) < _FEW_COMMANDS and not acceptor.has_work
-            if not (at_once or quiet):
+            if not at_once and (self._committer.may_wait or not quiet):
                 self._committer.start(*sealed, self._committed)
                 return
             self._committer.commit(*sealed)

@@ -3,14 +3,16 @@
 from collections.abc import Collection, Mapping
 from functools import lru_cache
 from hashlib import scrypt
-from typing import Any, Final, NamedTuple, TypeAlias
+from typing import Any, Final, NamedTuple, Protocol, TypeAlias
 
 from msgspec.structs import replace
 
 from exchange.refusal import Reason, Refusal
 from exchange.setup.edits import carry_over
 from exchange.setup.reading import SettingError, Table
-from gateway.server.engine import Engine
+from exchange.venue import Venue
+from gateway.store.batch import Batch
+from gateway.store.records import Records
 from gateway.store.sessions import Remembered, read_remembered, remember
 from gateway.venue.address import Address
 from gateway.venue.file import VenueFile
@@ -27,17 +29,25 @@ class Entry(NamedTuple):
 Plan: TypeAlias = dict[str, Entry]
 
 
+class Keeper(Protocol):
+    @property
+    def venue(self) -> Venue: ...
+
+    @property
+    def records(self) -> Records: ...
+
+
 class Roster:
     """Making a plan checks it and changes nothing."""
 
-    def __init__(self, engine: Engine, listen: Address) -> None:
-        self._engine = engine
+    def __init__(self, keeper: Keeper, listen: Address) -> None:
+        self._keeper = keeper
         self.listen = listen
-        self._remembered = read_remembered(engine.records)
+        self._remembered = read_remembered(keeper.records)
 
     def plan_file(self, file: VenueFile) -> Plan:
         """What an operator set stands, until the file changes that same key."""
-        venue, plan = self._engine.venue, {}
+        venue, plan = self._keeper.venue, {}
         members = carry_over(venue.filed, file.document, venue.document)["members"]
         added = [name for name, each in self._remembered.items() if each.added]
         for name in dict.fromkeys([*file.sessions, *added]):
@@ -48,11 +58,11 @@ class Roster:
 
     def plan_change(self, file: VenueFile, name: str, settings: Table) -> Entry:
         changed = {**self._remembered.get(name, Remembered()).changed, **settings}
-        return self._entry(file, name, changed, self._engine.venue.setup.members)
+        return self._entry(file, name, changed, self._keeper.venue.setup.members)
 
     def check_orders(self, sessions: Mapping[str, SessionSettings]) -> None:
         """An open order needs its session, to hear of its fills."""
-        for order in self._engine.venue.floor.orders.values():
+        for order in self._keeper.venue.floor.orders.values():
             if not (name := order.ticket.session):
                 continue
             if (settings := sessions.get(name)) is None:
@@ -64,14 +74,14 @@ class Roster:
             facts = f"sessions.{name}: {cause} while it has open orders"
             raise Refusal(Reason.NOT_PERMITTED, facts)
 
-    def record(self, plan: Plan) -> list[str]:
+    def record(self, plan: Plan, batch: Batch) -> list[str]:
         """Returns the sessions that have become someone else since they were last known."""
         known = self._remembered
         now = {name: Remembered(each.identity) for name, each in known.items()}
         now |= {name: entry.remembered for name, entry in plan.items()}
         for name, remembered in now.items():
             if remembered != known.get(name):
-                remember(self._engine.batch, name, remembered)
+                remember(batch, name, remembered)
         self._remembered = now
         return [name for name in known if known[name].identity != now[name].identity]
 

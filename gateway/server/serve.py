@@ -3,10 +3,10 @@
 import asyncio
 import gc
 import signal
-from collections.abc import Callable
-from contextlib import AsyncExitStack, closing
+from collections.abc import Callable, Iterator
+from contextlib import AsyncExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Final
+from typing import Final, NamedTuple
 
 import structlog
 import uvloop
@@ -30,6 +30,18 @@ log = structlog.get_logger()
 _LOGOUT_SECONDS: Final = 2
 
 
+class Launch(NamedTuple):
+    file: VenueFile
+    data: Path
+    listen: Address
+    ready: Callable[[Address], None]
+    site: ConsoleSite | None = None
+
+    @property
+    def exposed(self) -> Address:
+        return most_exposed(self.listen, self.site.address if self.site else None)
+
+
 def serve(
     file: VenueFile,
     data: Path,
@@ -37,22 +49,44 @@ def serve(
     ready: Callable[[Address], None],
     site: ConsoleSite | None = None,
 ) -> None:
-    """Run until SIGINT or SIGTERM."""
-    exposed = most_exposed(listen, site.address if site else None)
-    file.check_access(exposed)
-    for warning in file.warnings(exposed):
-        log.warning("venue file", note=warning)
-    gc.set_threshold(20_000)  # a turn or its replay makes thousands of objects, and frees them
-    with folder.hold(data):
+    """Run on SQLite alone, until SIGINT or SIGTERM."""
+
+    async def run(engine: Engine) -> None:
+        await run_venue(launch, engine, stop_on_signals())
+
+    with holding(launch := Launch(file, data, listen, ready, site)):
         exchange = _recover(data)
         with (
             closing(SqliteJournal(data, sync=file.server.sync)) as journal,
             closing(Committer(journal)) as committer,
         ):
-            uvloop.run(
-                _run(file, Engine(exchange, committer, journal.records), data, listen, ready, site)
-            )
+            uvloop.run(run(Engine(exchange, committer, journal.records)))
+
+
+@contextmanager
+def holding(launch: Launch) -> Iterator[None]:
+    """Check that it may start, and keep other servers out of its data folder."""
+    launch.file.check_access(launch.exposed)
+    for warning in launch.file.warnings(launch.exposed):
+        log.warning("venue file", note=warning)
+    gc.set_threshold(20_000)  # a turn or its replay makes thousands of objects, and frees them
+    with folder.hold(launch.data):
+        yield
     log.info("stopped")
+
+
+def stop_on_signals(at_once: Callable[[], None] = lambda: None) -> asyncio.Event:
+    """`at_once` runs even while the loop is waiting for a commit."""
+    loop, stop = asyncio.get_running_loop(), asyncio.Event()
+
+    def handle(*_: object) -> None:
+        at_once()
+        if not loop.is_closed():
+            loop.call_soon_threadsafe(stop.set)
+
+    for each in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(each, handle)
+    return stop
 
 
 def _recover(data: Path) -> Exchange:
@@ -61,22 +95,15 @@ def _recover(data: Path) -> Exchange:
         return Exchange()
     with reading(data) as records:
         exchange, replayed = recover(records)
+        if (place := records.place_in_stream()) and place.batch == records.last_batch():
+            log.warning("this copy of a JetStream journal now goes its own way, and cannot rejoin")
     log.info("recovered", data=str(data), batches_replayed=replayed)
     return exchange
 
 
-async def _run(
-    file: VenueFile,
-    engine: Engine,
-    data: Path,
-    listen: Address,
-    ready: Callable[[Address], None],
-    site: ConsoleSite | None,
-) -> None:
+async def run_venue(launch: Launch, engine: Engine, stop: asyncio.Event) -> None:
+    file, data, listen, ready, site = launch
     loop = asyncio.get_running_loop()
-    stop = asyncio.Event()
-    for each in (signal.SIGINT, signal.SIGTERM):
-        loop.add_signal_handler(each, stop.set)
     tls = server_context(file)
 
     def connect() -> asyncio.Protocol:
@@ -90,8 +117,7 @@ async def _run(
     async with AsyncExitStack() as stack:
         if site:
             listener = stack.enter_context(site.bind())
-        exposed = most_exposed(listen, site.address if site else None)
-        pipeline: Pipeline = Pipeline(file, engine, exposed)
+        pipeline: Pipeline = Pipeline(file, engine, launch.exposed)
         pipeline.failed.add_done_callback(lambda _: stop.set())
         if site:
             from gateway.server.console_desk import ConsoleDesk  # slow to import

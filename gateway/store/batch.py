@@ -46,6 +46,19 @@ class ClientId(Struct, frozen=True, array_like=True, gc=False):
     refused: bool
 
 
+class PlaceInStream(NamedTuple):
+    """How far a local copy of a replicated journal has got."""
+
+    id: int  # always 1
+    stream: str
+    sequence: int
+    batch: int
+
+    def is_of(self, stream: str, last_batch: int) -> bool:
+        """Not so if the copy has been served alone since."""
+        return (self.stream, self.batch) == (stream, last_batch)
+
+
 class Batch(Struct):
     number: int
     commands: list[Command] = []

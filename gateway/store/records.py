@@ -18,7 +18,7 @@ from exchange.units import Price, parse_price
 from exchange.venue import VenueState
 from gateway.errors import BadInput, Failure
 from gateway.store import codec, schema
-from gateway.store.batch import ClientId, Direction, SessionNumbers, Traffic
+from gateway.store.batch import ClientId, Direction, PlaceInStream, SessionNumbers, Traffic
 from gateway.store.mark import read_mark
 from gateway.store.soundness import check_contents, check_files, check_snapshot, damaged
 
@@ -84,6 +84,10 @@ class Records:
                 return
             yield Traffic(session, epoch, Direction.OUT, *row)
             first = row[1] + 1
+
+    def place_in_stream(self) -> PlaceInStream | None:
+        row = self._query("SELECT * FROM stream").fetchone()
+        return PlaceInStream(*row) if row else None
 
     def withheld(self) -> list[tuple[str, str, str, str]]:
         return self._query("SELECT * FROM withheld ORDER BY rowid").fetchall()

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from itertools import zip_longest
+from pathlib import Path
 
 from msgspec.structs import replace
 
+from exchange.commands import Command
 from exchange.core import Exchange
 from exchange.events import Event
 from gateway.errors import Failure
 from gateway.store import codec
-from gateway.store.records import Records
+from gateway.store.records import Entry, Records
 from gateway.store.soundness import damaged
 
 
@@ -28,23 +30,27 @@ def replay(exchange: Exchange, records: Records, after: int) -> Iterator[tuple[i
     for expected, entry in enumerate(records.entries(after), after + 1):
         if entry.batch != expected:
             raise damaged(records.path, f"batch {expected} is missing from the journal")
-        commands = codec.decode_commands(entry.commands)
-        try:
-            events = [event for command in commands for event in exchange.apply(command)]
-        except Exception as error:
-            raise damaged(records.path, f"batch {expected} cannot be replayed: {error}") from None
-        if codec.encode(events) != entry.events:
-            _compare(records, entry.batch, codec.decode_events(entry.events), events)
-        if not exchange.configured:
-            raise damaged(records.path, f"batch {expected} does not set up a venue")
-        yield entry.batch, events
+        yield entry.batch, replay_entry(exchange, entry, records.path)[1]
 
 
-def _compare(records: Records, batch: int, recorded: list[Event], replayed: list[Event]) -> None:
+def replay_entry(exchange: Exchange, entry: Entry, path: Path) -> tuple[list[Command], list[Event]]:
+    commands = codec.decode_commands(entry.commands)
+    try:
+        events = [event for command in commands for event in exchange.apply(command)]
+    except Exception as error:
+        raise damaged(path, f"batch {entry.batch} cannot be replayed: {error}") from None
+    if codec.encode(events) != entry.events:
+        _compare(path, entry.batch, codec.decode_events(entry.events), events)
+    if not exchange.configured:
+        raise damaged(path, f"batch {entry.batch} does not set up a venue")
+    return commands, events
+
+
+def _compare(path: Path, batch: int, recorded: list[Event], replayed: list[Event]) -> None:
     for then, now in zip_longest(recorded, replayed):
         if _facts(then) != _facts(now):
             raise Failure(
-                f"{records.path}: replaying batch {batch} gives a different result, so nothing "
+                f"{path}: replaying batch {batch} gives a different result, so nothing "
                 f"was changed.\n  recorded: {then}\n  replayed: {now}\nThe store is damaged, or "
                 "it was last used by another release that did not stop cleanly."
             )

@@ -40,6 +40,7 @@ _STEPS: Final = (
         session TEXT, client_id TEXT, day TEXT, order_id INTEGER, refused INTEGER,
         PRIMARY KEY (session, client_id)
     ) WITHOUT ROWID;
+    CREATE TABLE stream (id INTEGER PRIMARY KEY, stream TEXT, sequence INTEGER, batch INTEGER);
     CREATE TABLE withheld (id TEXT PRIMARY KEY, session TEXT, type TEXT, body TEXT);
     CREATE TABLE orders (
         order_id INTEGER PRIMARY KEY, time TEXT, member TEXT, client_id TEXT, symbol TEXT,

@@ -99,6 +99,7 @@ def enter(
     engine = venue.engine
     session, member = _owner(venue, name)
     client_id = f"operator-{engine.unique_id()}"
+    venue.orders.ids.claim(session, client_id, resent=False)
     ticket = Ticket(session, member, client_id, symbol, side, quantity, price, **_terms(words))
     venue.apply(Enter(engine.now, ticket))
     number = engine.venue.floor.last_order_id

@@ -1,0 +1,52 @@
+"""The primary's journal: the replicated stream first, and then the local copy."""
+
+import threading
+from typing import Final
+
+import structlog
+
+from exchange.events import DayBegan
+from gateway.store.batch import Batch, TableChanges
+from gateway.store.jetstream import images
+from gateway.store.jetstream.replica import Replica
+from gateway.store.jetstream.stream import pack
+
+log = structlog.get_logger()
+
+_BYTES_PER_IMAGE: Final = 64 * 2**20  # or the last image's size, so the cost stays in proportion
+
+
+class JetStreamJournal:
+    def __init__(self, replica: Replica) -> None:
+        self._replica = replica
+        self._cluster = replica.cluster
+        self._until_image = _BYTES_PER_IMAGE
+        self._imaging: threading.Thread | None = None
+
+    def commit(self, batch: Batch, tables: TableChanges) -> None:
+        replica, packed = self._replica, pack(batch)
+        self._cluster.call(replica.stream.append(packed))
+        batch.put("stream", replica.place(batch.number))
+        replica.local.commit(batch, tables)
+        self._until_image -= len(packed)
+        day_is_over = batch.snapshot is not None and DayBegan in map(type, batch.events)
+        if (self._until_image < 0 or day_is_over) and not (
+            self._imaging and self._imaging.is_alive()
+        ):
+            self._until_image = _BYTES_PER_IMAGE
+            self._imaging = threading.Thread(target=self._make_image, name="image")
+            self._imaging.start()
+
+    def close(self) -> None:
+        """The replica owns the connections."""
+        if self._imaging:
+            self._imaging.join()
+
+    def _make_image(self) -> None:
+        try:
+            image = images.upload(self._cluster, self._replica.folder)
+        except Exception as error:  # the stream still has everything, so trading goes on
+            log.warning("a snapshot could not be stored", cause=str(error))
+        else:
+            self._until_image += max(image.size - _BYTES_PER_IMAGE, 0)
+            log.info("snapshot stored", batch=image.batch, size=image.size)
