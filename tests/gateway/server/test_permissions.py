@@ -8,6 +8,7 @@ from gateway.fix.glossary import glossary
 from gateway.harness.client import CommandRefused
 from gateway.server.commands.catalogue import DECLARED
 from gateway.venue.sessions import Role
+from tests.support.console_api import WITH_CONSOLE, sign_in, visiting
 
 SESSIONS = {"trader": "M1", "drop-copy": "M1COPY", "clearing": "HOUSE", "operator": "OPS"}
 MESSAGES = {
@@ -81,3 +82,11 @@ async def test_a_clearing_member_may_not_act_as_the_house(start_venue):
             await member.command(line)
         answers[line] = str(refusal.value)
     assert {k: v for k, v in answers.items() if "only the clearing house" not in v} == {}
+
+
+async def test_only_an_operator_may_sign_in_to_the_console(start_venue):
+    venue = start_venue(WITH_CONSOLE)
+    async with visiting(venue.console_url) as web:
+        for role, name in SESSIONS.items():
+            response = await sign_in(web, name, venue.login(name).password)
+            assert response.status == (200 if role == "operator" else 401), role
