@@ -43,13 +43,18 @@ const grid = (box, y, least) =>
   ]);
 
 /** Today's book trades, oldest first and evenly spaced, within the limits and bands as they are now. */
-export function priceChart(holder, view, trades, withLimits) {
+export function priceChart(holder, view, trades, zoomed) {
   const box = frame(holder);
   const last = trades.at(-1)?.price;
   const edges = (band, tone) => (band ?? []).map((price) => ({ price, tone }));
-  const lines = [...edges(withLimits ? view.limits : null, "down"), ...edges(view.static, "warn")];
-  const marks = [{ price: last ?? view.reference, tone: "price" }, ...lines, ...edges(view.dynamic, "dim")];
-  const y = scale([...marks, ...trades].map((each) => Number(each.price)), box.bottom, box.top, 0.04);
+  const latest = { price: last ?? view.reference, tone: "price" };
+  const rules = [...edges(view.limits, "down"), ...edges(view.static, "warn")];
+  const bounds = [...rules, ...edges(view.dynamic, "dim")];
+  const fitted = [latest, ...trades, ...(zoomed ? [] : bounds)];
+  const y = scale(fitted.map((each) => Number(each.price)), box.bottom, box.top, 0.04);
+  const inSight = ({ price }) => y.low <= price && price <= y.high;
+  const clipped = (price) => y(Math.min(y.high, Math.max(y.low, price)));
+  const [lines, marks] = [rules.filter(inSight), [latest, ...bounds.filter(inSight)]];
   const x = scale([0, Math.max(1, trades.length - 1)], box.left, box.right, 0);
   const labelled = [];
   for (const mark of marks) {
@@ -58,7 +63,7 @@ export function priceChart(holder, view, trades, withLimits) {
   return chart(`Prices of ${view.symbol}`,
     grid(box, y),
     view.dynamic && path("band",
-      `M${box.left} ${y(view.dynamic[0])}H${box.right}V${y(view.dynamic[1])}H${box.left}Z`),
+      `M${box.left} ${clipped(view.dynamic[0])}H${box.right}V${clipped(view.dynamic[1])}H${box.left}Z`),
     lines.map(({ price, tone }) => path(`mark dashed ${tone}`, `M${box.left} ${y(price)}H${box.right}`)),
     labelled.map(({ price, tone }) => text(box.right + 8, y(price) + 4, "start", price, `label ${tone}`)),
     last ? [

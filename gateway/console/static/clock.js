@@ -30,8 +30,9 @@ export const countdown = (until) =>
 
 function tick() {
   if (!clock) return;
-  byId("clock").textContent = `${clock.today} ${timeOfDay(now())}`;
-  byId("clock").title = `The trade date, and the time in ${clock.zone}`;
+  byId("clock").textContent = timeOfDay(now());
+  byId("clock").title = `The venue's time, in ${clock.zone}`;
+  byId("today").textContent = `Trade date ${clock.today}`;
   for (const each of document.querySelectorAll("[data-until]")) {
     each.textContent = left(Number(each.dataset.until));
   }

@@ -75,10 +75,10 @@ export function instrumentPage(feeds, params) {
   const symbol = (lastShown = params.get("symbol") ?? lastShown);
   if (!symbol) return firstInstrument(feeds);
   const top = html("section", { class: "panel", "aria-label": "Summary" });
-  const withLimits = html("input", { type: "checkbox", checked: true });
+  const zoom = html("input", { type: "checkbox" });
   const [chartPanel, chart] = panel("Price", "two-thirds",
-    legend({ "Dynamic band": "dim", "Static band": "warn" }),
-    html("label", { class: "tools" }, legend({ "Daily limits": "down" }), withLimits));
+    legend({ "Dynamic band": "dim", "Static band": "warn", "Daily limits": "down" }),
+    html("label", { class: "tools" }, zoom, "Zoom"));
   const [depthPanel, depth] = panel("Depth", "third ladder");
   const [auctionPanel, auction] = panel("Auction", "", legend({ Demand: "up", Supply: "down" }));
   const [tradesPanel, listed] = panel("Recent trades", "");
@@ -93,7 +93,7 @@ export function instrumentPage(feeds, params) {
     show(top, headline(view));
     show(depth, ladder(view));
     const today = trades.filter((trade) => !trade.negotiated && trade.trade_date === view.clock.today);
-    show(chart, priceChart(chart, view, today.reverse(), withLimits.checked));
+    show(chart, priceChart(chart, view, today.reverse(), zoom.checked));
     show(listed, table(TRADES, trades.slice(0, LISTED_TRADES), (trade) => trade.trade_id, "No recent trades."));
     if (view.auction) {
       const { price, volume } = view.auction;
@@ -103,7 +103,7 @@ export function instrumentPage(feeds, params) {
     }
   }
 
-  withLimits.onchange = draw;
+  zoom.onchange = draw;
   new ResizeObserver(() => requestAnimationFrame(draw)).observe(chart);
   feeds.live("instrument", { symbol }, (latest) => {
     view = latest;

@@ -64,7 +64,7 @@ export function marketPage(feeds) {
   const find = searchBox("Find a symbol", follow);
   const [marketsPanel, markets] = panel("Markets", "");
   const [instrumentsPanel, instruments] = panel("Instruments", "tall", find);
-  const [dealsPanel, deals] = panel("Approvals", "");
+  const [dealsPanel, deals] = panel("Approvals", "slim");
 
   function follow() {
     feeds.live("market", { find: find.value }, (view) => {
@@ -79,5 +79,5 @@ export function marketPage(feeds) {
   }
 
   follow();
-  return [marketsPanel, instrumentsPanel, dealsPanel];
+  return [marketsPanel, dealsPanel, instrumentsPanel];
 }

@@ -40,7 +40,10 @@ async def test_an_operator_watches_a_trade_and_halts_the_instrument(start_venue)
         await row.get_by_role("link").click()
         trades = page.get_by_role("region", name="Recent trades")
         await expect(trades).to_contain_text("1,500")
-        await expect(page.get_by_role("img", name="Prices of AAA")).to_contain_text("13.00")
+        chart = page.get_by_role("img", name="Prices of AAA")
+        await expect(chart).to_contain_text("13.00")  # the upper limit
+        await page.get_by_label("Zoom").check()
+        await expect(chart).not_to_contain_text("13.00")
 
         # Backing out runs nothing.
         await page.get_by_role("button", name="Cancel all orders").click()
