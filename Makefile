@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# Tests start hundreds of servers. Where bytecode is not written by default, each would compile anew.
+COMPILE := $(BIN)/python -m compileall -q exchange gateway tools
 
 .PHONY: demo test lint bench
 
@@ -8,6 +10,7 @@ demo: .venv/installed
 	$(BIN)/emporion demo
 
 test: lint .venv/stock-dictionaries
+	$(COMPILE)
 	$(BIN)/pytest --quiet --numprocesses 2
 
 lint: .venv/installed-test
