@@ -43,7 +43,7 @@ def figures(data: Path) -> dict[str, list[dict[str, object]]]:
 def _serving(folder: Path, *, crash: bool) -> Iterator[Target]:
     """By relative paths, because a start records the name of its venue file."""
     serve = ["serve", "venue.toml", "--data", "data", "--listen", "127.0.0.1:0"]
-    command = [sys.executable, "-m", "gateway", *serve, "--log-level", "error"]
+    command = [sys.executable, "-m", "gateway", *serve, "--console", "none", "--log-level", "error"]
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
         try:
             assert process.stdout is not None

@@ -1,11 +1,12 @@
-"""The order rate with a signed-in console that streams every live view, against none."""
+"""The order rate with a signed-in console that streams every live view and polls the trades."""
 
 import json
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from http.client import HTTPConnection, HTTPResponse
 from statistics import median
+from threading import Event
 from typing import Final
 
 from gateway.console.views import LIVE
@@ -16,6 +17,7 @@ from tools.benchmark.rates import top_rate
 from tools.benchmark.servers import QUOTED, drive, flow
 
 _MOST_LOST: Final = 0.1
+_POLL_SECONDS: Final = 1
 
 
 def console(scale: Scale) -> list[Row]:
@@ -44,12 +46,22 @@ def _watching(venue: PrivateVenue) -> Iterator[None]:
     signed_in = ask("/api/login", {"Content-Type": "application/json"}, credentials)
     cookie = {"Cookie": signed_in.headers["Set-Cookie"].partition(";")[0]}
     streams = [ask(f"/api/live/{name}?symbol={QUOTED.symbol}", cookie) for name in LIVE]
-    with ThreadPoolExecutor(len(streams)) as pool:
+    over = Event()
+
+    def poll() -> None:  # as the instrument's page does
+        while not over.wait(_POLL_SECONDS):
+            ask(f"/api/stored/trades?symbol={QUOTED.symbol}", cookie).read()
+
+    with ThreadPoolExecutor(len(streams) + 1) as pool:
+        polling = pool.submit(poll)
         updates = [pool.submit(_count, stream) for stream in streams]
         try:
             yield
         finally:
+            over.set()
+            wait([polling])
             venue.kill()  # which ends the streams
+    polling.result()
     note(f"{sum(each.result() for each in updates)} updates on {len(streams)} streams")
 
 

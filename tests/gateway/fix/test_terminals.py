@@ -62,7 +62,7 @@ def test_every_reply_goes_back_the_way_its_request_came(start_venue, connect, lo
         ("G", order("D", quantity=20) + "|41=A"),
         ("F", "11=E|41=unknown"),
         ("H", "11=D"),
-        ("R", "131=Q"),
+        ("6", "23=Q"),
         ("1", "112=hello"),
     ]:
         replies += client.ask(kind, body, route=THERE)
