@@ -1,17 +1,20 @@
 """A real three-node NATS cluster on loopback, run from the configuration that is shipped."""
 
+import asyncio
 import shutil
 import socket
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Final, Self
 
 from gateway.errors import Failure
 from gateway.resources import CONFIG
+from gateway.store.jetstream.cluster import Cluster
+from gateway.store.jetstream.url import read_url
 
 SERVER: Final = Path(sys.executable).with_name("nats-server")
 _SHIPPED_PORTS: Final = (4222, 4223, 4224, 6222, 6223, 6224)
@@ -64,6 +67,21 @@ class Nodes:
     def kill(self, number: int) -> None:
         with self._processes.pop(number) as process:
             process.kill()
+
+    def leader(self, name: str, *, of_lease: bool = False, whole: bool = True) -> int:
+        """The node that leads a journal's stream, or its lease. `whole` waits for all three."""
+        with closing(Cluster(read_url(self.url(name)))) as cluster:
+
+            async def ask() -> int:
+                info = await cluster.js.stream_info("KV_" * of_lease + cluster.stream)
+                if not (info.cluster and info.cluster.leader):
+                    raise TimeoutError("no leader")
+                if whole and not all(each.current for each in info.cluster.replicas or ()):
+                    raise TimeoutError("a node is still catching up")
+                return int(info.cluster.leader.removeprefix("node-"))
+
+            asking = cluster.persistently(ask, "waiting for every node")
+            return cluster.call(asyncio.wait_for(asking, _START_SECONDS))
 
     def _wait_for_leader(self) -> None:
         deadline = time.monotonic() + _START_SECONDS

@@ -2,7 +2,6 @@
 
 import asyncio
 import secrets
-import ssl
 import threading
 from collections.abc import Awaitable, Callable, Coroutine, Iterator
 from concurrent.futures import Future
@@ -15,8 +14,11 @@ import structlog
 import uvloop
 from nats.aio.client import Client
 from nats.js import api, errors
+from nats.js.kv import KeyValue
+from nats.js.object_store import ObjectStore
 
-from gateway.errors import BadInput, Failure
+from gateway.errors import Failure
+from gateway.store.jetstream.connection import connect, in_words
 from gateway.store.jetstream.url import JournalUrl
 
 log = structlog.get_logger()
@@ -29,12 +31,14 @@ _STOP_SECONDS: Final = 3
 _RETRY_SECONDS: Final = 0.1
 _COMPLAIN_SECONDS: Final = 5
 _UNAVAILABLE: Final = 503
+_TOO_FEW_PEERS: Final = 10005
 
 
 def is_outage(error: BaseException) -> bool:
     """No leader, no quorum or no connection: it may pass, and the request may have landed."""
     if isinstance(error, errors.APIError):
-        return error.code == _UNAVAILABLE
+        unanswered = isinstance(error, errors.ServiceUnavailableError)
+        return unanswered or error.code == _UNAVAILABLE or error.err_code == _TOO_FEW_PEERS
     return isinstance(error, nats.errors.Error | TimeoutError | OSError)
 
 
@@ -46,7 +50,6 @@ class Cluster:
         self.stream = f"EMPORION_{url.name}"
         self.subject = f"emporion.{url.name}.journal"
         self._give_up_at = monotonic() + (_STOP_SECONDS if one_off else _START_SECONDS)
-        self._last_error: Exception | None = None
         self._loop = uvloop.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, name="nats", daemon=True)
         self._thread.start()
@@ -89,7 +92,10 @@ class Cluster:
             except Exception as error:
                 if not is_outage(error):
                     raise
-                cause = f"JetStream is out of reach or has no quorum ({error or 'timeout'})"
+                if self._client.is_closed:  # it will not connect again
+                    closed = f"the server closed the connection ({self._client.last_error})"
+                    raise Failure(f"{self.url}: {closed}") from None
+                cause = f"JetStream is out of reach or has no quorum ({in_words(error)})"
                 if monotonic() > self._give_up_at:
                     raise Failure(f"{self.url}: {cause}") from None
                 if complained == began or monotonic() - complained > _COMPLAIN_SECONDS:
@@ -113,7 +119,7 @@ class Cluster:
         try:
             yield
         except nats.errors.Error as error:
-            raise Failure(f"{self.url}: {error}") from None
+            raise Failure(f"{self.url}: {in_words(error)}") from None
 
     async def _end(self) -> None:
         with suppress(Exception):
@@ -124,22 +130,31 @@ class Cluster:
         await asyncio.gather(*others, return_exceptions=True)
 
     async def _open(self) -> None:
-        await self._connect()
+        await connect(self._client, self.url, patient=not self._one_off)
         self.js = self._client.jetstream(timeout=REQUEST_SECONDS)
         self.largest_message = min(self._client.max_payload, 2**20) // 2  # room for the headers
-        clustered = len(self._client.servers) > 1 or bool(self._client._server_info.get("cluster"))
+        greeting = self._client._server_info
+        clustered = len(self._client.servers) > 1 or bool(greeting.get("cluster"))
+        if not (clustered or greeting.get("jetstream")):
+            raise Failure(f"{self.url}: JetStream is switched off; start nats-server with -js")
         self.replicas = int(self.url.options.get("replicas", 3 if clustered else 1))
         waiting = "waiting to open the journal"
         stream = await self.persistently(self._open_stream, waiting)
         self.identity = stream.config.description or ""
         self.replicas = stream.config.num_replicas or 1
-        self.leases = await self.persistently(
-            lambda: self.js.create_key_value(bucket=self.stream, replicas=self.replicas), waiting
-        )
+        self.leases = await self.persistently(self._open_leases, waiting)
+        self.objects = await self.persistently(self._open_objects, waiting)
+
+    async def _open_leases(self) -> KeyValue:
+        with suppress(errors.NotFoundError):
+            return await self.js.key_value(self.stream)
+        return await self.js.create_key_value(bucket=self.stream, replicas=self.replicas)
+
+    async def _open_objects(self) -> ObjectStore:
+        with suppress(errors.NotFoundError):
+            return await self.js.object_store(self.stream)
         config = api.ObjectStoreConfig(bucket=self.stream, replicas=self.replicas)
-        self.objects = await self.persistently(
-            lambda: self.js.create_object_store(self.stream, config), waiting
-        )
+        return await self.js.create_object_store(self.stream, config)
 
     async def _open_stream(self) -> api.StreamInfo:
         """Its description is a random id, which tells it from an earlier stream of that name."""
@@ -157,46 +172,9 @@ class Cluster:
                 discard=api.DiscardPolicy.NEW,
                 deny_delete=True,
             )
-        except errors.BadRequestError as error:
+        except errors.APIError as error:
+            if is_outage(error):
+                raise
             with suppress(errors.NotFoundError):  # another server may just have made it
                 return await self.js.stream_info(self.stream)
             raise Failure(f"{self.url}: {error.description}") from None
-
-    async def _connect(self) -> None:
-        url = self.url
-
-        async def note(error: Exception) -> None:
-            self._last_error = error
-
-        connecting = self._client.connect(
-            [f"nats://{server}" for server in url.servers],
-            name="emporion",
-            user=url.user or None,
-            password=url.password or None,
-            user_credentials=url.options.get("creds"),
-            tls=_tls(url),
-            error_cb=note,
-            max_reconnect_attempts=-1,
-            reconnect_time_wait=_RETRY_SECONDS,  # type: ignore[arg-type]
-            connect_timeout=1,
-            ping_interval=1,
-            max_outstanding_pings=2,
-        )
-        try:
-            await asyncio.wait_for(connecting, 5)
-        except (TimeoutError, nats.errors.Error, OSError) as error:
-            raise Failure(f"{url}: cannot connect: {self._last_error or error}") from None
-        if url.tls and not self._client._server_info.get("tls_required"):
-            raise Failure(f"{url}: TLS was asked for, and the server does not require it")
-
-
-def _tls(url: JournalUrl) -> ssl.SSLContext | None:
-    if not url.tls:
-        return None
-    try:
-        context = ssl.create_default_context(cafile=url.options.get("ca"))
-        if "cert" in url.options:
-            context.load_cert_chain(url.options["cert"], url.options["key"])
-    except OSError as error:
-        raise BadInput(f"--journal: cannot load its TLS files: {error}") from None
-    return context

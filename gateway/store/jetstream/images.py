@@ -14,7 +14,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from nats.js import errors
+from nats.js import api, errors
 
 from gateway.errors import Failure
 from gateway.store import mark, schema
@@ -23,6 +23,7 @@ from gateway.store.jetstream.cluster import Cluster
 from gateway.store.records import reading
 
 _SCRATCH: Final = ".snapshot-in-transit-"
+_CHUNK: Final = 128 * 2**10
 _KEPT: Final = 2  # the stream is kept from the older one on, for a follower that lags
 
 
@@ -57,12 +58,14 @@ def upload(cluster: Cluster, folder: Path, adopted: PlaceInStream | None = None)
                 raise Failure(f"{folder}: this is not a copy of {cluster.url}")
             records.database.conn.backup(target)
             with target:
-                target.execute("REPLACE INTO stream VALUES (?, ?, ?, ?)", place)
+                stamp(target, place)
         with copy.open("rb") as plain, gzip.open(packed, "wb", compresslevel=1) as out:
             shutil.copyfileobj(plain, out)
         image = Image(place.sequence, place.batch, packed.stat().st_size)
         with packed.open("rb") as data:
-            cluster.call(cluster.objects.put(image.name, data))
+            chunks = api.ObjectMetaOptions(max_chunk_size=min(cluster.largest_message, _CHUNK))
+            meta = api.ObjectMeta(name=image.name, options=chunks)
+            cluster.call(cluster.objects.put(image.name, data, meta))
     stored = cluster.call(images(cluster))
     for old in stored[:-_KEPT]:
         cluster.call(cluster.objects.delete(old.name))
@@ -85,6 +88,10 @@ def download(cluster: Cluster, image: Image, folder: Path) -> None:
             (folder / f"{schema.FILE_NAME}{suffix}").unlink(missing_ok=True)
         (folder / mark.FILE_NAME).unlink(missing_ok=True)
         copy.replace(folder / schema.FILE_NAME)
+
+
+def stamp(store: sqlite3.Connection, place: PlaceInStream) -> None:
+    store.execute("REPLACE INTO stream VALUES (?, ?, ?, ?)", place)
 
 
 def clear_scratch(folder: Path) -> None:

@@ -15,7 +15,7 @@ from typing import Final
 
 from nats.js import errors
 
-from gateway.store.jetstream.cluster import Cluster, is_outage
+from gateway.store.jetstream.cluster import REQUEST_SECONDS, Cluster, is_outage
 
 LEASE_SECONDS: Final = 2.5
 _RENEW_SECONDS: Final = 0.4
@@ -28,7 +28,7 @@ class Lease:
         self._leases = cluster.leases
         self._me = f"{socket.gethostname()} process {os.getpid()} {secrets.token_hex(4)}".encode()
         self._revision = -1
-        self._unchanged_since = monotonic()
+        self._unchanged_since = self._read_at = monotonic()
 
     async def holder(self) -> str:
         return (await self._read())[0].decode(errors="replace")
@@ -37,8 +37,10 @@ class Lease:
         """Call it often. Only time in which the key could be read counts against its holder."""
         try:
             value, revision = await self._read()
-            if revision != self._revision:
+            # A caller that was held up by an outage has not been watching.
+            if revision != self._revision or monotonic() - self._read_at > REQUEST_SECONDS:
                 self._revision, self._unchanged_since = revision, monotonic()
+            self._read_at = monotonic()
             if value in (_FREE, self._me) or monotonic() - self._unchanged_since > LEASE_SECONDS:
                 self._revision = await self._leases.update(_KEY, self._me, revision)
                 return True
@@ -62,7 +64,7 @@ class Lease:
                     if value != self._me:
                         lost()
                         return
-                    self._revision = revision
+                    self._revision = await self._leases.update(_KEY, self._me, revision)
 
     async def release(self) -> None:
         """So that a standby need not wait it out."""

@@ -90,12 +90,24 @@ class Stream:
             if part == f"{len(self._parts)}/{len(self._parts)}":
                 packed, self._parts = b"".join(self._parts), []
                 return self._unpack(packed)
-        info = await self._cluster.info()
-        if info.state.first_seq > self.sequence + 1:
+        if (await self._state()).first_seq > self.sequence + 1:
             raise Trimmed
-        if info.state.last_seq < self.sequence:
-            raise Failure(f"{self._cluster.url}: the stream has lost batches that this copy holds")
         return None
+
+    async def _state(self) -> api.StreamState:
+        """A node that has just started may answer for a stream that has no leader yet."""
+        cluster = self._cluster
+
+        async def from_leader() -> api.StreamState:
+            info = await cluster.js.stream_info(cluster.stream)
+            if cluster.replicas > 1 and not (info.cluster and info.cluster.leader):
+                raise TimeoutError("the stream has no leader")
+            return info.state
+
+        state = await cluster.persistently(from_leader, "waiting to read the journal")
+        if state.last_seq < self.sequence:
+            raise Failure(f"{cluster.url}: the stream has lost batches that this copy holds")
+        return state
 
     def _unpack(self, packed: bytes) -> Sealed:
         try:
@@ -127,16 +139,18 @@ class Stream:
 
         async def attempt() -> None:
             try:
-                await cluster.js.publish(cluster.subject, data, headers=dict(headers))
+                ack = await cluster.js.publish(cluster.subject, data, headers=dict(headers))
+                if ack.seq == wanted:
+                    return
             except errors.APIError as error:
                 if error.err_code not in (*_WRONG_LAST_SEQUENCE, _DUPLICATE_IN_PROCESS):
                     raise
-                if (there := await self._message(wanted)) is None:
-                    if (await cluster.js.stream_info(cluster.stream)).state.last_seq <= wanted:
-                        raise TimeoutError("an earlier try is still on its way") from None
-                elif (there.headers or {}).get(api.Header.MSG_ID.value) == message_id:
-                    return
-                raise Fenced(f"{cluster.url}: another server has taken over this journal") from None
+            if (there := await self._message(wanted)) is None:
+                if (await self._state()).first_seq <= wanted:
+                    raise TimeoutError("an earlier try is still on its way")
+            elif (there.headers or {}).get(api.Header.MSG_ID.value) == message_id:
+                return
+            raise Fenced(f"{cluster.url}: another server has taken over this journal")
 
         await cluster.persistently(attempt, "acknowledging nothing until the journal is back")
         self.sequence = wanted
