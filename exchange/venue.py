@@ -20,6 +20,7 @@ from exchange.setup.reading import SettingError
 from exchange.timeline import Alarm, Timeline, TimelineState
 from exchange.trading import aftermath, entry, halts, limits, phases, proposals, standing, timetable
 from exchange.trading.floor import Floor, FloorState
+from exchange.trading.trades import party
 from exchange.units import Time
 
 
@@ -186,7 +187,7 @@ class Venue:
         floor, books = self.floor, self.house.books
         if books.membership.leaving or books.membership.resigned:
             for order in list(floor.orders.values()):
-                if membership.has_left(books, clearer := floor.party(order).clearer):
+                if membership.has_left(books, clearer := party(floor, order).clearer):
                     why = f"{clearer} has resigned from clearing"
                     floor.remove(floor.listings[order.ticket.symbol], order, Status.CANCELLED, why)
 

@@ -64,59 +64,9 @@ def leg_key(books: Books, trade: TradeRecord, side: Side, settles: date, moved_t
     )
 
 
-def check(books: Books, trade: TradeRecord) -> None:
-    """C16: for a trade from outside, before `capture`. The venue's own floor sends none amiss."""
-    required = {
-        "security": trade.symbol,
-        "currency": trade.currency,
-        "quantity": trade.quantity > 0,
-        "value": trade.value > 0
-        or (trade.value == 0 and trade.price > 0)
-        or trades.is_derivative(books, trade.symbol),
-        "buying member": trade.buyer.member,
-        "selling member": trade.seller.member,
-        "buyer's clearing account": trade.buyer.sub_account or trade.buyer.clearer,
-        "seller's clearing account": trade.seller.sub_account or trade.seller.clearer,
-    }
-    for name, given in required.items():
-        if not given:
-            raise Refusal(Reason.INVALID, f"trade {trade.id} has no {name}")
-    if books.rules.reject_unknown_codes and (unknown := _unknown(books, trade)):
-        raise unknown
-
-
-def _unknown(books: Books, trade: TradeRecord) -> Refusal | None:
-    setup, parties = books.setup, (trade.buyer, trade.seller)
-    subs = books.structure.sub_accounts
-    for reason, name, code, known in (
-        (Reason.UNKNOWN_SYMBOL, "security", trade.symbol, setup.instruments),
-        (Reason.INVALID, "currency", trade.currency, (books.currency,)),
-        *((Reason.UNKNOWN_MEMBER, "trading member", p.member, setup.members) for p in parties),
-        *((Reason.INVALID, "clearing account", p.sub_account or p.clearer, subs) for p in parties),
-    ):
-        if code not in known:
-            return Refusal(reason, f"trade {trade.id} has the unknown {name} {code}")
-    return None
-
-
 def capture(books: Books, trade: TradeRecord) -> None:
     """Book both legs as provisional, and acknowledge the trade."""
     _count(books, trade, 1)
-    if not books.rules.reject_unknown_codes and (unknown := _unknown(books, trade)):
-        books.membership.set_aside[trade.id] = trade
-        books.tell("", f"{unknown.facts}, and is set aside")
-    else:
-        _book(books, trade)
-
-
-def book_set_aside(books: Books) -> None:
-    """Once the reference data has their codes."""
-    for trade in list(books.membership.set_aside.values()):
-        if not _unknown(books, trade):
-            _book(books, books.membership.set_aside.pop(trade.id))
-
-
-def _book(books: Books, trade: TradeRecord) -> None:
     settles = settlement_date(books, trade)
     if trades.is_derivative(books, trade.symbol):
         _hold(books, trade, 1)
@@ -140,9 +90,7 @@ def _hold(books: Books, trade: TradeRecord, sign: int) -> None:
 
 
 def reverse(books: Books, trade: TradeRecord) -> None:
-    if books.membership.set_aside.pop(trade.id, None):
-        pass
-    elif trades.is_derivative(books, trade.symbol):
+    if trades.is_derivative(books, trade.symbol):
         for leg in [holder_of(books, trade, side) for side in (BUY, SELL)]:
             books.day.offers.pop(leg_id(trade, leg.side), None)
         _hold(books, trade, -1)
@@ -185,12 +133,6 @@ def _has_account(books: Books, trade: TradeRecord, side: Side) -> bool:
 def _can_give(position: Position, trade: TradeRecord) -> bool:
     quantity, value = position.quantity - trade.quantity, position.value - trade.value
     return not position.depot and value >= 0 and (quantity > 0 or quantity == value == 0)
-
-
-def settled_today(books: Books, symbol: str) -> bool:
-    """Whether trades that settle on their own day may have done so."""
-    today = books.timeline.today
-    return symbol in books.setup.instruments and dating.settles(books, symbol, today) == today
 
 
 def count_flow(books: Books, position: Position, value: int) -> None:

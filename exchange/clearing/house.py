@@ -38,7 +38,6 @@ class ClearingHouse:
         membership.open_accounts(books)
         if _holidays(before) != _holidays(setup):
             dating.redate(books, before, books.membership.suspended_days)
-        capture.book_set_aside(books)
         limits.refresh(books)
         timetable.wait_for_step(books)
 

@@ -4,8 +4,6 @@ from datetime import date
 
 from msgspec import Struct
 
-from exchange.dropcopy import TradeRecord
-
 
 class Porting(Struct):
     """C8: an application to move a share."""
@@ -23,4 +21,3 @@ class MembershipState(Struct):
     portings: dict[str, Porting] = {}  # by the account that is to close
     suspended_days: list[date] = []  # C12
     moved_on: dict[str, date] = {}  # C18: the trade date of each leg in `DayState.given_up`
-    set_aside: dict[int, TradeRecord] = {}  # C16: by id, until their codes are known

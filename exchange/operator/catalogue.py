@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from exchange.operator import (
     credit,
     day,
+    day_ahead,
     deals,
     entitlements,
     hours,
@@ -31,6 +32,7 @@ _MARKET = CommandTable(
     reference.COMMANDS,
     series.COMMANDS,
     prices.COMMANDS,
+    day_ahead.COMMANDS,
     makers.COMMANDS,
     protection.COMMANDS,
     news.COMMANDS,

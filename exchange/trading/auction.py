@@ -13,6 +13,7 @@ from exchange.trading.book import DOWN, UP, Book
 from exchange.trading.floor import Floor
 from exchange.trading.listing import Listing
 from exchange.trading.slices import cut_slice
+from exchange.trading.trades import execute
 from exchange.units import Price
 
 
@@ -147,7 +148,7 @@ def _fill(floor: Floor, listing: Listing, projection: Projection) -> None:
         assert bids.best and asks.best
         pair = bids.best.first(), asks.best.first()
         quantity = min(volume, *(order.leaves if whole else order.shown for order in pair))
-        floor.trade(listing, *pair, price, quantity, None)
+        execute(floor, listing, *pair, price, quantity, None)
         volume -= quantity
         for order in pair:
             if order.leaves and not order.shown:

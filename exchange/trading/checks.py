@@ -6,9 +6,10 @@ from exchange.events import CONTINUOUS, Phase
 from exchange.orders import DAY, IMMEDIATE, Ticket, Validity
 from exchange.refusal import Reason, Refusal
 from exchange.setup.rules import Feature
-from exchange.trading.floor import Floor, trade_value
+from exchange.trading.floor import Floor
 from exchange.trading.listing import Listing
 from exchange.trading.standing import outside_limits
+from exchange.trading.trades import trade_value
 from exchange.units import Price, show_money, show_price
 
 _NOT_PLAIN: Final = frozenset(

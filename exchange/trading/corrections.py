@@ -13,10 +13,11 @@ from exchange.refusal import Reason, Refusal
 from exchange.setup.accounts import line_name
 from exchange.statistics import Statistics
 from exchange.trading import settlement_price
-from exchange.trading.floor import Floor, trade_value
+from exchange.trading.floor import Floor
 from exchange.trading.listing import Listing
 from exchange.trading.proposals import check_agreed, move, request_on
 from exchange.trading.standing import enforce_credit
+from exchange.trading.trades import trade_value
 from exchange.units import show_price
 
 # D83's codes. Any other account is an investor's.

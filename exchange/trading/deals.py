@@ -12,11 +12,12 @@ from exchange.refusal import Reason, Refusal
 from exchange.risk.credit import order_risk
 from exchange.trading.access import Scope, check_not_barred, is_cut_off, key
 from exchange.trading.checks import check_open
-from exchange.trading.floor import Floor, trade_value
+from exchange.trading.floor import Floor
 from exchange.trading.listing import Listing
 from exchange.trading.proposals import move, open_proposal
 from exchange.trading.restriction import check_reduces
 from exchange.trading.standing import outside_limits
+from exchange.trading.trades import party, record, trade_value
 from exchange.units import UNIT, Price, show_money, show_price
 
 _FINEST: Final[Price] = UNIT // 10_000  # D58
@@ -54,8 +55,8 @@ def strike(floor: Floor, deals: Negotiations, deal: Deal) -> int:
     if listing.rules.deal_uses_credit:  # D60
         for side, ticket in ((BUY, deal.buy), (SELL, deal.sell)):
             floor.line_of(ticket).trade(listing, side, deal.price, deal.quantity)
-    parties = floor.party(buy), floor.party(sell)
-    trade = floor.record(listing, deal.price, deal.quantity, *parties, negotiated=True)
+    parties = party(floor, buy), party(floor, sell)
+    trade = record(floor, listing, deal.price, deal.quantity, *parties, negotiated=True)
     floor.events.append(Negotiated(trade, buy, sell))
     move(floor, deals, deal, Stage.DONE, trade_id=trade.id)
     return trade.id

@@ -10,10 +10,9 @@ from collections.abc import Mapping
 from msgspec import Struct
 from msgspec.structs import replace
 
-from exchange.dropcopy import DropCopy, Party, TradeRecord
-from exchange.events import CONTINUOUS, Event, Removed, Traded
-from exchange.orders import INACTIVE, STOP, WORKING, Order, Side, Standing, Status, Ticket
-from exchange.products.terms import ONE
+from exchange.dropcopy import DropCopy
+from exchange.events import Event, Removed
+from exchange.orders import INACTIVE, STOP, WORKING, Order, Standing, Status, Ticket
 from exchange.refusal import Reason, Refusal
 from exchange.risk.conduct import Conduct
 from exchange.risk.credit import CreditLine
@@ -21,11 +20,11 @@ from exchange.risk.net_value import NetValueLine
 from exchange.setup.clearing import Model
 from exchange.setup.makers import Licence
 from exchange.setup.model import Instrument, Setup
-from exchange.statistics import Print, Statistics
+from exchange.statistics import Statistics
 from exchange.timeline import Alarm, Timeline
 from exchange.trading.listing import Listing, ListingState, MarketState
 from exchange.trading.makers_state import Making
-from exchange.units import CENT, Cents, Price, divide_half_up
+from exchange.units import Cents, Price
 
 _FILLED = Status.FILLED
 
@@ -243,92 +242,3 @@ class Floor:
             del listing.aside[order.id]
             if standing is STOP:
                 self.listings[ticket.stop_symbol or ticket.symbol].stops.remove(order)
-
-    def trade(
-        self,
-        listing: Listing,
-        buy: Order,
-        sell: Order,
-        price: Price,
-        quantity: int,
-        aggressor: Side | None,
-    ) -> None:
-        """A trade in the book. The shown part of each order goes first."""
-        state = listing.state
-        for order in (buy, sell):
-            if listing.measured and listing.phase is CONTINUOUS:
-                activity = self.conduct.of(listing.instrument.product, order.ticket.member)
-                activity.transactions += not order.filled
-                activity.traded_volume += quantity
-            leaves = order.leaves - quantity
-            self.resize(listing, order, leaves, order.hidden and min(order.hidden, leaves))
-            order.filled += quantity
-            order.value += price * quantity
-            ticket = order.ticket
-            self.credit[ticket.line or ticket.member].trade(listing, ticket.side, price, quantity)
-        if listing in self.watched:
-            for ticket in (buy.ticket, sell.ticket):
-                if ticket.quote_id:
-                    self.making.note_fill(listing.symbol, ticket.member)
-        state.last = price
-        if aggressor is not None:
-            state.last_continuous = price
-        if state.unpriced and state.limit_centre is None:  # T9
-            state.limit_centre = price
-            self.to_watch[listing] = None
-        number = self.last_trade_id + 1
-        self.events.append(Traded(number, price, quantity, replace(buy), replace(sell), aggressor))
-        self.record(listing, price, quantity, self.party(buy), self.party(sell), negotiated=False)
-        if listing.stops.count:
-            for order in map(self.orders.__getitem__, listing.stops.reached_by(price)):
-                self.stand(self.listings[order.ticket.symbol], order, Standing.HELD)
-                order.fired = True
-                self.fired.append(order)
-
-    def record(
-        self,
-        listing: Listing,
-        price: Price,
-        quantity: int,
-        buyer: Party,
-        seller: Party,
-        *,
-        negotiated: bool,
-    ) -> TradeRecord:
-        """Number a trade, count it, and send it to clearing."""
-        self.last_trade_id += 1
-        value = trade_value(listing, price, quantity)
-        listing.market.trades += 1
-        figures = listing.state.statistics
-        figures.count(price, quantity, value, negotiated)
-        if figures.evidence and not negotiated:
-            figures.remember(Print(self.timeline.now, price, quantity), listing.rules.dsp_window)
-        trade = TradeRecord(
-            self.last_trade_id,
-            self.timeline.now,
-            self.timeline.today,
-            listing.symbol,
-            self.setup.venue.currency,
-            price,
-            quantity,
-            value,
-            buyer,
-            seller,
-            negotiated,
-        )
-        self.clearing.capture(trade)
-        return trade
-
-    def party(self, order: Order) -> Party:
-        """C13: the clearing member takes the trading member's place."""
-        ticket = order.ticket
-        clearer, sub_account = self.setup.members[ticket.member].clearer, ""
-        if ticket.line:
-            sub_account = self.setup.structure.lines[ticket.line].sub_account
-            clearer = self.setup.structure.account_of(sub_account).member
-        who = ticket.member, clearer, ticket.account, order.id, ticket.client_id
-        return Party(*who, ticket.short, 0, sub_account, ticket.hedge)
-
-
-def trade_value(listing: Listing, price: Price, quantity: int) -> Cents:
-    return divide_half_up(price * quantity * listing.size, CENT * ONE)

@@ -130,9 +130,6 @@ class Listing:
     def orders(self) -> list[Order]:
         return [*self.book.orders(), *sorted(self.aside.values(), key=lambda order: order.id)]
 
-    def within_limits(self, price: Price | None) -> bool:
-        return price is None or self.limits.low <= price <= self.limits.high
-
     def on_tick(self, price: Price | None) -> bool:
         return price is None or price % self.ticks.at(price) == 0
 

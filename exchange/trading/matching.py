@@ -11,6 +11,7 @@ from exchange.trading.floor import Floor
 from exchange.trading.interruption import interrupt
 from exchange.trading.listing import Listing
 from exchange.trading.slices import cut_slice
+from exchange.trading.trades import execute
 from exchange.units import Price, show_price
 
 _NO_PREVENTION = SelfTrade.NONE
@@ -105,7 +106,7 @@ def _sweep(
         wanted = incoming.leaves if rules.hidden_counts else incoming.shown
         quantity = min(wanted, resting.leaves - resting.hidden)
         buy, sell = (incoming, resting) if side is BUY else (resting, incoming)
-        floor.trade(listing, buy, sell, level.price, quantity, side)
+        execute(floor, listing, buy, sell, level.price, quantity, side)
         if resting.hidden and not resting.shown:  # T18: the next part enters with a new time
             floor.lift(listing, resting)
             cut_slice(resting)

@@ -9,12 +9,16 @@ from gateway.clearing.merging import Trade
 from gateway.clearing.reported import Firm
 
 
+class UnknownCode(ValueError):
+    pass
+
+
 def record(number: int, trade: Trade, setup: Setup, rest: str, *, implied: bool) -> TradeRecord:
     """Raises ValueError. `rest` takes a side that is not shown."""
     terms, currency = trade.terms, setup.venue.currency
     if (instrument := setup.instruments.get(setup.by_isin.get(terms.symbol, terms.symbol))) is None:
         hint = suggestion(terms.symbol, setup.instruments)
-        raise ValueError(f"there is no instrument {terms.symbol}{hint}")
+        raise UnknownCode(f"there is no instrument {terms.symbol}{hint}")
     if trade.currency not in ("", currency):
         raise ValueError(f"it is in {trade.currency}, but this run clears {currency}")
     if terms.price <= 0 and not instrument.rules.allow_nonpositive_prices:
@@ -51,7 +55,7 @@ def record(number: int, trade: Trade, setup: Setup, rest: str, *, implied: bool)
 
 def _party(firm: Firm, setup: Setup, implied: bool) -> Party:
     if (member := setup.members.get(firm.member)) is None:
-        raise ValueError(
+        raise UnknownCode(
             f"there is no member {firm.member}{suggestion(firm.member, setup.members)}"
         )
     structure, sub_account = setup.structure, ""

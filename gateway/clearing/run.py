@@ -14,7 +14,7 @@ from exchange.venue import Venue
 from gateway.clearing.csv_trades import read_csv_trades
 from gateway.clearing.fix_trades import FixLogs
 from gateway.clearing.merging import Trade, merge
-from gateway.clearing.records import record
+from gateway.clearing.records import UnknownCode, record
 from gateway.clearing.reference import WEEKDAYS, implied_document, with_rest_of_market
 from gateway.clearing.reported import Faults, Reported, order_number
 from gateway.clearing.standalone import Standalone
@@ -57,7 +57,10 @@ def check_files(
         try:
             records.append(record(number, trade, setup, rest, implied=venue is None))
         except ValueError as error:
-            faults.add(trade.place, f"trade {trade.id}: {error}")
+            if isinstance(error, UnknownCode) and venue and not setup.clearing.reject_unknown_codes:
+                notes.append(f"{trade.place}: trade {trade.id} is left out: {error}")
+            else:
+                faults.add(trade.place, f"trade {trade.id}: {error}")
     faults.check()
     return Checked(setup, records, {n: t.id for n, t in zip(numbers, trades, strict=True)}, notes)
 

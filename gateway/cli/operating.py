@@ -70,7 +70,7 @@ def day_ahead(
     dates: Dates = None,
 ) -> None:
     """Load day-ahead prices into a running venue, for final settlement."""
-    from exchange.operator.prices import delivery_zone, load_lines
+    from exchange.operator.day_ahead import delivery_zone, load_lines
     from exchange.setup import values
     from exchange.setup.model import read_setup
     from gateway.files.day_ahead import read_day_ahead

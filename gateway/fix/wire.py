@@ -1,16 +1,14 @@
 """FIX on the wire: cutting a stream into frames, and frames to and from text."""
 
 import re
-from collections.abc import Iterable
 from functools import lru_cache
-from typing import Final, TypeAlias
+from typing import Final
 from zlib import adler32
 
 from exchange.units import SECOND, Time, to_datetime
 from gateway.fix import limits
 
 SOH: Final = "\x01"
-Pairs: TypeAlias = Iterable[tuple[str, object]]
 
 _START: Final = b"8=FIX"
 _HEAD: Final = re.compile(rb"8=FIX[T.0-9]{0,6}\x019=([0-9]{1,18})\x01")

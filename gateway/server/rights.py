@@ -2,7 +2,8 @@
 
 from exchange.orders import Ticket
 from exchange.refusal import Reason, Refusal
-from exchange.trading.floor import Floor, trade_value
+from exchange.trading.floor import Floor
+from exchange.trading.trades import trade_value
 from exchange.units import show_money
 from gateway.venue.sessions import SessionSettings
 

@@ -176,7 +176,7 @@ def check_phase(listing, today):
     booked = listing.book.orders()
     tickets = [order.ticket for order in listing.orders()]
     if listing.phase is Phase.CONTINUOUS:
-        assert all(order.price and listing.within_limits(order.price) for order in booked)
+        assert all(listing.limits.low <= order.price <= listing.limits.high for order in booked)
         assert not crossed(listing.book)
         assert not any(t.validity == "at-open" for t in tickets)
         assert all((t.expire_date or today) >= today for t in tickets)

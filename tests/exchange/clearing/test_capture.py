@@ -1,11 +1,9 @@
 import pytest
-from msgspec.structs import replace
 
-from exchange.clearing import capture, reconciliation
+from exchange.clearing import capture
 from exchange.commands import GiveUp
 from exchange.events import Cleared
 from exchange.orders import BUY
-from exchange.refusal import Refusal
 from tests.support import deals
 from tests.support.clearing import as_member, books, notices, real_market
 from tests.support.market import only, refusal
@@ -33,39 +31,8 @@ def due(market):
     return {position.settles.day for position in books(market).positions}
 
 
-@pytest.mark.rule("C16")
-@pytest.mark.parametrize(
-    ("change", "facts"),
-    [
-        ({"symbol": ""}, "has no security"),
-        ({"quantity": 0}, "has no quantity"),
-        ({"symbol": "ZZZ"}, "has the unknown security ZZZ"),
-        ({"currency": "USD"}, "has the unknown currency USD"),
-    ],
-)
-def test_a_rejection_names_the_field(change, facts):
-    market = real_market()
-
-    with pytest.raises(Refusal, match=f"trade 1 {facts}"):
-        capture.check(books(market), replace(traded(market), **change))
-
-
-@pytest.mark.rule("C16")
-def test_athens_keeps_a_trade_until_its_codes_are_known():
-    market = real_market("clearing.reject_unknown_codes = false")
-    trade = replace(traded(market), id=2, symbol="ZZZ", quantity=7)
-
-    capture.check(books(market), trade)
-    capture.capture(books(market), trade)
-    market.restart()
-    assert buys(market) == [("M1", 100)]
-
-    market.reload('instruments.ZZZ = { market = "EQ", reference_price = "1" }')
-    assert buys(market) == [("M1", 100), ("M1", 7)]
-
-
 @pytest.mark.rule("C17")
-def test_a_gap_is_reported_at_the_close_and_the_day_can_be_sent_again():
+def test_a_gap_is_reported_at_the_close_until_it_is_filled():
     market = real_market()
     trades = [traded(market, 10), traded(market, 5)]
     capture.reverse(books(market), trades[1])  # as if it had been lost on the way
@@ -75,11 +42,7 @@ def test_a_gap_is_reported_at_the_close_and_the_day_can_be_sent_again():
         "the exchange has 2 trades of 15 for 1500.00, and the house 1 trades of 10 for 1000.00"
     ]
 
-    with pytest.raises(Refusal, match="unknown currency"):
-        reconciliation.replace_day(books(market), [trades[0], replace(trades[1], currency="USD")])
-    assert buys(market) == [("M1", 10)]
-    reconciliation.replace_day(books(market), trades * 2)
-    assert buys(market) == [("M1", 10), ("M1", 5)]
+    capture.capture(books(market), trades[1])
     market.operate("open EQ")
     assert notices(market.operate("close EQ")) == []
 

@@ -2,7 +2,7 @@ import pytest
 
 from exchange import events as ev
 from exchange.commands import Correct
-from exchange.operator.prices import load_lines
+from exchange.operator.day_ahead import load_lines
 from exchange.setup.ticks import uniform
 from exchange.statistics import nearest_tick
 from exchange.units import CENT, HOUR, UNIT, parse_price, show_price

@@ -47,6 +47,17 @@ def test_nothing_settles_until_asked_and_then_by_the_venues_calendar(tmp_path):
     assert owed(path, "--venue", venue, "--until", "2027-03-10") == {}
 
 
+@pytest.mark.rule("C16")
+def test_athens_leaves_out_a_trade_with_an_unknown_code_and_clears_the_rest(tmp_path):
+    venue = write_venue(tmp_path, "clearing.reject_unknown_codes = false")
+    path = file(tmp_path, "t.csv", HEADER, FIRST, "2,2027-03-04 10:30,AAA,10,5,M1,M7")
+
+    assert owed(path, "--venue", venue)["M1", "AAA"] == "1000"
+    told = emporion("clear", path, "--venue", venue).err
+    assert "t.csv:3: trade 2 is left out: there is no member M7" in told
+
+
+@pytest.mark.rule("C16")
 def test_every_bad_row_is_named_and_nothing_is_printed(tmp_path):
     rows = (
         "2,2027-03-04 10:30,AAA,ten,5,M1,M2",
