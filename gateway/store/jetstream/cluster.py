@@ -141,7 +141,10 @@ class Cluster:
         waiting = "waiting to open the journal"
         stream = await self.persistently(self._open_stream, waiting)
         self.identity = stream.config.description or ""
-        self.replicas = stream.config.num_replicas or 1
+        kept = stream.config.num_replicas or 1
+        if "replicas" in self.url.options and kept != self.replicas:
+            raise Failure(f"{self.url}: this journal was made with replicas={kept}")
+        self.replicas = kept
         self.leases = await self.persistently(self._open_leases, waiting)
         self.objects = await self.persistently(self._open_objects, waiting)
 

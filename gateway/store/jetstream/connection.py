@@ -14,6 +14,7 @@ from gateway.store.jetstream.url import JournalUrl
 
 _CONNECT_SECONDS: Final = 5
 _RETRY_SECONDS: Final = 0.1
+_PING_SECONDS: Final = 0.4  # so a node that falls silent is left before the lease runs out
 _FEW_TRIES: Final = 3  # at each server
 
 
@@ -49,7 +50,7 @@ async def connect(client: Client, url: JournalUrl, *, patient: bool) -> None:
                 max_reconnect_attempts=-1,
                 reconnect_time_wait=_RETRY_SECONDS,  # type: ignore[arg-type]
                 connect_timeout=1,
-                ping_interval=1,
+                ping_interval=_PING_SECONDS,  # type: ignore[arg-type]
                 max_outstanding_pings=2,
             )
     except (nats.errors.Error, OSError) as error:

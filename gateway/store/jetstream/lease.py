@@ -54,8 +54,10 @@ class Lease:
 
     async def keep(self, lost: Callable[[], object]) -> None:
         """Renew until cancelled, or until another server holds it."""
+        due = monotonic()
         while True:
-            await asyncio.sleep(_RENEW_SECONDS)
+            await asyncio.sleep(due - monotonic())  # no pause after a try that timed out
+            due = monotonic() + _RENEW_SECONDS
             with suppress(Exception):  # an outage: no standby can take it meanwhile either
                 try:
                     self._revision = await self._leases.update(_KEY, self._me, self._revision)

@@ -3,6 +3,7 @@ from contextlib import closing
 import pytest
 import trustme
 
+from gateway.errors import Failure
 from tests.support.cli import emporion
 from tests.support.jetstream import Relay, issue_credentials, nats_server
 from tools.nats_nodes import free_ports
@@ -45,6 +46,14 @@ def test_no_server():
     address = f"127.0.0.1:{free_ports(1)[0]}"
 
     assert f"nats://{address}/V: cannot connect" in refusal(f"nats://venue:hush@{address}/V")
+
+
+def test_a_number_of_replicas_that_cannot_be_had(connect, url):
+    with pytest.raises(Failure, match="replicas > 1 not supported"):
+        connect(f"{url}?replicas=3")
+    connect(url)
+
+    assert "was made with replicas=1" in refusal(f"{url}?replicas=3")
 
 
 def test_jetstream_switched_off(tmp_path):

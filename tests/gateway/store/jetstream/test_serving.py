@@ -57,6 +57,7 @@ async def test_snapshots_trim_the_stream_and_empty_and_lagging_folders_join(serv
     assert "copies: 1 of 1 are current" in status
     assert status.count("snapshot: batch") == 2
 
+    lagging.data.with_suffix(".log").unlink()
     lagging.start()
     empty = serve("c", url)
     for each in (lagging, empty):
