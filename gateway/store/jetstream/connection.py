@@ -15,7 +15,7 @@ from gateway.store.jetstream.url import JournalUrl
 _CONNECT_SECONDS: Final = 5
 _RETRY_SECONDS: Final = 0.1
 _PING_SECONDS: Final = 0.4  # so a node that falls silent is left before the lease runs out
-_FEW_TRIES: Final = 3  # at each server
+_FEW_TRIES: Final = 5  # at each server
 
 
 def in_words(error: BaseException) -> str:
@@ -54,7 +54,9 @@ async def connect(client: Client, url: JournalUrl, *, patient: bool) -> None:
                 max_outstanding_pings=2,
             )
     except (nats.errors.Error, OSError) as error:
-        cause = in_words(failures[-1] if failures else error)
+        # A server that refuses a client hangs up, which sometimes arrives before its reason.
+        telling = [each for each in failures if not isinstance(each, ConnectionError)]
+        cause = in_words((telling or failures or [error])[-1])
         raise Failure(f"{url}: cannot connect: {cause}") from None
     finally:
         connected = True
