@@ -23,6 +23,11 @@ def _items(count: int) -> str:
     return ", ".join(f"json_extract(value, '$[{index}]')" for index in range(count))
 
 
+def _rows_of(column: str) -> str:
+    """Without the offset, SQLite merges the queries and spells each row anew for every item."""
+    return f"(SELECT value FROM json_each(new.{column}) LIMIT -1 OFFSET 0)"
+
+
 # What the trigger does with each column.
 _OWN_STEPS: Final = {
     "number": "INSERT INTO journal VALUES (new.number, new.commands, new.events);",
@@ -48,7 +53,7 @@ class Writer:
                     f"drop_{name}": f"DELETE FROM {name} WHERE ({', '.join(key)})"
                     f" IN (SELECT {_items(len(key))} FROM json_each(new.drop_{name}));",
                     f"put_{name}": f"REPLACE INTO {name} SELECT {_items(len(table.columns))}"
-                    f" FROM json_each(new.put_{name});",
+                    f" FROM {_rows_of(f'put_{name}')};",
                 }
 
     def write(self, batch: Batch, tables: TableChanges) -> None:
