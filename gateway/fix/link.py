@@ -20,6 +20,8 @@ from gateway.fix.wire import fields
 log = structlog.get_logger()
 
 _ANSWERS_EACH: Final = 4  # to a frame, on average, before a connection's share is used up
+_RUN: Final = 64
+_NEW_ORDER: Final = MsgType.NEW_ORDER
 
 
 class Link:
@@ -45,6 +47,7 @@ class Link:
         self._logon_number = 0
         self._resetting = False
         self._garbled = 0
+        self._run: list[Message] = []  # in sequence, and waiting for `_deliver_run`
         self._logon_route: Labels = ()
         layer.set_next_in(session.numbers.next_in)
 
@@ -54,7 +57,7 @@ class Link:
         Raises Garbled only for a first frame, which must be the Logon.
         """
         session, connection, staged = self.session, self.connection, self.connection.staged
-        fit, pass_in, deliver = self._screen.layouts.read, self._layer.receive, self._deliver
+        fit, pass_in, run = self._screen.layouts.read, self._layer.receive, self._run
         most_staged = len(staged) + _ANSWERS_EACH * share
         for taken, frame in enumerate(frames, 1):
             try:
@@ -62,6 +65,7 @@ class Link:
                     share -= message.effort
                     kept = frame
                 else:
+                    self._deliver_run()
                     share -= effort(frame)
                     message, text = self._screen.read(frame)
                     kept = masked(message, self._censor)
@@ -71,19 +75,25 @@ class Link:
             except Garbled as error:
                 if not self.was_logged_on:
                     raise
+                self._deliver_run()
                 self.note_garbled(str(error))
                 self._act([], ())
             except TooFarAhead as error:
+                self._deliver_run()
                 self.cut_off(str(error))
             else:
                 if self.was_logged_on or outcomes:
                     session.note_received(kept)
                 if outcomes is None:
-                    deliver(session, message)
-                else:
+                    run.append(message)
+                    if len(run) < _RUN and share >= 0 and message.get(tags.MSG_TYPE) == _NEW_ORDER:
+                        continue
+                self._deliver_run()
+                if outcomes is not None:
                     self._act(outcomes, reversed_route(message))
             if share < 0 or len(staged) > most_staged or connection.closing:
                 return taken
+        self._deliver_run()
         return len(frames)
 
     def note_garbled(self, cause: str) -> None:
@@ -131,6 +141,16 @@ class Link:
             log.warning("cut off", session=self.session.name, reason="it stopped reading")
             self.end()
             connection.abort()
+
+    def _deliver_run(self) -> None:
+        """New orders pass QuickFIX in runs and then the exchange, which keeps each one's code hot.
+
+        No new order can end a connection, so none is counted as received and then left behind.
+        """
+        deliver, session = self._deliver, self.session
+        for message in self._run:
+            deliver(session, message)
+        self._run.clear()
 
     def _before_session_message(self, message: Message) -> None:
         session = self.session
