@@ -13,10 +13,10 @@ from msgspec import Struct
 from exchange.dropcopy import ClosingPrice, TradeRecord
 from exchange.negotiation import Deal
 from exchange.orders import Order, Side
+from exchange.quoting import Quoting
 from exchange.refusal import Reason
 from exchange.risk.conduct import Activity
 from exchange.statistics import Statistics
-from exchange.trading.makers_state import Quoting
 from exchange.units import Price, Time
 
 

@@ -7,6 +7,7 @@ from exchange import changes
 from exchange.operator.assignments import read_assignments
 from exchange.operator.news import announce
 from exchange.operator.table import CommandTable
+from exchange.quoting import Quoting
 from exchange.refusal import Reason, Refusal
 from exchange.setup import values
 from exchange.setup.edits import with_settings
@@ -14,7 +15,6 @@ from exchange.setup.makers import Licence
 from exchange.setup.model import Setup
 from exchange.setup.reading import suggestion
 from exchange.trading.makers_day import figures_now, show_percent
-from exchange.trading.makers_state import Quoting
 from exchange.units import Rate, show_money, show_price
 from exchange.venue import Venue, checked_setup
 

@@ -10,12 +10,13 @@ from typing import Final
 
 from exchange.events import CONTINUOUS, Phase
 from exchange.orders import WORKING, Order
+from exchange.quoting import Quoting
 from exchange.setup.makers import Duty, Licence
 from exchange.timeline import NEVER
 from exchange.trading.book import BookSide
 from exchange.trading.floor import Floor
 from exchange.trading.listing import Listing
-from exchange.trading.makers_state import Quoting, SeriesDay, Stance, Tally
+from exchange.trading.makers_state import SeriesDay, Stance, Tally
 from exchange.units import WHOLE, Price, Rate, Time
 
 _DEPTH: Final = 50  # D81 looks at so many orders a side, which bounds what an order can cost

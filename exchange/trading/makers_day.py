@@ -7,9 +7,10 @@ from typing import Final
 from msgspec.structs import replace
 
 from exchange.events import CONTINUOUS, Announced, ConductMeasured, MakerMeasured, Phase
+from exchange.quoting import Quoting
 from exchange.trading.floor import Floor
 from exchange.trading.makers import count_time, observe
-from exchange.trading.makers_state import Quoting, SeriesDay, Stopwatch, Tally
+from exchange.trading.makers_state import SeriesDay, Stopwatch, Tally
 from exchange.units import Rate, show_scaled
 
 _RATIO_ALLOWANCE: Final = 10
