@@ -19,7 +19,7 @@ lint: .venv/installed-test
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/installed .venv/stock-dictionaries
+bench: .venv/installed-test .venv/stock-dictionaries
 	$(BIN)/python -m tools.benchmark
 
 $(BIN)/pip:
