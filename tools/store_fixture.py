@@ -27,7 +27,7 @@ from gateway.venue.address import read_address
 from gateway.venue.file import load_venue
 
 FIXTURES: Final = Path(__file__).parents[1] / "tests/fixtures"
-RELEASED: Final[tuple[tuple[int, int], ...]] = ()  # a release adds its format and edition here
+RELEASED: Final = ((1, 1),)  # a release adds its format and edition here
 _WEEK: Final = BUNDLED_VENUE.parent / "scenarios/clearing-week.scenario"
 
 
