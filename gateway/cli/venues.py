@@ -71,7 +71,7 @@ def serve(
     site = ConsoleSite(at, saying("console on"), chosen) if at else None
     launch = Launch(file, data, where, saying("listening on"), site)
     if url is None:
-        serve_alone(*launch)
+        serve_alone(launch)
     else:
         from gateway.server.replicated import serve_replicated
 

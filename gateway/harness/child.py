@@ -10,7 +10,7 @@ from pathlib import Path
 from gateway import logs
 from gateway.errors import Failure
 from gateway.server.console_site import ConsoleSite
-from gateway.server.serve import serve
+from gateway.server.serve import Launch, serve
 from gateway.venue.address import read_address
 from gateway.venue.file import load_venue
 
@@ -29,6 +29,6 @@ if __name__ == "__main__":
     try:
         venue = load_venue(folder / "venue.toml")
         tell, at = partial(print, flush=True), venue.server.console
-        serve(venue, folder / "data", listen, tell, ConsoleSite(at, tell) if at else None)
+        serve(Launch(venue, folder / "data", listen, tell, ConsoleSite(at, tell) if at else None))
     except Failure as failure:
         sys.exit(str(failure))

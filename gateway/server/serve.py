@@ -17,9 +17,8 @@ from gateway.server.committer import Committer
 from gateway.server.console_site import ConsoleSite, cannot_listen
 from gateway.server.engine import Engine
 from gateway.server.pipeline import Pipeline
-from gateway.store import folder, schema
-from gateway.store.records import reading
-from gateway.store.replay import recover
+from gateway.store import folder
+from gateway.store.replay import recover_folder
 from gateway.store.sqlite import SqliteJournal
 from gateway.venue.address import Address
 from gateway.venue.file import VenueFile, most_exposed
@@ -42,22 +41,16 @@ class Launch(NamedTuple):
         return most_exposed(self.listen, self.site.address if self.site else None)
 
 
-def serve(
-    file: VenueFile,
-    data: Path,
-    listen: Address,
-    ready: Callable[[Address], None],
-    site: ConsoleSite | None = None,
-) -> None:
+def serve(launch: Launch) -> None:
     """Run on SQLite alone, until SIGINT or SIGTERM."""
 
     async def run(engine: Engine) -> None:
         await run_venue(launch, engine, stop_on_signals())
 
-    with holding(launch := Launch(file, data, listen, ready, site)):
-        exchange = _recover(data)
+    with holding(launch):
+        exchange = _recover(launch.data)
         with (
-            closing(SqliteJournal(data, sync=file.server.sync)) as journal,
+            closing(SqliteJournal(launch.data, sync=launch.file.server.sync)) as journal,
             closing(Committer(journal)) as committer,
         ):
             uvloop.run(run(Engine(exchange, committer, journal.records)))
@@ -90,15 +83,12 @@ def stop_on_signals(at_once: Callable[[], None] = lambda: None) -> asyncio.Event
 
 
 def _recover(data: Path) -> Exchange:
-    """Through a read-only connection, so that a store that is refused stays as it was."""
-    if not (data / schema.FILE_NAME).exists():
-        return Exchange()
-    with reading(data) as records:
-        exchange, replayed = recover(records)
-        if (place := records.place_in_stream()) and place.batch == records.last_batch():
-            log.warning("this copy of a JetStream journal now goes its own way, and cannot rejoin")
-    log.info("recovered", data=str(data), batches_replayed=replayed)
-    return exchange
+    found = recover_folder(data)
+    if found.place and found.place.batch == found.batch:
+        log.warning("this copy of a JetStream journal now goes its own way, and cannot rejoin")
+    if found.replayed is not None:
+        log.info("recovered", data=str(data), batches_replayed=found.replayed)
+    return found.exchange
 
 
 async def run_venue(launch: Launch, engine: Engine, stop: asyncio.Event) -> None:

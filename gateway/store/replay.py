@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import zip_longest
 from pathlib import Path
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -11,8 +12,25 @@ from exchange.core import Exchange
 from exchange.events import Event
 from gateway.errors import Failure
 from gateway.store import codec
-from gateway.store.records import Entry, Records
+from gateway.store.batch import PlaceInStream
+from gateway.store.records import Entry, Records, reading
+from gateway.store.schema import FILE_NAME
 from gateway.store.soundness import damaged
+
+
+class Recovered(NamedTuple):
+    exchange: Exchange
+    replayed: int | None = None  # batches; None if the folder has no store yet
+    batch: int = 0
+    place: PlaceInStream | None = None
+
+
+def recover_folder(folder: Path) -> Recovered:
+    """Through a read-only connection, so that a store that is refused stays as it was."""
+    if not (folder / FILE_NAME).exists():
+        return Recovered(Exchange())
+    with reading(folder) as records:
+        return Recovered(*recover(records), records.last_batch(), records.place_in_stream())
 
 
 def recover(records: Records) -> tuple[Exchange, int]:

@@ -1,6 +1,5 @@
 """The two servers under test, each in a process of its own."""
 
-import socket
 import subprocess
 import sys
 import tempfile
@@ -13,6 +12,7 @@ from gateway.harness.load import Load, Quoted, order_flow, run_load
 from gateway.harness.load_venue import load_sessions, load_settings
 from gateway.harness.private import PrivateVenue
 from gateway.venue.address import Address
+from tools.nats_nodes import free_ports
 
 TRADING = 0.2  # the share of orders that trade on arrival
 WINDOW = 5000
@@ -60,8 +60,7 @@ def drive(
 
 @contextmanager
 def stock_acceptor() -> Iterator[Login]:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        address = Address(*probe.getsockname())
+    address = Address("127.0.0.1", free_ports(1)[0])
     with tempfile.TemporaryDirectory() as folder:
         module = "tools.benchmark.stock_acceptor"
         command = [sys.executable, "-m", module, folder, str(address.port)]

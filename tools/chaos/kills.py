@@ -16,7 +16,7 @@ from typing import Final
 from gateway import logs
 from gateway.errors import Failure
 from gateway.harness.private import PrivateVenue
-from gateway.server.serve import serve
+from gateway.server.serve import Launch, serve
 from gateway.venue.address import Address
 from gateway.venue.file import load_venue
 from tools.chaos.crowd import SETTINGS, Crowd, Outcome
@@ -82,7 +82,7 @@ def _serve(folder: Path, listen: Address, tell: Connection) -> None:
         os.dup2(log.fileno(), sys.stderr.fileno())
     threading.Thread(target=_end_with_parent, daemon=True).start()
     logs.configure()
-    serve(load_venue(folder / "venue.toml"), folder / "data", listen, tell.send)
+    serve(Launch(load_venue(folder / "venue.toml"), folder / "data", listen, tell.send))
 
 
 def _end_with_parent() -> None:

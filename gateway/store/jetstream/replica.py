@@ -8,15 +8,14 @@ from typing import Any, Final
 import msgspec
 import structlog
 
-from exchange.core import Exchange
 from gateway.errors import Failure
-from gateway.store import codec, schema
+from gateway.store import codec
 from gateway.store.batch import Batch, PlaceInStream
 from gateway.store.jetstream import images
 from gateway.store.jetstream.cluster import Cluster
 from gateway.store.jetstream.stream import Sealed, Stream, Trimmed
-from gateway.store.records import Entry, Records, reading
-from gateway.store.replay import recover, replay_entry
+from gateway.store.records import Entry, Records
+from gateway.store.replay import recover_folder, replay_entry
 from gateway.store.sqlite import SqliteJournal
 from gateway.store.tables import Changes
 
@@ -76,11 +75,7 @@ class Replica:
         self.local.close()
 
     def _open(self) -> None:
-        self.exchange, self.batch, place = Exchange(), 0, None
-        if (self.folder / schema.FILE_NAME).exists():
-            with reading(self.folder) as records:
-                self.exchange, _ = recover(records)
-                self.batch, place = records.last_batch(), records.place_in_stream()
+        self.exchange, _, self.batch, place = recover_folder(self.folder)
         ours = place is not None and place.is_of(self.cluster.identity, self.batch)
         self.foreign = self.batch > 0 and not ours  # its batches did not come from this stream
         self.stream = Stream(self.cluster, place.sequence if place and ours else 0)

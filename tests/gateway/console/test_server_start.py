@@ -15,7 +15,7 @@ from gateway.console.streams import Streams
 from gateway.errors import BadInput, Failure
 from gateway.resources import BUNDLED_VENUE
 from gateway.server.console_site import BUNDLED, ConsoleSite
-from gateway.server.serve import serve
+from gateway.server.serve import Launch, serve
 from gateway.venue.address import Address
 from gateway.venue.file import load_venue
 from tests.support.console_api import next_view, sign_in, visiting
@@ -34,7 +34,7 @@ def test_a_taken_port_is_an_error_only_if_the_user_chose_it():
 def test_bundled_passwords_keep_the_console_on_loopback(tmp_path):
     site = ConsoleSite(Address("192.0.2.7", 80), print)  # refused before anything is bound
     with pytest.raises(BadInput, match=r"192\.0\.2\.7:80 is not a loopback address"):
-        serve(load_venue(BUNDLED_VENUE), tmp_path, Address("127.0.0.1", 0), print, site)
+        serve(Launch(load_venue(BUNDLED_VENUE), tmp_path, Address("127.0.0.1", 0), print, site))
 
 
 def test_a_view_shows_the_state_that_was_sealed_and_only_once_it_is_committed():
