@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from time import monotonic
 
-from gateway.store.batch import Batch, Journal, TableChanges
+from gateway.store.batch import Batch, Commit, Journal, TableChanges
 
 
 class Committer:
@@ -25,13 +25,11 @@ class Committer:
 
     def commit(self, batch: Batch, tables: TableChanges) -> None:
         """On this thread, which saves a lone order two hand-overs."""
-        began = monotonic()
-        self._journal.commit(batch, tables)
-        self.seconds = monotonic() - began
+        self._timed(self._journal.prepare(batch, tables))
 
     def start(self, batch: Batch, tables: TableChanges, done: Callable[[], None]) -> None:
         loop = asyncio.get_running_loop()
-        self._in_flight = self._thread.submit(self.commit, batch, tables)
+        self._in_flight = self._thread.submit(self._timed, self._journal.prepare(batch, tables))
         self._in_flight.add_done_callback(lambda _: loop.call_soon_threadsafe(done))
 
     def wait(self) -> None:
@@ -49,3 +47,8 @@ class Committer:
 
     def close(self) -> None:
         self._thread.shutdown()
+
+    def _timed(self, commit: Commit) -> None:
+        began = monotonic()
+        commit()
+        self.seconds = monotonic() - began

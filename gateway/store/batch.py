@@ -1,6 +1,6 @@
 """What one commit holds, and the interface of a place that can hold it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from enum import StrEnum
 from typing import Any, NamedTuple, Protocol, TypeAlias
@@ -93,11 +93,16 @@ class Rows(NamedTuple):
 TableChanges: TypeAlias = dict[str, Rows]
 
 
-class Journal(Protocol):
-    def commit(self, batch: Batch, tables: TableChanges) -> None:
-        """Make a batch, and the changes to users' tables, durable: all, or none and Failure.
+# Makes a batch, and the changes to users' tables, durable: all, or none and Failure. It may be
+# called from any one thread at a time.
+Commit: TypeAlias = Callable[[], None]
 
-        It may be called from any one thread at a time.
+
+class Journal(Protocol):
+    def prepare(self, batch: Batch, tables: TableChanges) -> Commit:
+        """Encode them now, so that the thread that commits touches only bytes.
+
+        Objects that one core has made are several times dearer for another to read and free.
         """
 
     def close(self) -> None: ...

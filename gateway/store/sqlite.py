@@ -2,6 +2,7 @@
 
 import os
 import sqlite3
+from functools import partial
 from pathlib import Path
 from typing import Final
 
@@ -9,11 +10,11 @@ from sqlite_utils import Database
 
 from gateway.errors import Failure
 from gateway.store import schema
-from gateway.store.batch import Batch, TableChanges
+from gateway.store.batch import Batch, Commit, TableChanges
 from gateway.store.mark import Mark
 from gateway.store.records import Records
 from gateway.store.soundness import check_files
-from gateway.store.writer import Writer
+from gateway.store.writer import Values, Writer, encode_batch
 
 _LOCK_SECONDS: Final = 20  # how long a commit waits for another program that is writing
 _PRAGMAS: Final = (
@@ -54,9 +55,15 @@ class SqliteJournal:
         except (OSError, sqlite3.Error) as error:
             raise Failure(f"{path}: cannot open the store: {error}") from None
 
+    def prepare(self, batch: Batch, tables: TableChanges) -> Commit:
+        return partial(self.write, encode_batch(batch, tables))
+
     def commit(self, batch: Batch, tables: TableChanges) -> None:
+        self.write(encode_batch(batch, tables))
+
+    def write(self, values: Values) -> None:
         try:
-            self._writer.write(batch, tables)
+            self._writer.write(values)
         except sqlite3.Error as error:
             name = getattr(error, "sqlite_errorname", "")
             advice = next((a for kind, a in _ADVICE.items() if name.startswith(kind)), _OTHERWISE)
@@ -64,7 +71,7 @@ class SqliteJournal:
                 f"{self._path}: the commit failed ({error}), so the venue has stopped. Nothing in "
                 f"that commit was acknowledged. {advice}, and start it again."
             ) from None
-        self._mark.set(batch.number)
+        self._mark.set(values["number"])
 
     def close(self) -> None:
         self._mark.close()

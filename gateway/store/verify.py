@@ -15,7 +15,7 @@ from gateway.store.replay import replay
 from gateway.store.soundness import damaged
 from gateway.store.tables import TABLES, Changes
 from gateway.store.traffic import check_traffic
-from gateway.store.writer import Writer
+from gateway.store.writer import Writer, encode_batch
 
 
 class Verified(NamedTuple):
@@ -65,7 +65,7 @@ def _rebuild(records: Records, rebuilt: Database, exchange: Exchange, after: int
     for batch, events in replay(exchange, records, after):
         changes = Changes()
         changes.catch_up(events)
-        writer.write(Batch(batch), changes.tables(exchange.venue))
+        writer.write(encode_batch(Batch(batch), changes.tables(exchange.venue)))
         if batch == snapshot_batch and codec.encode(snapshot) != codec.encode(
             exchange.venue.state()
         ):

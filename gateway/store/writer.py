@@ -7,13 +7,15 @@ view, whose trigger deals them out to their tables. It all runs, and syncs, outs
 Even a step with no rows costs time, so each set of steps that is needed gets a view of its own.
 """
 
-from typing import Final
+from typing import Any, Final, TypeAlias
 from zlib import crc32
 
 from sqlite_utils import Database
 
 from gateway.store import codec, schema
 from gateway.store.batch import Batch, Rows, TableChanges
+
+Values: TypeAlias = dict[str, Any]  # by the columns of a view
 
 _BY_HAND: Final = ("journal", "snapshots", "editions", "traffic", "sqlite_sequence")
 _MOST_VIEWS: Final = 64
@@ -56,33 +58,7 @@ class Writer:
                     f" FROM {_rows_of(f'put_{name}')};",
                 }
 
-    def write(self, batch: Batch, tables: TableChanges) -> None:
-        spans, start = [], 1
-        for row in batch.traffic:
-            spans.append((*row[:-1], start, len(row.frames)))
-            start += len(row.frames)
-        values: dict[str, object] = {
-            "number": batch.number,
-            "commands": codec.encode(batch.commands),
-            "events": codec.encode(batch.events),
-            "traffic": _json(spans),
-            "frames": b"".join([row.frames for row in batch.traffic]),
-            "put_sessions": _json(batch.sessions),
-            "put_client_ids": _json(batch.client_ids),
-        }
-        if batch.snapshot is not None:
-            values |= {"snapshot": batch.snapshot, "crc": crc32(batch.snapshot)}
-        own = {
-            name: Rows([r for r in rows.values() if r], [(k,) for k, r in rows.items() if not r])
-            for name, rows in batch.rows.items()
-        }
-        for name, (put, drop, clear) in (tables | own).items():
-            if clear:
-                values[f"clear_{name}"] = True
-            if drop:
-                values[f"drop_{name}"] = _json(drop)
-            if put:
-                values[f"put_{name}"] = _json(put)
+    def write(self, values: Values) -> None:
         columns = tuple(values)
         self._execute(self._inserts.get(columns) or self._add_view(columns), [*values.values()])
 
@@ -100,6 +76,41 @@ class Writer:
             self._execute(statement)
         self._inserts[columns] = f"INSERT INTO {view} VALUES ({', '.join('?' * len(columns))})"
         return self._inserts[columns]
+
+
+def encode_batch(batch: Batch, tables: TableChanges) -> Values:
+    spans, start = [], 1
+    for row in batch.traffic:
+        spans.append((*row[:-1], start, len(row.frames)))
+        start += len(row.frames)
+    values: Values = {
+        "number": batch.number,
+        "commands": codec.encode(batch.commands),
+        "events": codec.encode(batch.events),
+        "traffic": _json(spans),
+        "frames": b"".join([row.frames for row in batch.traffic]),
+        "put_sessions": _json(batch.sessions),
+        "put_client_ids": _json(batch.client_ids),
+    }
+    if batch.snapshot is not None:
+        values |= {"snapshot": batch.snapshot, "crc": crc32(batch.snapshot)}
+    own = {
+        name: Rows([r for r in rows.values() if r], [(k,) for k, r in rows.items() if not r])
+        for name, rows in batch.rows.items()
+    }
+    return values | encode_tables(tables | own)
+
+
+def encode_tables(tables: TableChanges) -> Values:
+    values: Values = {}
+    for name, (put, drop, clear) in tables.items():
+        if clear:
+            values[f"clear_{name}"] = True
+        if drop:
+            values[f"drop_{name}"] = _json(drop)
+        if put:
+            values[f"put_{name}"] = _json(put)
+    return values
 
 
 def _json(rows: object) -> str | None:

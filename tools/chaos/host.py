@@ -16,7 +16,7 @@ from gateway.server.committer import Committer
 from gateway.server.engine import Engine
 from gateway.server.pipeline import Pipeline
 from gateway.store import schema
-from gateway.store.batch import Batch, TableChanges
+from gateway.store.batch import Batch, Commit, TableChanges
 from gateway.store.records import reading
 from gateway.store.replay import recover
 from gateway.store.sqlite import SqliteJournal
@@ -112,7 +112,10 @@ class Life:
             for end in self._ends:
                 end.abort()
 
-    def commit(self, batch: Batch, tables: TableChanges) -> None:
+    def prepare(self, batch: Batch, tables: TableChanges) -> Commit:
+        return partial(self._commit, batch, self._journal.prepare(batch, tables))
+
+    def _commit(self, batch: Batch, commit: Commit) -> None:
         if self._pipeline is None:
             before = after = Crash.STARTING
         elif batch.snapshot:
@@ -122,7 +125,7 @@ class Life:
         else:
             before, after = Crash.BEFORE_WRITE, Crash.AFTER_WRITE
         self._pass(before)
-        self._journal.commit(batch, tables)
+        commit()
         self._pass(after)
 
     def close(self) -> None:

@@ -1,15 +1,17 @@
 """The primary's journal: the replicated stream first, and then the local copy."""
 
 import threading
+from functools import partial
 from typing import Final
 
 import structlog
 
 from exchange.events import DayBegan
-from gateway.store.batch import Batch, TableChanges
+from gateway.store.batch import Batch, Commit, Rows, TableChanges
 from gateway.store.jetstream import images
 from gateway.store.jetstream.replica import Replica
-from gateway.store.jetstream.stream import pack
+from gateway.store.jetstream.stream import pack, seal
+from gateway.store.writer import Values, encode_batch, encode_tables
 
 log = structlog.get_logger()
 
@@ -23,24 +25,29 @@ class JetStreamJournal:
         self._until_image = _BYTES_PER_IMAGE
         self._imaging: threading.Thread | None = None
 
-    def commit(self, batch: Batch, tables: TableChanges) -> None:
-        replica, packed = self._replica, pack(batch)
-        self._cluster.call(replica.stream.append(packed))
-        batch.put("stream", replica.place(batch.number))
-        replica.local.commit(batch, tables)
-        self._until_image -= len(packed)
+    def prepare(self, batch: Batch, tables: TableChanges) -> Commit:
+        values = encode_batch(batch, tables)
+        sealed = seal(batch, values["commands"], values["events"])
         day_is_over = batch.snapshot is not None and DayBegan in map(type, batch.events)
+        return partial(self._commit, sealed, values, day_is_over)
+
+    def close(self) -> None:
+        """The replica owns the connections."""
+        if self._imaging:
+            self._imaging.join()
+
+    def _commit(self, sealed: bytes, values: Values, day_is_over: bool) -> None:
+        replica, packed = self._replica, pack(sealed)
+        self._cluster.call(replica.stream.append(packed))
+        place = replica.place(values["number"])
+        replica.local.write(values | encode_tables({"stream": Rows([place])}))
+        self._until_image -= len(packed)
         if (self._until_image < 0 or day_is_over) and not (
             self._imaging and self._imaging.is_alive()
         ):
             self._until_image = _BYTES_PER_IMAGE
             self._imaging = threading.Thread(target=self._make_image, name="image")
             self._imaging.start()
-
-    def close(self) -> None:
-        """The replica owns the connections."""
-        if self._imaging:
-            self._imaging.join()
 
     def _make_image(self) -> None:
         try:

@@ -44,19 +44,24 @@ class Sealed(msgspec.Struct):
     snapshot: bool
 
 
-def pack(batch: Batch) -> bytes:
+def seal(batch: Batch, commands: bytes, events: bytes) -> bytes:
+    """Its commands and events are given as the local store will have them."""
     rows = {table: list(changes.items()) for table, changes in batch.rows.items()}
     sealed = Sealed(
         batch.number,
-        codec.encode(batch.commands),
-        codec.encode(batch.events),
+        commands,
+        events,
         batch.sessions,
         batch.traffic,
         batch.client_ids,
         codec.encode(rows),
         batch.snapshot is not None,
     )
-    return zlib.compress(msgspec.msgpack.encode(sealed), 1)
+    return msgspec.msgpack.encode(sealed)
+
+
+def pack(sealed: bytes) -> bytes:
+    return zlib.compress(sealed, 1)
 
 
 class Stream:

@@ -6,14 +6,15 @@ import pytest
 
 from gateway.errors import Failure
 from gateway.store.batch import Batch, Direction, Traffic
-from gateway.store.jetstream.stream import Fenced, Stream, pack
+from gateway.store.jetstream.stream import Fenced, Stream, pack, seal
 from tests.support.jetstream import LARGEST_PAYLOAD, Relay
 
 NOISE = Random(1).randbytes(5 * LARGEST_PAYLOAD)  # it does not compress
 
 
 def batch(number, frames=b""):
-    return pack(Batch(number, traffic=[Traffic("M1", 1, Direction.OUT, 1, 1, frames)]))
+    traffic = [Traffic("M1", 1, Direction.OUT, 1, 1, frames)]
+    return pack(seal(Batch(number, traffic=traffic), b"[]", b"[]"))
 
 
 def read_all(cluster, stream=None):
