@@ -43,7 +43,8 @@ from exchange.trading import (
     quotes,
 )
 from exchange.units import Time
-from exchange.venue import Venue, VenueState
+from exchange.venue import Venue
+from exchange.venue_state import VenueState
 
 
 class Exchange:

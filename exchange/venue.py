@@ -2,39 +2,26 @@
 
 from typing import Any
 
-from msgspec import Struct, field
-
 from exchange import measures
+from exchange.alarms import Alarm, TimelineState
 from exchange.clearing import membership
-from exchange.clearing.books import HouseState
 from exchange.clearing.capture_state import Totals
 from exchange.clearing.house import ClearingHouse
+from exchange.clearing.house_state import HouseState
 from exchange.events import Announced, Closed, DayBegan, Event, Phase
-from exchange.measures import Measures
 from exchange.negotiation import Negotiations
 from exchange.orders import Status
 from exchange.refusal import Reason, Refusal
-from exchange.series import Listings, Register
+from exchange.series import Listings
 from exchange.setup.model import Setup, read_setup
 from exchange.setup.reading import SettingError
-from exchange.timeline import Alarm, Timeline, TimelineState
+from exchange.timeline import Timeline
 from exchange.trading import aftermath, entry, halts, limits, phases, proposals, standing, timetable
-from exchange.trading.floor import Floor, FloorState
+from exchange.trading.floor import Floor
+from exchange.trading.floor_state import FloorState
 from exchange.trading.trades import party
 from exchange.units import Time
-
-
-class VenueState(Struct):
-    """A snapshot. It shares objects with the running venue, so encode it at once."""
-
-    filed: dict[str, Any]  # the venue file as last loaded
-    document: dict[str, Any]  # the same, with operators' changes
-    timeline: TimelineState
-    floor: FloorState
-    house: HouseState
-    deals: Negotiations
-    register: Register = field(default_factory=Register)
-    measures: Measures = field(default_factory=Measures)
+from exchange.venue_state import VenueState
 
 
 class Venue:

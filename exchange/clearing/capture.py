@@ -7,7 +7,7 @@ from exchange.clearing import dating
 from exchange.clearing.books import Books
 from exchange.clearing.capture_state import Flow, Totals
 from exchange.clearing.derivatives import oversight, trades
-from exchange.clearing.positions import Key, Position
+from exchange.clearing.position_state import Key, Position
 from exchange.dropcopy import Party, TradeRecord
 from exchange.events import Cleared
 from exchange.orders import BUY, SELL, Side

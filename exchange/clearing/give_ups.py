@@ -4,7 +4,7 @@ from exchange.clearing import capture, membership
 from exchange.clearing.books import Books
 from exchange.clearing.capture_state import Offer
 from exchange.clearing.derivatives import trades
-from exchange.clearing.positions import Position
+from exchange.clearing.position_state import Position
 from exchange.clearing.risk.limits import cover, margin_of
 from exchange.refusal import Reason, Refusal
 from exchange.setup.accounts import Account, Pair

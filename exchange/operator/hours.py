@@ -9,7 +9,7 @@ from exchange.refusal import Reason, Refusal
 from exchange.setup import values
 from exchange.setup.edits import with_settings
 from exchange.trading import timetable
-from exchange.trading.listing import MarketState
+from exchange.trading.listing_state import MarketState
 from exchange.units import SECOND, Duration, Time
 from exchange.venue import Venue
 

@@ -135,7 +135,9 @@ class CreditLine:
         if added and risk > limit * RISK_PER_CENT:
             raise self._over(risk, limit)
 
-    check_order = check  # this model checks an order as it does a negotiated deal
+    def check_order(self, wanted: int, held: int = 0) -> None:
+        """This model checks an order as it does a negotiated deal."""
+        self.check(wanted, held)
 
     def _over(self, risk: int, limit: Cents) -> Refusal:
         needed = show_money(-(-risk // RISK_PER_CENT))

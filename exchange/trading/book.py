@@ -51,10 +51,12 @@ class BookSide:
 
     def __iter__(self) -> Iterator[Level]:
         """The levels, best first."""
-        return (self._levels[rank] for rank in reversed(self._ranks))
+        for rank in reversed(self._ranks):
+            yield self._levels[rank]
 
     def orders(self) -> Iterator[Order]:
-        return (order for level in self for order in level.orders.values())
+        for level in self:
+            yield from level.orders.values()
 
     def prices_from(self, price: Price, direction: int) -> Iterator[Price]:
         """Its limit prices, going UP or DOWN from this one, which counts too."""
@@ -63,7 +65,8 @@ class BookSide:
             ranks = self._ranks.irange(start, _MARKET_RANK - 1)
         else:
             ranks = self._ranks.irange(maximum=start, reverse=True)
-        return (rank * self.side for rank in ranks)
+        for rank in ranks:
+            yield rank * self.side
 
     def through(self, price: Price, *, whole: bool) -> int:
         """The quantity at this price or better. It visits only the levels since the last asked."""
@@ -127,8 +130,9 @@ class Book:
 
     def prices_from(self, price: Price, direction: int) -> Iterator[Price]:
         """The limit prices of both sides, each once."""
-        both = (side.prices_from(price, direction) for side in self.sides.values())
-        return (each for each, _ in groupby(merge(*both, reverse=direction == DOWN)))
+        both = [side.prices_from(price, direction) for side in self.sides.values()]
+        for each, _ in groupby(merge(*both, reverse=direction == DOWN)):
+            yield each
 
     def orders(self) -> list[Order]:
         return [*self.bids.orders(), *self.asks.orders()]

@@ -2,11 +2,11 @@
 
 from msgspec.structs import replace
 
+from exchange.alarms import Alarm
 from exchange.commands import Cancel, Enter, Withdraw
 from exchange.events import CONTINUOUS, Accepted, Deactivated, Phase
 from exchange.orders import INACTIVE, WORKING, Order, Status, Ticket
 from exchange.refusal import Reason, Refusal
-from exchange.timeline import Alarm
 from exchange.trading.access import check_not_barred
 from exchange.trading.checks import check_open, check_ticket
 from exchange.trading.floor import Floor

@@ -7,9 +7,9 @@ the credit lines and the events cannot drift apart. The rules that decide on a m
 from collections import deque
 from collections.abc import Mapping
 
-from msgspec import Struct
 from msgspec.structs import replace
 
+from exchange.alarms import Alarm
 from exchange.dropcopy import DropCopy
 from exchange.events import Event, Removed
 from exchange.orders import INACTIVE, STOP, WORKING, Order, Standing, Status, Ticket
@@ -21,25 +21,14 @@ from exchange.setup.clearing import Model
 from exchange.setup.makers import Licence
 from exchange.setup.model import Instrument, Setup
 from exchange.statistics import Statistics
-from exchange.timeline import Alarm, Timeline
-from exchange.trading.listing import Listing, ListingState, MarketState
+from exchange.timeline import Timeline
+from exchange.trading.floor_state import FloorState
+from exchange.trading.listing import Listing
+from exchange.trading.listing_state import ListingState, MarketState
 from exchange.trading.makers_state import Making
 from exchange.units import Cents, Price
 
 _FILLED = Status.FILLED
-
-
-class FloorState(Struct):
-    markets: dict[str, MarketState] = {}
-    listings: dict[str, ListingState] = {}
-    orders: list[Order] = []
-    traded: dict[str, dict[str, int]] = {}  # what each member's credit line holds, by symbol
-    last_order_id: int = 0
-    last_trade_id: int = 0
-    last_stamp: int = 0
-    conduct: Conduct | None = None
-    barred: dict[str, str] = {}  # why, by the keys of `exchange.trading.access`
-    making: Making | None = None
 
 
 class Floor:

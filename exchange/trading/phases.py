@@ -1,14 +1,15 @@
 """Moving a market through its day, and bringing its instruments along."""
 
+from exchange.alarms import Alarm
 from exchange.events import ConductMeasured, MarketMoved, Phase, Resumed
 from exchange.refusal import Reason, Refusal
-from exchange.timeline import Alarm
 from exchange.trading import session
 from exchange.trading.aftermath import release_held, settle, uncross_finally
 from exchange.trading.auction import uncross
 from exchange.trading.floor import Floor
 from exchange.trading.interruption import extend_if_needed
-from exchange.trading.listing import Listing, MarketState
+from exchange.trading.listing import Listing
+from exchange.trading.listing_state import MarketState
 from exchange.trading.standing import enforce_credit
 
 _NEXT = {

@@ -2,16 +2,17 @@
 
 from msgspec.structs import replace
 
+from exchange.alarms import Alarm
 from exchange.events import Phase, Restated, Restatement
 from exchange.orders import WORKING, Order, Standing, Status, Validity
 from exchange.statistics import Method, Statistics
-from exchange.timeline import Alarm
 from exchange.trading import settlement_price
 from exchange.trading.aftermath import uncross_finally
 from exchange.trading.entitlements import adjust_reference
 from exchange.trading.floor import Floor
 from exchange.trading.limits import limits_changed
-from exchange.trading.listing import Listing, ListingState
+from exchange.trading.listing import Listing
+from exchange.trading.listing_state import ListingState
 from exchange.trading.matching import work
 from exchange.trading.standing import recheck
 

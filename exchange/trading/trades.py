@@ -96,8 +96,10 @@ def party(floor: Floor, order: Order) -> Party:
     if ticket.line:
         sub_account = floor.setup.structure.lines[ticket.line].sub_account
         clearer = floor.setup.structure.account_of(sub_account).member
-    who = ticket.member, clearer, ticket.account, order.id, ticket.client_id
-    return Party(*who, ticket.short, 0, sub_account, ticket.hedge)
+    member, account, client_id = ticket.member, ticket.account, ticket.client_id
+    return Party(
+        member, clearer, account, order.id, client_id, ticket.short, 0, sub_account, ticket.hedge
+    )
 
 
 def trade_value(listing: Listing, price: Price, quantity: int) -> Cents:

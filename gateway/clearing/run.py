@@ -5,12 +5,11 @@ from contextlib import closing, contextmanager
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Final, NamedTuple, cast
+from typing import Final, NamedTuple
 
 from exchange.dropcopy import TradeRecord
 from exchange.setup.model import Setup, read_setup
 from exchange.setup.reading import SettingError
-from exchange.venue import Venue
 from gateway.clearing.csv_trades import read_csv_trades
 from gateway.clearing.fix_trades import FixLogs
 from gateway.clearing.merging import Trade, merge
@@ -116,7 +115,7 @@ def _book(checked: Checked, until: date | None, store: SqliteJournal) -> None:
         changes = Changes()
         changes.catch_up(alone.events)
         alone.events.clear()
-        store.commit(Batch(number), changes.tables(cast(Venue, alone)))  # it reads only `house`
+        store.commit(Batch(number), changes.tables(alone.house.books, {}))
 
 
 def _with_own_ids(result: Result, ids: dict[int, str]) -> Result:

@@ -23,11 +23,10 @@ from gateway.venue.sessions import Role, SessionSettings
 
 _FEWEST_EACH: Final = 16
 _OWN_FILES: Final = 64  # the store, the log and the event loop
-_RESEND_REQUEST: Final = b"35=2\x01"
 
 
 class Acceptor:
-    deliver: Callable[[Session, Message], None]  # where business messages go, in sequence
+    deliver: Callable[[Session, list[Message]], None]  # where business messages go, in sequence
     catch_up: Callable[[], None]  # sends what would otherwise wait for the end of the turn
     left: Callable[[Session], None]
     objection: Callable[[Session], str]  # why it may not log on now, if it may not
@@ -187,9 +186,7 @@ class Acceptor:
             return
         if taken < len(frames):
             connection.framer.put_back(frames[taken:])
-        if _RESEND_REQUEST in b"".join(frames) and connection.resends > limits.QUEUED_RESENDS:
-            connection.drop_resends()
-            link.cut_off(f"THROTTLE: more than {limits.QUEUED_RESENDS} resends are waiting")
+        link.limit_resends()
 
     def _make_room(self) -> None:
         """The silent go first, and among them the oldest from the busiest address."""

@@ -11,7 +11,7 @@ from gateway.fix import tags
 from gateway.fix.codes import ExecType
 from gateway.fix.executions import NO_ORDER, side_code
 from gateway.fix.versions import FIX50SP2, Version
-from gateway.fix.wire import fields, template, timestamp
+from gateway.fix.wire import fields, timestamp
 
 NEGOTIATED: Final = 1  # TrdType: a block trade
 CLEARING_FIRM: Final = 4  # PartyRole
@@ -19,25 +19,11 @@ CLEARING_FIRM: Final = 4  # PartyRole
 _PROPRIETARY: Final = "D"
 _EXECUTING_FIRM: Final = 1
 
-_TRADE: Final = template(
-    tags.TRADE_REPORT_ID,
-    tags.TRD_MATCH_ID,
-    tags.EXEC_ID,
-    tags.SYMBOL,
-    tags.LAST_QTY,
-    tags.LAST_PX,
-    tags.TRADE_DATE,
-    tags.TRANSACT_TIME,
-)
 _TRADED: Final = fields((tags.TRADE_REPORT_TRANS_TYPE, 0), (tags.EXEC_TYPE, ExecType.TRADE))
 _NEW: Final = _TRADED + fields((tags.PREVIOUSLY_REPORTED, "N"))
 _AGAIN: Final = _TRADED + fields((tags.PREVIOUSLY_REPORTED, "Y"))
 _NEGOTIATED: Final = fields((tags.TRD_TYPE, NEGOTIATED))
-_SETTLES: Final = template(tags.SETTL_DATE)
-_AMOUNT: Final = template(tags.CURRENCY, tags.GROSS_TRADE_AMT)
 _TWO_SIDES: Final = fields((tags.NO_SIDES, 2))
-_SIDE: Final = template(tags.SIDE)
-_ORDER: Final = template(tags.ORDER_ID, tags.CL_ORD_ID)
 
 
 @lru_cache(maxsize=64)
@@ -59,23 +45,21 @@ def trade_capture(
     """
     report_id, news = _news(trade, cancelled=settles is None, again=again)
     # 5.0 moved these from each side to the body.
-    amount = _AMOUNT % (trade.currency, show_money(trade.value))
+    amount = (
+        f"{tags.CURRENCY}={trade.currency}\x01{tags.GROSS_TRADE_AMT}={show_money(trade.value)}\x01"
+    )
     in_body, in_side = (amount, "") if version is FIX50SP2 else ("", amount)
-    terms = _TRADE % (
-        report_id,
-        trade.id,
-        trade.id,
-        trade.symbol,
-        trade.quantity,
-        show_price(trade.price),
-        fix_date(trade.trade_date),
-        timestamp(trade.time),
-    )
-    terms += (
-        (_SETTLES % fix_date(settles) if settles else "") + news + _NEGOTIATED * trade.negotiated
-    )
+    due = f"{tags.SETTL_DATE}={fix_date(settles)}\x01" if settles else ""
     buy, sell = _side(version, BUY, trade.buyer, viewer), _side(version, SELL, trade.seller, viewer)
-    return f"{terms}{in_body}{_TWO_SIDES}{buy}{in_side}{sell}{in_side}"
+    return (
+        f"{tags.TRADE_REPORT_ID}={report_id}\x01{tags.TRD_MATCH_ID}={trade.id}\x01"
+        f"{tags.EXEC_ID}={trade.id}\x01{tags.SYMBOL}={trade.symbol}\x01"
+        f"{tags.LAST_QTY}={trade.quantity}\x01{tags.LAST_PX}={show_price(trade.price)}\x01"
+        f"{tags.TRADE_DATE}={fix_date(trade.trade_date)}\x01"
+        f"{tags.TRANSACT_TIME}={timestamp(trade.time)}\x01"
+        f"{due}{news}{_NEGOTIATED * trade.negotiated}"
+        f"{in_body}{_TWO_SIDES}{buy}{in_side}{sell}{in_side}"
+    )
 
 
 def _news(trade: TradeRecord, *, cancelled: bool, again: bool) -> tuple[str, str]:
@@ -94,10 +78,10 @@ def _news(trade: TradeRecord, *, cancelled: bool, again: bool) -> tuple[str, str
 def _side(version: Version, side: Side, party: Party, viewer: str) -> str:
     if viewer and viewer not in (party.clearer, party.member):
         return fields((tags.SIDE, side_code(side, False)), (tags.ORDER_ID, NO_ORDER))
-    order = _ORDER % (party.order_id, party.client_id)
+    order = f"{tags.ORDER_ID}={party.order_id}\x01{tags.CL_ORD_ID}={party.client_id}\x01"
     firms = _firms(party.member, party.clearer, party.account)
     rest = firms + order if version is FIX50SP2 else order + firms
-    return _SIDE % side_code(side, party.short) + rest
+    return f"{tags.SIDE}={side_code(side, party.short)}\x01{rest}"
 
 
 @lru_cache(maxsize=1024)

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import Final
 
 from exchange.events import Restatement
-from exchange.orders import BUY, DAY, INACTIVE, SELL, WORKING, Order, Status, Validity
+from exchange.orders import DAY, INACTIVE, WORKING, Order, Status, Validity
 from exchange.refusal import Refusal
 from exchange.units import Price, Time, show_price
 from gateway.fix import limits, tags
@@ -28,31 +28,12 @@ _FINISHED: Final = {
 _TIME_IN_FORCE: Final[dict[Validity | None, str]] = {
     validity: fields((tags.TIME_IN_FORCE, code)) for code, validity in VALIDITIES.items()
 }
-_SIDE_CODES: Final[dict[tuple[int, bool], str]] = {
-    (BUY, False): "1",
-    (BUY, True): "1",
-    (SELL, False): "2",
-    (SELL, True): "5",
-}
-_REPORT: Final = template(
-    tags.ORDER_ID,
-    tags.CL_ORD_ID,
-    tags.EXEC_ID,
-    tags.EXEC_TYPE,
-    tags.ORD_STATUS,
-    tags.SYMBOL,
-    tags.SIDE,
-    tags.ORDER_QTY,
-    tags.LEAVES_QTY,
-    tags.CUM_QTY,
-    tags.AVG_PX,
-    tags.TRANSACT_TIME,
-)
 _DAY_LIMIT: Final = _TIME_IN_FORCE[DAY] + fields((tags.ORD_TYPE, "2")) + template(tags.PRICE)
-_FILL: Final = template(tags.LAST_PX, tags.LAST_QTY, tags.TRADE_DATE)
-_FILL_IDS: Final = template(tags.SECONDARY_EXEC_ID)
+_LIQUIDITY: Final = {
+    took: fields((tags.LAST_LIQUIDITY_IND, code))
+    for took, code in ((False, 1), (True, 2), (None, None))
+}
 _NO_FILL: Final = fields((tags.LAST_PX, 0), (tags.LAST_QTY, 0))
-_LIQUIDITY: Final = template(tags.LAST_LIQUIDITY_IND)
 
 
 def order_status(order: Order) -> str:
@@ -64,7 +45,7 @@ def order_status(order: Order) -> str:
 
 
 def side_code(side: int, short: bool) -> str:
-    return _SIDE_CODES[side, short]
+    return "1" if side > 0 else "5" if short else "2"
 
 
 def execution(version: Version, order: Order, exec_type: str, exec_id: str, more: str = "") -> str:
@@ -80,24 +61,15 @@ def execution(version: Version, order: Order, exec_type: str, exec_id: str, more
         more += fields((tags.ACCOUNT, ticket.account))
     if ticket.parties:
         more += spell_parties(ticket.parties, version)
+    average = show_price(order.average_price) if order.filled else "0"
     return (
-        _REPORT
-        % (
-            order.id,
-            ticket.client_id,
-            exec_id,
-            exec_type,
-            status,
-            ticket.symbol,
-            _SIDE_CODES[ticket.side, ticket.short],
-            ticket.quantity,
-            order.leaves,
-            order.filled,
-            show_price(order.average_price) if order.filled else 0,
-            timestamp(order.updated),
-        )
-        + _terms(order, version)
-        + more
+        f"{tags.ORDER_ID}={order.id}\x01{tags.CL_ORD_ID}={ticket.client_id}\x01"
+        f"{tags.EXEC_ID}={exec_id}\x01{tags.EXEC_TYPE}={exec_type}\x01"
+        f"{tags.ORD_STATUS}={status}\x01{tags.SYMBOL}={ticket.symbol}\x01"
+        f"{tags.SIDE}={side_code(ticket.side, ticket.short)}\x01"
+        f"{tags.ORDER_QTY}={ticket.quantity}\x01{tags.LEAVES_QTY}={order.leaves}\x01"
+        f"{tags.CUM_QTY}={order.filled}\x01{tags.AVG_PX}={average}\x01"
+        f"{tags.TRANSACT_TIME}={timestamp(order.updated)}\x01{_terms(order, version)}{more}"
     )
 
 
@@ -141,10 +113,13 @@ def fill_fields(
     version: Version, trade_id: int, price: Price, quantity: int, day: str, took: bool | None
 ) -> str:
     """`took` says whether this side was the incoming order; None in an auction."""
-    fill = _FILL % (show_price(price), quantity, day)
+    fill = (
+        f"{tags.LAST_PX}={show_price(price)}\x01{tags.LAST_QTY}={quantity}\x01"
+        f"{tags.TRADE_DATE}={day}\x01"
+    )
     if version is FIX42:
         return fill
-    return fill + _FILL_IDS % trade_id + ("" if took is None else _LIQUIDITY % (2 if took else 1))
+    return f"{fill}{tags.SECONDARY_EXEC_ID}={trade_id}\x01{_LIQUIDITY[took]}"
 
 
 def refusal_fields(version: Version, refusal: Refusal) -> str:

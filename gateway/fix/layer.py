@@ -5,39 +5,22 @@ Its own socket loop listens on every interface, lets one slow Logon stall everyo
 buffer, so the acceptor that creates the session is never started.
 """
 
-from typing import Any, Final, NamedTuple, TypeAlias
+from typing import Any, Final
 
 import quickfix
 
 from gateway.fix import limits, tags
-from gateway.fix.codes import SESSION_TYPES, MsgType
+from gateway.fix.codes import SESSION_TYPES
+from gateway.fix.collector import Collector, Outcome
 from gateway.fix.dictionary import our_paths
 from gateway.fix.effort import effort
 from gateway.fix.glossary import field_label
-from gateway.fix.message import Garbled, Message, from_flat, parse
+from gateway.fix.message import Garbled, Message
 from gateway.fix.versions import FIX50SP2, SP2_APPL_VER_ID
-from gateway.fix.wire import to_bytes
 from gateway.venue.sessions import SessionSettings
 
 _SEQUENCE_TAGS: Final = (tags.MSG_SEQ_NUM, tags.NEW_SEQ_NO, tags.BEGIN_SEQ_NO, tags.END_SEQ_NO)
 _LONGEST_NUMBER: Final = 20  # some engines pad with zeros
-
-
-class Wants(NamedTuple):
-    """A message that QuickFIX wants sent."""
-
-    text: str
-
-    def message(self) -> Message:
-        message = parse(to_bytes(self.text))
-        if message[tags.MSG_TYPE] != MsgType.BUSINESS_REJECT:
-            return message
-        # In 5.0 QuickFIX adds a field that the standard allows only in a Logon.
-        kept = (pair for pair in message.pairs if pair[0] != tags.DEFAULT_APPL_VER_ID)
-        return from_flat([part for pair in kept for part in pair], message.frame)
-
-
-Outcome: TypeAlias = Message | Wants  # a Message is a business message, now in sequence
 
 
 class TooFarAhead(Exception):
@@ -46,15 +29,15 @@ class TooFarAhead(Exception):
 
 class SessionLayer:
     def __init__(self, comp_id: str, settings: SessionSettings) -> None:
-        self._collector = _Collector()
+        self._collector = Collector()
         session_id = quickfix.SessionID(settings.fix.begin_string, comp_id, settings.name)
         configured = quickfix.SessionSettings()
         configured.set(session_id, _options(settings))
         stores = quickfix.MemoryStoreFactory()
         acceptor = quickfix.SocketAcceptor(self._collector, stores, configured)
         self._owners = (acceptor, stores, configured)  # the C++ session lives as long as these
-        self._session = quickfix.Session.lookupSession(session_id)
-        self._next = self._session.next
+        self._session: Any = quickfix.Session.lookupSession(session_id)
+        self._next: Any = self._session.next
         self._held_effort = 0
 
     @property
@@ -121,7 +104,7 @@ class SessionLayer:
     def close(self) -> None:
         """Free the session's id, which QuickFIX registers for the whole process."""
         acceptor = self._owners[0]
-        del self._next, self._session
+        self._next = self._session = None
         acceptor.thisown = False
         type(acceptor).__swig_destroy__(acceptor)
 
@@ -161,47 +144,3 @@ def _options(settings: SessionSettings) -> Any:
     for key, value in options.items():
         dictionary.setString(key, value)
     return dictionary
-
-
-class _Collector(quickfix.Application):  # type: ignore[misc]
-    """These callbacks only collect: an exception that escapes one ends the process."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.logged_on = False
-        self.outcomes: list[Outcome] = []
-        self.held: dict[int, Message] = {}
-        # The frame being fed in. Any callback after the first is about an earlier, held one.
-        self.current: Message | None = None
-
-    def onCreate(self, session_id: Any) -> None:
-        pass
-
-    def onLogon(self, session_id: Any) -> None:
-        self.logged_on = True
-
-    def onLogout(self, session_id: Any) -> None:
-        self.logged_on = False
-
-    def toAdmin(self, message: Any, session_id: Any) -> None:
-        self.current = None
-        self.outcomes.append(Wants(message.toString()))
-
-    toApp = toAdmin
-
-    def fromAdmin(self, message: Any, session_id: Any) -> None:
-        self._take(message)
-
-    def fromApp(self, message: Any, session_id: Any) -> None:
-        if (ours := self.current) is not None:
-            self.current = None
-            self.outcomes.append(ours)
-        elif (ours := self._take(message)) is not None:
-            self.outcomes.append(ours)
-
-    def _take(self, message: Any) -> Message | None:
-        ours, self.current = self.current, None
-        if ours is None:
-            number = message.getHeader().getField(int(tags.MSG_SEQ_NUM))
-            return self.held.pop(int(number), None) if number.isdigit() else None
-        return ours

@@ -3,8 +3,9 @@ one compiled pattern for each run takes a frame apart at a fraction of the cost 
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from sys import intern
-from typing import Final, NamedTuple
+from typing import Final
 
 from gateway.fix import limits, tags
 from gateway.fix.effort import most_effort
@@ -12,20 +13,23 @@ from gateway.fix.message import Message
 
 _MOST_LAYOUTS: Final = 12  # compiling is slow, so a session that keeps changing gets no more
 _MOST_FIELDS: Final = 60
-_VALUE: Final = rf"([^\x00\x01]{{1,{limits.FIELD_CHARACTERS}}}+)"
+_VALUE: Final = rf"([^\x01]{{1,{limits.FIELD_CHARACTERS}}}+)"
 _ONLY_FOR_QUICKFIX: Final = (
     tags.BEGIN_STRING,
     tags.BODY_LENGTH,
     tags.SENDER_COMP_ID,
     tags.TARGET_COMP_ID,
     tags.SENDING_TIME,
+    tags.TRANSACT_TIME,
+    tags.HANDL_INST,
     tags.CHECK_SUM,
 )
 
 
-class _Layout(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class _Layout:
     match: Callable[[str], re.Match[str] | None]
-    tags: list[str]
+    tags: tuple[str, ...]
     effort: int
 
 
@@ -34,11 +38,12 @@ class Layouts:
         self._known: dict[tuple[str, ...], _Layout] = {}
 
     def read(self, frame: bytes, text: str) -> Message | None:
-        for match, names, cost in self._known.values():
-            if found := match(text):
-                message = Message(zip(names, found.groups()))  # noqa: B905 (a keyword slows it)
-                message.frame, message.flat, message.effort = frame, None, cost
-                return message
+        if "\0" not in text:
+            for layout in self._known.values():
+                if found := layout.match(text):
+                    message = Message(zip(layout.tags, found.groups()))  # noqa: B905 (it is slower)
+                    message.frame, message.flat, message.effort = frame, None, layout.effort
+                    return message
         return None
 
     def learn(self, message: Message) -> None:
@@ -48,6 +53,6 @@ class Layouts:
             values = {tags.MSG_TYPE: f"({re.escape(kind)})"}
             values |= dict.fromkeys(_ONLY_FOR_QUICKFIX, _VALUE[1:-1])
             pattern = "".join(f"{tag}={values.get(tag, _VALUE)}\x01" for tag in names)
-            kept = [tag for tag in names if tag not in _ONLY_FOR_QUICKFIX]
+            kept = tuple(tag for tag in names if tag not in _ONLY_FOR_QUICKFIX)
             cost = most_effort(kind, names)
-            self._known[kind, *names] = _Layout(re.compile(pattern).fullmatch, kept, cost)
+            self._known[(kind, *names)] = _Layout(re.compile(pattern).fullmatch, kept, cost)

@@ -7,10 +7,11 @@ import structlog
 
 from gateway.fix import limits, tags
 from gateway.fix.codes import SESSION_TYPES, MsgType
+from gateway.fix.collector import Outcome, Wants
 from gateway.fix.connection import Connection
 from gateway.fix.effort import effort
 from gateway.fix.labels import ROUTING, Labels, reversed_route
-from gateway.fix.layer import Outcome, SessionLayer, TooFarAhead, Wants
+from gateway.fix.layer import SessionLayer, TooFarAhead
 from gateway.fix.message import Garbled, Message
 from gateway.fix.screen import Screen
 from gateway.fix.secrets import masked
@@ -31,7 +32,7 @@ class Link:
         connection: Connection,
         layer: SessionLayer,
         screen: Screen,
-        deliver: Callable[[Session, Message], None],
+        deliver: Callable[[Session, list[Message]], None],
         catch_up: Callable[[], None],
         censor: Callable[[str], str],
     ) -> None:
@@ -46,6 +47,7 @@ class Link:
         connection.written_up_to = session.numbers.next_out
         self._logon_number = 0
         self._resetting = False
+        self._resend_asked = False
         self._garbled = 0
         self._run: list[Message] = []  # in sequence, and waiting for `_deliver_run`
         self._logon_route: Labels = ()
@@ -57,11 +59,11 @@ class Link:
         Raises Garbled only for a first frame, which must be the Logon.
         """
         session, connection, staged = self.session, self.connection, self.connection.staged
-        fit, pass_in, run = self._screen.layouts.read, self._layer.receive, self._run
+        layouts, layer, run = self._screen.layouts, self._layer, self._run
         most_staged = len(staged) + _ANSWERS_EACH * share
         for taken, frame in enumerate(frames, 1):
             try:
-                if frame.isascii() and (message := fit(frame, text := frame.decode())):
+                if frame.isascii() and (message := layouts.read(frame, text := frame.decode())):
                     share -= message.effort
                     kept = frame
                 else:
@@ -71,7 +73,7 @@ class Link:
                     kept = masked(message, self._censor)
                     if message.get(tags.MSG_TYPE) in SESSION_TYPES:
                         self._before_session_message(message)
-                outcomes = pass_in(message, text, now)
+                outcomes = layer.receive(message, text, now)
             except Garbled as error:
                 if not self.was_logged_on:
                     raise
@@ -95,6 +97,12 @@ class Link:
                 return taken
         self._deliver_run()
         return len(frames)
+
+    def limit_resends(self) -> None:
+        asked, self._resend_asked = self._resend_asked, False
+        if asked and self.connection.resends > limits.QUEUED_RESENDS:
+            self.connection.drop_resends()
+            self.cut_off(f"THROTTLE: more than {limits.QUEUED_RESENDS} resends are waiting")
 
     def note_garbled(self, cause: str) -> None:
         self._garbled += 1
@@ -147,10 +155,9 @@ class Link:
 
         No new order can end a connection, so none is counted as received and then left behind.
         """
-        deliver, session = self._deliver, self.session
-        for message in self._run:
-            deliver(session, message)
-        self._run.clear()
+        if self._run:
+            self._deliver(self.session, self._run)
+            self._run.clear()
 
     def _before_session_message(self, message: Message) -> None:
         session = self.session
@@ -171,7 +178,7 @@ class Link:
             if isinstance(outcome, Wants):
                 self._relay(outcome.message(), fields(*(route or self._logon_route)))
             else:
-                self._deliver(self.session, outcome)
+                self._deliver(self.session, [outcome])
         if not self._layer.logged_on:
             self.end()
 
@@ -193,6 +200,7 @@ class Link:
             # With no store of its own, QuickFIX answers a ResendRequest with one gap fill.
             first, last = int(wanted[tags.MSG_SEQ_NUM]), int(wanted[tags.NEW_SEQ_NO]) - 1
             self.connection.staged.append(session.resend(max(first, 1), last, route))
+            self._resend_asked = True
         else:
             session.send(kind, body)
 

@@ -9,7 +9,7 @@ from gateway.fix import tags
 from gateway.fix.codes import NEVER_RESENT, MsgType
 from gateway.fix.connection import Connection
 from gateway.fix.message import Message, parse_own
-from gateway.fix.wire import fields, frames_in, seal, template, to_bytes
+from gateway.fix.wire import fields, frames_in, seal, to_bytes
 from gateway.store.batch import Batch, Direction, SessionNumbers, Traffic
 from gateway.venue.sessions import SessionSettings
 
@@ -51,12 +51,7 @@ class Session:
         self.intercept: Callable[[str, str], bool] | None = None  # a fault that may take a message
         self._post = post
         self.adopt(settings)
-        self._header = (
-            template(tags.MSG_TYPE)
-            + fields((tags.SENDER_COMP_ID, post.comp_id), (tags.TARGET_COMP_ID, self.name))
-            + template(tags.MSG_SEQ_NUM, tags.SENDING_TIME)
-            + "%s"
-        )
+        self._ends = fields((tags.SENDER_COMP_ID, post.comp_id), (tags.TARGET_COMP_ID, self.name))
         self._sent: list[bytes] = []
         self._received: list[bytes] = []
         self._rows: list[Traffic] = []
@@ -73,13 +68,13 @@ class Session:
         """
         if self.intercept is not None and self.intercept(kind, body):
             return
-        numbers, post = self.numbers, self._post
+        numbers = self.numbers
         number = numbers.next_out
         numbers.next_out = number + 1
-        text = self._header % (kind, number, post.sending_time, body)
-        frame = seal(self._begin_string, text.encode() if text.isascii() else to_bytes(text))
+        frame = self.frame(kind, number, body)
+        if not self._sent:
+            self._post.touched[self] = None
         self._sent.append(frame)
-        post.touched[self] = None
         if self.connection is None:
             self.owe(number)
         else:
@@ -108,8 +103,9 @@ class Session:
         return len(messages)
 
     def note_received(self, frame: bytes) -> None:
+        if not self._received:
+            self._post.touched[self] = None
         self._received.append(frame)
-        self._post.touched[self] = None
 
     def detach(self) -> None:
         self.connection = None
@@ -161,10 +157,13 @@ class Session:
             numbers.owed_first = last + 1 if last < numbers.owed_last else 0
             self._post.touched[self] = None
 
-    def unnumbered(self, kind: str, number: int, body: str) -> bytes:
-        """A frame that takes no new number and is not stored."""
-        content = self._header % (kind, number, self._post.sending_time, body)
-        return seal(self._begin_string, to_bytes(content))
+    def frame(self, kind: str, number: int, body: str) -> bytes:
+        """It takes no new number, and is not stored."""
+        text = (
+            f"{tags.MSG_TYPE}={kind}\x01{self._ends}{tags.MSG_SEQ_NUM}={number}\x01"
+            f"{tags.SENDING_TIME}={self._post.sending_time}\x01{body}"
+        )
+        return seal(self._begin_string, text.encode() if text.isascii() else to_bytes(text))
 
     def save(self, batch: Batch) -> None:
         self._close_rows()
@@ -188,7 +187,7 @@ class Session:
         # A clock that stepped back must not make the original seem later than its copy.
         original = min(sent_at, self._post.sending_time)
         marks = fields((tags.POSS_DUP_FLAG, "Y"), (tags.ORIG_SENDING_TIME, original))
-        return self.unnumbered(kind, number, marks + body)
+        return self.frame(kind, number, marks + body)
 
     def _gap_fill(self, number: int, next_number: int, route: str) -> bytes:
         body = route + fields((tags.GAP_FILL_FLAG, "Y"), (tags.NEW_SEQ_NO, next_number))

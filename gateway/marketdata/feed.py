@@ -30,9 +30,10 @@ class Feed:
 
     def observe(self, events: list[Event]) -> None:
         """Each command's events, just after their reports were sent."""
-        if len(events) == 1 and type(events[0]) is Accepted and not self._prices.watches:
+        if self._prices.watches:
+            self._prices.observe(events)
+        if len(events) == 1 and type(events[0]) is Accepted:
             return  # the commonest case by far
-        self._prices.observe(events)
         self._standing.observe(events)
         if not news.NEWSWORTHY.isdisjoint(map(type, events)):
             news.spread(self._audience, events)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from exchange.clearing.books import Books
 from exchange.clearing.ledger import HOUSE
-from exchange.clearing.positions import Position
+from exchange.clearing.position_state import Position
 from exchange.clearing.settlement.instruction_state import Direction, Instruction, Payment
 from exchange.clearing.settlement.naming import home_of
 from exchange.orders import BUY

@@ -1,31 +1,41 @@
 """Which ClOrdIDs each session has used. They stay on disk, so memory does not grow with them."""
 
-from typing import Final
-
 from gateway.server.engine import Engine
 from gateway.store.batch import ClientId
 
-_LOWEST: Final = (0, "")
-_NONE_FREE: Final = ("", "")
+
+class _Unused:
+    """Most terminals count upwards. An id needs no look-up if it is above all of its session's
+    since the start, by length and then text, and lies in a stretch where the store had none."""
+
+    def __init__(self) -> None:
+        self.highest = ""
+        self.after = ""  # the stretch
+        self.before: str | None = ""
+        self.scattered = False  # the last id was not above the others
 
 
 class ClientIds:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
-        self._batch = engine.batch
-        # The store may not have these yet: the open batch's, and those of the one before.
-        self._newest: dict[tuple[str, str], ClientId] = {}
-        self._recent: dict[tuple[str, str], ClientId] = {}
-        # Most terminals count upwards. An id needs no look-up if it is above all since the start,
-        # by length and then text, and lies in a stretch where the store had none.
-        self._highest: dict[str, tuple[int, str]] = {}
-        self._free: dict[str, tuple[str, str | None]] = {}
+        self._unused: dict[str, _Unused] = {}
+        # What `look_up` did not find. It holds while the same batch is open.
+        self._unstored: set[tuple[int, str, str]] = set()
+
+    def are_scattered(self, session: str) -> bool:
+        return session in self._unused and self._unused[session].scattered
+
+    def look_up(self, session: str, client_ids: list[str]) -> None:
+        """Ask the store once about ids that are about to be claimed, not once for each."""
+        batch, stored = self._engine.batch.number, self._engine.records.used_of(session, client_ids)
+        self._unstored = {(batch, session, each) for each in client_ids if each not in stored}
 
     def find(self, session: str, client_id: str) -> ClientId | None:
-        key = (session, client_id)
-        return (
-            self._newest.get(key) or self._recent.get(key) or self._engine.records.client_id(*key)
-        )
+        engine = self._engine
+        used = engine.recent_client_id(session, client_id)
+        if used or (engine.batch.number, session, client_id) in self._unstored:
+            return used
+        return engine.records.client_id(session, client_id)
 
     def taken(self, session: str, client_id: str) -> ClientId | None:
         """An id is taken for the trading day, and for as long as its order lives."""
@@ -39,22 +49,19 @@ class ClientIds:
 
         A message marked as resent is known by its id on any later day too.
         """
-        if (rank := (len(client_id), client_id)) > self._highest.get(session, _LOWEST):
-            self._highest[session] = rank
-            below, above = self._free.get(session, _NONE_FREE)
-            if client_id <= below or (above is not None and client_id >= above):
-                _, above = self._free[session] = self._engine.records.free_client_ids(
-                    session, client_id
-                )
-            if client_id != above:
+        unused = self._unused.get(session) or self._unused.setdefault(session, _Unused())
+        longer = len(client_id) - len(unused.highest)
+        unused.scattered = longer < 0 or (longer == 0 and client_id <= unused.highest)
+        if not unused.scattered:
+            unused.highest, before = client_id, unused.before
+            if client_id > unused.after and (before is None or client_id < before):
                 return None
-        return (self.find if resent else self.taken)(session, client_id)
+            unused.after, unused.before = self._engine.records.free_client_ids(session, client_id)
+            if client_id != unused.before:
+                return None
+        return self.find(session, client_id) if resent else self.taken(session, client_id)
 
     def add(self, session: str, client_id: str, order_id: int | None, refused: bool) -> None:
         engine = self._engine
-        if self._batch is not engine.batch:
-            self._batch, self._recent, self._newest = engine.batch, self._newest, {}
         today = engine.exchange.venue.timeline.today
-        used = ClientId(session, client_id, today, order_id, refused)
-        self._newest[session, client_id] = used
-        self._batch.client_ids.append(used)
+        engine.batch.client_ids.append(ClientId(session, client_id, today, order_id, refused))

@@ -18,7 +18,7 @@ from gateway.errors import Failure
 from gateway.server.committer import Committer
 from gateway.server.refusals import Refusals
 from gateway.store import codec
-from gateway.store.batch import Batch, TableChanges
+from gateway.store.batch import Batch, ClientId, TableChanges, UsedIds
 from gateway.store.records import Records
 from gateway.store.replay import recover
 from gateway.store.tables import Changes
@@ -63,6 +63,8 @@ class Engine:
         self._clock = SteadyClock()
         self._changes = Changes()
         self._sealed = Changes()  # the last batch's, which the store may not have yet
+        self._used = UsedIds(self.batch.client_ids)
+        self._sealed_used = UsedIds([])
         self._since_snapshot = 0
         self._ids_in_batch = 0
         self._beyond_repair: Exception | None = None
@@ -106,6 +108,10 @@ class Engine:
             or self.records.order(order_id)
         )
 
+    def recent_client_id(self, session: str, client_id: str) -> ClientId | None:
+        """One that the store may not have yet."""
+        return self._used.find(session, client_id) or self._sealed_used.find(session, client_id)
+
     def unique_id(self) -> str:
         """Never repeated in this store, because batch numbers never are."""
         self._ids_in_batch += 1
@@ -129,7 +135,8 @@ class Engine:
         self._changes.catch_up(batch.events)
         self._sealed, self._changes = self._changes, Changes()
         self.batch, self._ids_in_batch = Batch(batch.number + 1), 0
-        return batch, self._sealed.tables(venue)
+        self._sealed_used, self._used = self._used, UsedIds(self.batch.client_ids)
+        return batch, self._sealed.tables(venue.house.books, venue.floor.orders)
 
     def _record(self, command: Command, events: list[Event]) -> list[Event]:
         batch = self.batch

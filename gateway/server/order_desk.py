@@ -5,7 +5,7 @@ from collections.abc import Callable
 from msgspec.structs import replace
 
 from exchange.commands import Amend, Cancel, Enter, Withdraw
-from exchange.events import Amended, Event, Removed
+from exchange.events import Amended, Event, Refused, Removed
 from exchange.orders import Order, Ticket
 from exchange.refusal import Reason, Refusal
 from gateway.fix import tags
@@ -23,7 +23,7 @@ from gateway.server.client_ids import ClientIds
 from gateway.server.engine import Engine
 from gateway.server.publisher import Publisher
 from gateway.server.rights import check_rights
-from gateway.server.router import Handlers
+from gateway.server.router import Handlers, reject
 from gateway.store.batch import ClientId
 from gateway.venue.sessions import Role
 
@@ -32,7 +32,8 @@ class OrderDesk:
     def __init__(self, engine: Engine, audience: Audience, publisher: Publisher) -> None:
         self._engine = engine
         self._audience = audience
-        self._publish = publisher.publish
+        self._publisher = publisher
+        self._decided: list[tuple[Session, Message, list[Event]]] = []
         self.ids = ClientIds(engine)
         self.handlers: Handlers = {
             Role.TRADER: {
@@ -44,23 +45,40 @@ class OrderDesk:
         }
         self.refuse_next: dict[Session, Refusal] = {}  # set by a fault command
 
+    def look_ahead(self, session: Session, run: list[Message]) -> None:
+        if len(run) > 1 and self.ids.are_scattered(session.name):
+            self.ids.look_up(session.name, [each.get(tags.CL_ORD_ID, "") for each in run])
+
     def enter(self, session: Session, request: Message) -> None:
+        """Its answer waits for `report`. Deciding a run, then reporting it, keeps both hot."""
         engine, ids, name = self._engine, self.ids, session.name
         client_id, venue = request[tags.CL_ORD_ID], engine.exchange.venue
         if used := ids.claim(name, client_id, resent=request.get(tags.POSS_RESEND) == "Y"):
+            self.report()
             self._answer_repeat(session, request, used)
             return
         try:
-            if session in self.refuse_next:
+            if self.refuse_next and session in self.refuse_next:
                 raise self.refuse_next.pop(session)
             ticket = read_ticket(request, session.settings, venue.setup)
             check_rights(session.settings, venue.floor, ticket)
-            self._publish(engine.apply(Enter(engine.now, ticket)))
+            events = engine.apply(Enter(engine.now, ticket))
         except Refusal as refusal:
-            ids.add(name, client_id, None, refused=True)
-            self._refuse(session, request, None, refusal)
-        else:
-            ids.add(name, client_id, venue.floor.last_order_id, refused=False)
+            events = [Refused(refusal.reason, refusal.facts)]
+        refused = type(events[-1]) is Refused
+        ids.add(name, client_id, None if refused else venue.floor.last_order_id, refused)
+        self._decided.append((session, request, events))
+
+    def report(self) -> None:
+        decided, self._decided = self._decided, []
+        for session, request, events in decided:
+            try:
+                try:
+                    self._publisher.publish(events)
+                except Refusal as refusal:
+                    self._refuse(session, request, None, refusal)
+            except Exception as error:
+                reject(self._engine.refusals, session, request, error)
 
     def change(self, session: Session, request: Message) -> None:
         """A cancel or a replace."""
@@ -95,7 +113,9 @@ class OrderDesk:
     def session_left(self, session: Session) -> None:
         if session.settings.cancel_on_disconnect:
             member, why = session.settings.member, "cancelled on disconnect"
-            self._publish(self._engine.apply(Withdraw(self._engine.now, member, why, session.name)))
+            self._publisher.publish(
+                self._engine.apply(Withdraw(self._engine.now, member, why, session.name))
+            )
 
     def _change(self, session: Session, request: Message, order: Order) -> None:
         engine, sender, before = self._engine, session.settings, order.ticket
@@ -112,7 +132,7 @@ class OrderDesk:
             ticket = read_ticket(request, sender, engine.exchange.venue.setup, before)
             check_rights(sender, engine.exchange.venue.floor, ticket)
             events = engine.apply(Amend(engine.now, order.id, ticket))
-        self._publish(events)
+        self._publisher.publish(events)
         if moves:
             changes = (each for each in events if isinstance(each, Amended | Removed))
             self._tell_previous_owner(before, next(c for c in changes if c.order.id == order.id))

@@ -37,7 +37,7 @@ from gateway.venue.file import VenueFile
 log = structlog.get_logger()
 
 _TICK_SECONDS: Final = 0.1  # for heartbeats, and for timers on a wall clock
-_TURNS_AHEAD: Final = 2  # how far deciding may run ahead of a commit that is under way
+_TURNS_AHEAD: Final = 4  # how far deciding may run ahead of a commit that is under way
 _FEW_COMMANDS: Final = 16
 
 
@@ -80,6 +80,7 @@ class Pipeline:
         self._clearing = ClearingDesk(self.controls, self.operators)
         router = Router(
             engine.refusals,
+            orders,
             orders.handlers,
             MassDesk(self.controls).handlers,
             DealDesk(engine, audience, publisher).handlers,

@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Callable
-from typing import TypeAlias
+from contextlib import suppress
+from typing import Final, Protocol, TypeAlias
 
 import structlog
 
@@ -21,33 +22,46 @@ log = structlog.get_logger()
 Handler: TypeAlias = Callable[[Session, Message], None]
 Handlers: TypeAlias = dict[Role, dict[str, Handler]]  # by role and message type
 
+_NEW_ORDER: Final = MsgType.NEW_ORDER
+
+
+class Orders(Protocol):
+    """The desk that takes new orders in runs."""
+
+    def look_ahead(self, session: Session, run: list[Message]) -> None: ...
+
+    def report(self) -> None:
+        """Answer those that have been decided."""
+
 
 class Router:
-    def __init__(self, refusals: Refusals, *desks: Handlers) -> None:
+    def __init__(self, refusals: Refusals, orders: Orders, *desks: Handlers) -> None:
         self._refusals = refusals
+        self._orders = orders
         self.handlers: Handlers = {
             role: {kind: handler for desk in desks for kind, handler in desk.get(role, {}).items()}
             for role in Role
         }
         self._rejects: Counter[str] = Counter()  # by session
 
-    def deliver(self, session: Session, message: Message) -> None:
-        """Whatever goes wrong, the sender is told and the venue carries on."""
-        handler = self.handlers[session.settings.role].get(message[tags.MSG_TYPE], self._other)
-        try:
-            if message.flat is not None:
-                check_lengths(message)
-            handler(session, message)
-        except Refusal as refusal:
-            self._reject(session, message, refusal)
-        except Exception:
-            log.exception("a message could not be handled", session=session.name)
-            fault = Refusal(Reason.INTERNAL, "the venue could not finish handling this message")
-            self._reject(session, message, fault)
-
-    def _reject(self, session: Session, message: Message, refusal: Refusal) -> None:
-        self._refusals.note(session.name, message, refusal)
-        reject_business(session, message, refusal)
+    def deliver(self, session: Session, messages: list[Message]) -> None:
+        """Whatever goes wrong, the sender is told, in the order in which it asked."""
+        with suppress(Exception):  # each order then meets the fault for itself
+            self._orders.look_ahead(session, messages)
+        for message in messages:
+            if (kind := message[tags.MSG_TYPE]) != _NEW_ORDER:
+                self._orders.report()
+            try:
+                if message.flat is not None:
+                    check_lengths(message)
+                if handler := self.handlers[session.settings.role].get(kind):
+                    handler(session, message)
+                else:
+                    self._other(session, message)
+            except Exception as error:
+                self._orders.report()
+                reject(self._refusals, session, message, error)
+        self._orders.report()
 
     def _other(self, session: Session, message: Message) -> None:
         kind, role = message[tags.MSG_TYPE], session.settings.role
@@ -63,3 +77,12 @@ class Router:
         self._rejects[name] += 1
         if (count := self._rejects[name]).bit_count() == 1:
             log.warning("a member rejected our message", session=name, text=text, count=count)
+
+
+def reject(refusals: Refusals, session: Session, message: Message, error: Exception) -> None:
+    """Any error but a refusal is our own fault. The venue carries on all the same."""
+    if not isinstance(error, Refusal):
+        log.error("a message could not be handled", session=session.name, exc_info=error)
+        error = Refusal(Reason.INTERNAL, "the venue could not finish handling this message")
+    refusals.note(session.name, message, error)
+    reject_business(session, message, error)

@@ -46,6 +46,21 @@ class ClientId(Struct, frozen=True, array_like=True, gc=False):
     refused: bool
 
 
+class UsedIds:
+    """An index of one batch's ClOrdIDs. Most batches are never asked, so it is made on demand."""
+
+    def __init__(self, used: list[ClientId]) -> None:
+        self._used = used  # the batch's own list, which grows
+        self._seen = 0
+        self._index: dict[tuple[str, str], ClientId] = {}
+
+    def find(self, session: str, client_id: str) -> ClientId | None:
+        for each in self._used[self._seen :]:
+            self._index[each.session, each.client_id] = each
+        self._seen = len(self._used)
+        return self._index.get((session, client_id))
+
+
 class PlaceInStream(NamedTuple):
     """How far a local copy of a replicated journal has got."""
 

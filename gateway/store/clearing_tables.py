@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange.clearing.books import Books
-from exchange.clearing.positions import Position
+from exchange.clearing.position_state import Position
 from exchange.orders import BUY
 from exchange.units import show_money
 from gateway.store.batch import Row, Rows, TableChanges

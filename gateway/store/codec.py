@@ -7,7 +7,7 @@ import msgspec
 from exchange.commands import Command
 from exchange.events import Event
 from exchange.orders import Order
-from exchange.venue import VenueState
+from exchange.venue_state import VenueState
 
 encode: Final = msgspec.json.Encoder().encode
 decode_commands: Final = msgspec.json.Decoder(list[Command]).decode

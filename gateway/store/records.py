@@ -15,7 +15,7 @@ from exchange.dropcopy import TradeRecord
 from exchange.orders import Order
 from exchange.statistics import Method, Statistics
 from exchange.units import Price, parse_price
-from exchange.venue import VenueState
+from exchange.venue_state import VenueState
 from gateway.errors import BadInput, Failure
 from gateway.store import codec, schema
 from gateway.store.batch import ClientId, Direction, PlaceInStream, SessionNumbers, Traffic
@@ -99,6 +99,11 @@ class Records:
         ).fetchone()
         return row and ClientId(session, client_id, date.fromisoformat(row[0]), row[1], row[2] == 1)
 
+    def used_of(self, session: str, client_ids: list[str]) -> set[str]:
+        marks = ", ".join("?" * len(client_ids))
+        query = f"SELECT client_id FROM client_ids WHERE session = ? AND client_id IN ({marks})"
+        return {found for (found,) in self._query(query, (session, *client_ids))}
+
     def free_client_ids(self, session: str, around: str) -> tuple[str, str | None]:
         """Two ids with none in use between them. The second is `around` if that is in use."""
         below, above = self._query(
@@ -109,8 +114,9 @@ class Records:
         return below or "", above
 
     def order(self, order_id: int) -> Order | None:
+        """A finished one."""
         row = self._query("SELECT record FROM orders WHERE order_id = ?", (order_id,)).fetchone()
-        return codec.decode_order(row[0]) if row else None
+        return codec.decode_order(row[0]) if row and row[0] else None
 
     def trade(self, trade_id: int) -> TradeRecord | None:
         row = self._query("SELECT record FROM trades WHERE trade_id = ?", (trade_id,)).fetchone()

@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Final
 
+from exchange.clearing.books import Books
 from exchange.dropcopy import TradeRecord
 from exchange.events import (
     Accepted,
@@ -22,9 +23,8 @@ from exchange.events import (
     Traded,
     Triggered,
 )
-from exchange.orders import BUY, SELL, Order
+from exchange.orders import BUY, Order
 from exchange.units import divide_half_up, show_money, show_price
-from exchange.venue import Venue
 from gateway.store.batch import Row, Rows, TableChanges
 from gateway.store.clearing_tables import CLEARING_TABLES, take_clearing_changes
 from gateway.store.maker_tables import maker_row
@@ -40,7 +40,7 @@ TABLES: Final = (
     "ratios",
     "makers",
 )
-_SIDES: Final = {BUY: "buy", SELL: "sell"}
+_ABOUT_AN_ORDER: Final = (Accepted, Removed, Amended, Restated, Triggered, Deactivated)
 
 
 class Changes:
@@ -60,12 +60,12 @@ class Changes:
         """`events` is the batch's whole list so far."""
         orders, seen, self._seen = self.orders, self._seen, len(events)
         for event in events[seen:]:
-            if isinstance(event, (Accepted, Removed, Amended, Restated, Triggered, Deactivated)):
-                orders[event.order.id] = event.order
-            elif isinstance(event, Traded):
+            if type(event) is Traded:  # quicker than isinstance, for the commonest
                 orders[event.buy.id], orders[event.sell.id] = event.buy, event.sell
-            elif isinstance(event, Cleared):
+            elif type(event) is Cleared:
                 self.trades[event.trade.id] = event
+            elif isinstance(event, _ABOUT_AN_ORDER):
+                orders[event.order.id] = event.order
             elif isinstance(event, Closed):
                 self.closes[event.price.day, event.price.symbol] = event
             elif isinstance(event, (Negotiated, TradeCancelled, TradeCorrected)):
@@ -89,10 +89,10 @@ class Changes:
             return None
         return self.trades[trade_id].trade if trade_id in self.trades else stored
 
-    def tables(self, venue: Venue) -> TableChanges:
-        """Call once: it also takes what has changed in the clearing house."""
+    def tables(self, books: Books, live: dict[int, Order]) -> TableChanges:
+        """Call once: it also takes what has changed in the clearing house's books."""
         return {
-            "orders": Rows([_order_row(order) for order in self.orders.values()]),
+            "orders": Rows([_order_row(order, live) for order in self.orders.values()]),
             "trades": Rows(
                 [_trade_row(cleared) for cleared in self.trades.values()],
                 [(trade_id,) for trade_id in self.cancelled],
@@ -102,24 +102,25 @@ class Changes:
             "makers": Rows(self._makers),
             "closes": Rows([_close_row(event) for event in self.closes.values()]),
             "notices": Rows(self._notices),
-            **take_clearing_changes(venue.house.books),
+            **take_clearing_changes(books),
         }
 
 
-def _order_row(order: Order) -> Row:
-    ticket = order.ticket
+def _order_row(order: Order, live: dict[int, Order]) -> Row:
+    """A live order needs no record, as the exchange has it."""
+    ticket, price = order.ticket, order.price
     return (
         order.id,
         show_time(order.entered),
         ticket.member,
         ticket.client_id,
         ticket.symbol,
-        _SIDES[ticket.side],
-        None if order.price is None else show_price(order.price),
+        "buy" if ticket.side is BUY else "sell",
+        None if price is None else show_price(price),
         ticket.quantity,
         order.filled,
         order.status,
-        order,
+        None if order.id in live else order,
     )
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sqlite_utils import Database
 
 from exchange.core import Exchange
+from exchange.orders import Status
 from gateway.errors import Failure
 from gateway.store import codec, schema
 from gateway.store.batch import Batch
@@ -63,19 +64,19 @@ def _rebuild(records: Records, rebuilt: Database, exchange: Exchange, after: int
     if exchange.configured:
         exchange.venue.house.books.forget_changes()
     for batch, events in replay(exchange, records, after):
-        changes = Changes()
+        venue, changes = exchange.venue, Changes()
         changes.catch_up(events)
-        writer.write(encode_batch(Batch(batch), changes.tables(exchange.venue)))
-        if batch == snapshot_batch and codec.encode(snapshot) != codec.encode(
-            exchange.venue.state()
-        ):
+        tables = changes.tables(venue.house.books, venue.floor.orders)
+        writer.write(encode_batch(Batch(batch), tables))
+        if batch == snapshot_batch and codec.encode(snapshot) != codec.encode(venue.state()):
             raise Failure(f"{records.path}: the snapshot after batch {batch} differs from replay")
 
 
 def _compare_new_rows(records: Records, rebuilt: Database, table: str) -> None:
     """A replay from a baseline gives only the rows that have changed since."""
-    same = " AND ".join(f"{column} IS ?" for column in schema.columns_of(rebuilt.conn, table))
-    for row in rebuilt.execute(f"SELECT * FROM {table}"):
+    columns = _compared(rebuilt, table)
+    same = " AND ".join(f"{column} IS ?" for column in columns)
+    for row in rebuilt.execute(f"SELECT {', '.join(columns)} FROM {table}"):
         if not records.database.execute(f"SELECT 1 FROM {table} WHERE {same}", row).fetchone():
             raise Failure(
                 f"{records.path}: the {table} table differs from replay.\n  replayed: {row}"
@@ -83,10 +84,19 @@ def _compare_new_rows(records: Records, rebuilt: Database, table: str) -> None:
 
 
 def _compare_table(records: Records, rebuilt: Database, table: str) -> None:
-    query = f"SELECT * FROM {table} ORDER BY {', '.join(rebuilt.table(table).pks)}"
+    columns, keys = ", ".join(_compared(rebuilt, table)), ", ".join(rebuilt.table(table).pks)
+    query = f"SELECT {columns} FROM {table} ORDER BY {keys}"
     for kept, replayed in zip_longest(records.database.execute(query), rebuilt.execute(query)):
         if kept != replayed:
             raise Failure(
                 f"{records.path}: the {table} table differs from replay.\n"
                 f"  recorded: {kept}\n  replayed: {replayed}"
             )
+
+
+def _compared(rebuilt: Database, table: str) -> list[str]:
+    """A store may hold a record of an open order. Nothing reads it, and replay writes none."""
+    columns = schema.columns_of(rebuilt.conn, table)
+    if table == "orders":
+        columns[columns.index("record")] = f"(CASE WHEN status != '{Status.OPEN}' THEN record END)"
+    return columns

@@ -13,7 +13,7 @@ from exchange.clearing.default.fails import Fail, Lack
 from exchange.clearing.default.standing import is_blocked
 from exchange.clearing.default.state import Default, Unsold
 from exchange.clearing.ledger import ADVANCE, HOUSE, OUTSIDE
-from exchange.clearing.positions import BatchKey, Position
+from exchange.clearing.position_state import BatchKey, Position
 from exchange.clearing.prices import worth
 from exchange.clearing.settlement import naming
 from exchange.clearing.settlement.state import Tally

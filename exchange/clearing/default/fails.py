@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from exchange.clearing.books import Books
 from exchange.clearing.ledger import HOUSE
-from exchange.clearing.positions import Position
+from exchange.clearing.position_state import Position
 from exchange.clearing.settlement import blocks
 from exchange.clearing.settlement.cycles import open_in
 from exchange.clearing.settlement.delivery import standings

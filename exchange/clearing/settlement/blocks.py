@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from exchange.clearing import ledger
 from exchange.clearing.books import Books
-from exchange.clearing.positions import Position
+from exchange.clearing.position_state import Position
 from exchange.orders import BUY
 
 

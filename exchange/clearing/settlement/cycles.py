@@ -5,7 +5,7 @@ from typing import Final
 from exchange.clearing import ledger
 from exchange.clearing.books import Books
 from exchange.clearing.derivatives import cash
-from exchange.clearing.positions import BatchKey, Position
+from exchange.clearing.position_state import BatchKey, Position
 from exchange.clearing.settlement import blocks, naming
 from exchange.clearing.settlement.delivery import Cycle, standings
 from exchange.clearing.settlement.instructions import run_instructions

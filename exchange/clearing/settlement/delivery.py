@@ -10,7 +10,7 @@ from sortedcontainers import SortedList
 
 from exchange.clearing import ledger
 from exchange.clearing.books import Books
-from exchange.clearing.positions import Position
+from exchange.clearing.position_state import Position
 from exchange.clearing.settlement.state import BatchState, Tally
 from exchange.orders import BUY
 from exchange.units import Cents

@@ -4,7 +4,7 @@ from typing import Final
 
 from exchange.clearing import ledger
 from exchange.clearing.books import Books
-from exchange.clearing.positions import Position
+from exchange.clearing.position_state import Position
 from exchange.clearing.pro_rata import pro_rata
 from exchange.clearing.settlement.delivery import Standing
 from exchange.clearing.settlement.state import BatchState

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from exchange.clearing import ledger
 from exchange.clearing.books import Books
-from exchange.clearing.positions import Position
+from exchange.clearing.position_state import Position
 from exchange.clearing.settlement import naming
 from exchange.orders import SELL
 from exchange.refusal import Reason, Refusal

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
 from exchange.clearing.books import Books
-from exchange.clearing.positions import Position
+from exchange.clearing.position_state import Position
 from exchange.clearing.risk.collateral import GUARANTEE
 from exchange.refusal import Reason, Refusal
 from exchange.setup import values

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from exchange.clearing.positions import Position
+from exchange.clearing.position_state import Position
 from exchange.clearing.settlement import preparation
 from exchange.operator.clearing.caller import Caller
 from exchange.operator.deals import read_id

@@ -3,7 +3,7 @@
 from exchange.clearing import ledger, timetable
 from exchange.clearing.default import standing
 from exchange.clearing.default.fails import spare_cash
-from exchange.clearing.positions import Position
+from exchange.clearing.position_state import Position
 from exchange.clearing.settlement import blocks, naming
 from exchange.operator.clearing.caller import Caller
 from exchange.operator.table import CommandTable

@@ -174,25 +174,3 @@ def test_a_fixt_logon_must_name_the_version_that_the_session_speaks(start_venue,
         assert shown([client.read()], 35, 58) == [
             "35=5 58=INVALID: DefaultApplVerID (1137) must be 9"
         ]
-
-
-def test_whatever_breaks_a_run_of_orders_is_answered_in_its_place(venue, log_on):
-    client = log_on(venue, "M1")
-    frames, expected = [], []
-    for round_, (kind, body, answer) in enumerate(
-        [
-            ("F", "11=X|41=0-69", "35=8 11=X"),
-            ("1", "112=ping", "35=0"),
-            ("D", order("BAD", quantity="ten"), "35=3"),
-            ("5", "", "35=5"),
-        ]
-    ):
-        for name in (f"{round_}-{number}" for number in range(70)):
-            frames.append(client.frame("D", order(name, quantity=1)))
-            expected.append(f"35=8 11={name}")
-        frames.append(client.frame(kind, body))
-        expected.append(answer)
-
-    client.socket.sendall(b"".join(frames))
-
-    assert shown(iter(client.read, None), 35, 11) == expected

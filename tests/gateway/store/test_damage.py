@@ -109,6 +109,7 @@ def test_serve_refuses_a_damaged_store_and_leaves_it_unchanged(
     ("which", "statement", "cause"),
     [
         ("stopped", RESIZE_ORDER, "gives a different result"),
+        ("stopped", "UPDATE orders SET record = NULL", "the orders table differs"),
         ("stopped", "UPDATE trades SET quantity = 51", "the trades table differs"),
         ("stopped", "DELETE FROM obligations WHERE member = 'M1'", "the obligations table differs"),
     ],

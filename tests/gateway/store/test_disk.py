@@ -15,14 +15,14 @@ from gateway.store.verify import verify
 from tests.support.cli import serving, write_venue
 
 NO_ROOM_ON_THE_SECOND_THREAD = """
-import resource, threading
+import json, resource, threading
 from gateway.store.writer import Writer
 write = Writer.write
-def faulty(self, batch, tables):
-    if batch.commands and threading.current_thread() is not threading.main_thread():
-        if batch.client_ids and int(batch.client_ids[-1].client_id) > 300:
+def faulty(self, values):
+    if values["put_client_ids"] and threading.current_thread() is not threading.main_thread():
+        if int(json.loads(values["put_client_ids"])[-1][1]) > 300:
             resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
-    write(self, batch, tables)
+    write(self, values)
 Writer.write = faulty
 """
 IMPATIENT = "from gateway.store import sqlite; sqlite._LOCK_SECONDS = 0.1"

@@ -6,14 +6,14 @@ from gateway.harness.connection import Disconnected
 from gateway.store.verify import verify
 from tests.support.cli import serving, write_venue
 
-# An order for 13 fails, but only after it has traded.
+# An order for 13 fails, but only after it has traded. No build compiles this class.
 FAULTY_CORE = """
-from exchange.trading import entry
-enter = entry.enter
-def faulty(floor, command):
-    enter(floor, command)
-    assert command.ticket.quantity != 13
-entry.enter = faulty
+from exchange.statistics import Statistics
+count = Statistics.count
+def faulty(self, price, quantity, *more):
+    count(self, price, quantity, *more)
+    assert quantity != 13
+Statistics.count = faulty
 """
 FAULTY_UNDO = """
 from gateway.server import engine

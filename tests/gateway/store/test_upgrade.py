@@ -15,16 +15,15 @@ from tools.store_fixture import FIXTURES, figures
 
 ARCHIVES = sorted(each.name for each in FIXTURES.glob("format-*.tar.xz"))
 
-# A later release: it has one more table, and its rules give every accepted order one more event.
+# A later release: it has one more table, and its rules count every trade twice.
 NEXT_RELEASE = """
-from exchange.events import Answered
-from exchange.trading import entry
+from exchange.statistics import Statistics
 from gateway.store import schema
 schema._STEPS += ("CREATE TABLE later (name TEXT PRIMARY KEY);",)
 schema.FORMAT += 1
 schema.EDITION += 1
-enter = entry.enter
-entry.enter = lambda floor, command: (enter(floor, command), floor.events.append(Answered("")))
+count = Statistics.count
+Statistics.count = lambda *given: (count(*given), count(*given))
 """
 
 
