@@ -12,6 +12,7 @@ import structlog
 import uvloop
 
 from exchange.core import Exchange
+from gateway.build import COMPILED
 from gateway.fix.tls import TlsLayer
 from gateway.server.committer import Committer
 from gateway.server.console_site import ConsoleSite, cannot_listen
@@ -62,6 +63,7 @@ def holding(launch: Launch) -> Iterator[None]:
     launch.file.check_access(launch.exposed)
     for warning in launch.file.warnings(launch.exposed):
         log.warning("venue file", note=warning)
+    log.info("starting", compiled=COMPILED)
     gc.set_threshold(20_000)  # a turn or its replay makes thousands of objects, and frees them
     with folder.hold(launch.data):
         yield

@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 from typing import Final
 
+from gateway.build import COMPILED
 from tools.benchmark import (
     clearing,
     console,
@@ -24,6 +25,7 @@ from tools.benchmark.measure import Measure, Row, Scale, note
 
 MEASURES: Final[dict[str, Measure]] = {
     "rate": rates.rate,
+    "uncompiled": rates.uncompiled,
     "sessions": rates.sessions,
     "console": console.console,
     "jetstream": jetstream.jetstream,
@@ -54,7 +56,7 @@ def hardware() -> str:
     return (
         f"{os.cpu_count()} cores of {model[1] if model else platform.machine()}, "
         f"{memory / 2**30:.0f} GiB, {platform.system()}, Python {platform.python_version()}, "
-        f"SQLite {sqlite3.sqlite_version}."
+        f"SQLite {sqlite3.sqlite_version}, {'compiled' if COMPILED else 'not compiled'}."
     )
 
 
@@ -65,6 +67,8 @@ def main() -> int:
     options = parser.parse_args()
     if unknown := [name for name in options.measures if name not in MEASURES]:
         parser.error(f"there is no measure {unknown[0]}; choose from {', '.join(MEASURES)}")
+    if not COMPILED:
+        note("This build is not compiled. `make bench` compiles it, and measures that.")
     rows = []
     for name in options.measures or MEASURES:
         note(f"== {name}")

@@ -1,13 +1,17 @@
 """Pipelined orders a second. Each round starts both servers afresh, turn about."""
 
+import os
+from pathlib import Path
 from statistics import median
 from typing import Final
+from unittest.mock import patch
 
 from gateway.harness.load import Load
 from tools.benchmark.measure import Row, Scale, note
 from tools.benchmark.servers import Emporion, drive, flow, stock_acceptor
 
 _TIMES_STOCK: Final = 3
+_TIMES_STOCK_UNCOMPILED: Final = 1.5
 _SESSIONS: Final = 50
 _SHARE_KEPT: Final = 0.8
 
@@ -18,6 +22,15 @@ def top_rate(scale: Scale, sessions: int = 1) -> Load:
 
 
 def rate(scale: Scale) -> list[Row]:
+    return [_against_stock(scale, "Pipelined orders a second", _TIMES_STOCK)]
+
+
+def uncompiled(scale: Scale) -> list[Row]:
+    with patch.dict(os.environ, PYTHONPATH=str(Path(__file__).parents[2])):  # the source itself
+        return [_against_stock(scale, "The same, not compiled", _TIMES_STOCK_UNCOMPILED)]
+
+
+def _against_stock(scale: Scale, name: str, times: float) -> Row:
     rounds = []
     for _ in range(scale.of(5, 1)):
         ours = top_rate(scale)
@@ -30,8 +43,7 @@ def rate(scale: Scale) -> list[Row]:
         )
     ratio, our_rate, stock_rate = map(median, zip(*rounds, strict=True))
     result = f"{ratio:.2f} times ({our_rate:,.0f} against {stock_rate:,.0f})"
-    target = f"{_TIMES_STOCK} times the stock acceptor"
-    return [Row("Pipelined orders a second", target, result, ratio >= _TIMES_STOCK)]
+    return Row(name, f"{times} times the stock acceptor", result, ratio >= times)
 
 
 def sessions(scale: Scale) -> list[Row]:

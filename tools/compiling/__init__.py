@@ -1,0 +1,1 @@
+"""The optional compiled build: the same source, through mypyc."""
