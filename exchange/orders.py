@@ -58,6 +58,9 @@ class Status(StrEnum):
     EXPIRED = "expired"
 
 
+OPEN: Final = Status.OPEN
+
+
 class Ticket(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
     session: str
     member: str

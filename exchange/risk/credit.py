@@ -5,30 +5,15 @@ contracts (D71). Both are kept as running sums, so no update looks at the member
 """
 
 from collections.abc import Mapping
-from typing import Final, Protocol
+from typing import Final
 
 from exchange.orders import Order, Ticket
 from exchange.products.terms import ONE
 from exchange.refusal import Reason, Refusal
-from exchange.setup.rules import Rules
+from exchange.trading.listing import Listing
 from exchange.units import CENT, WHOLE, Cents, Price, divide_half_up, show_money
 
 RISK_PER_CENT: Final = CENT * ONE * WHOLE  # price times quantity, size and rate, never rounded
-
-
-class Priced(Protocol):
-    """What credit needs to know of an instrument."""
-
-    symbol: str
-    rules: Rules
-    size: int
-    risk_rate: int  # general plus specific, times size
-
-    @property
-    def reference(self) -> Price: ...
-
-    @property
-    def last_or_reference(self) -> Price: ...
 
 
 class CreditLine:
@@ -56,45 +41,43 @@ class CreditLine:
         self._specific = 0
         self._orders = 0
         # Quantities whose price moves without them: the last trade's (C25), or the reference.
-        self._floating: dict[Priced, int] = {}
-        self._gross: dict[Priced, int] = {}
+        self._floating: dict[Listing, int] = {}
+        self._gross: dict[Listing, int] = {}
 
-    def risk_of(
-        self, instrument: Priced, ticket: Ticket, price: Price | None, quantity: int
-    ) -> int:
+    def risk_of(self, listing: Listing, ticket: Ticket, price: Price | None, quantity: int) -> int:
         """What an order would hold, for `check_order`."""
-        if price is not None and instrument.rules.credit_rate is None:
-            return abs(price) * quantity * instrument.risk_rate
-        return order_risk(instrument, price, quantity)
+        if price is not None and listing.rules.credit_rate is None:
+            return abs(price) * quantity * listing.risk_rate
+        return order_risk(listing, price, quantity)
 
-    def hold(self, instrument: Priced, order: Order, quantity: int) -> None:
+    def hold(self, listing: Listing, order: Order, quantity: int) -> None:
         """Count open quantity; a negative quantity releases it."""
         price = order.price
-        if price is not None and instrument.rules.credit_rate is None:
-            self._orders += abs(price) * quantity * instrument.risk_rate
+        if price is not None and listing.rules.credit_rate is None:
+            self._orders += abs(price) * quantity * listing.risk_rate
         else:
-            self._float(instrument, quantity)
+            self._float(listing, quantity)
 
-    def _float(self, instrument: Priced, quantity: int) -> None:
-        if left := self._floating.get(instrument, 0) + quantity:
-            self._floating[instrument] = left
+    def _float(self, listing: Listing, quantity: int) -> None:
+        if left := self._floating.get(listing, 0) + quantity:
+            self._floating[listing] = left
         else:
-            self._floating.pop(instrument, None)
+            self._floating.pop(listing, None)
 
-    def trade(self, instrument: Priced, side: int, price: Price, quantity: int) -> None:
+    def trade(self, listing: Listing, side: int, price: Price, quantity: int) -> None:
         """A negative quantity takes a trade back."""
-        gross = instrument.rules.credit_rate is not None
-        self.count(instrument, quantity if gross else side * price * quantity * instrument.size)
+        gross = listing.rules.credit_rate is not None
+        self.count(listing, quantity if gross else side * price * quantity * listing.size)
 
-    def count(self, instrument: Priced, amount: int) -> None:
+    def count(self, listing: Listing, amount: int) -> None:
         """Add to `traded`. Under C24, trades net within a security."""
-        before = self.traded.get(instrument.symbol, 0)
-        after = self.traded[instrument.symbol] = before + amount
-        if instrument.rules.credit_rate is None:
-            self._general += amount * instrument.rules.general_risk
-            self._specific += (abs(after) - abs(before)) * instrument.rules.specific_risk
+        before = self.traded.get(listing.symbol, 0)
+        after = self.traded[listing.symbol] = before + amount
+        if listing.rules.credit_rate is None:
+            self._general += amount * listing.rules.general_risk
+            self._specific += (abs(after) - abs(before)) * listing.rules.specific_risk
         else:
-            self._gross[instrument] = after
+            self._gross[listing] = after
 
     def start_day(self) -> None:
         self.traded, self._gross = {}, {}
@@ -117,7 +100,7 @@ class CreditLine:
         limit = self.limit
         return limit is not None and self.risk > limit * RISK_PER_CENT
 
-    def is_relieved_without(self, instrument: Priced, order: Order) -> bool:
+    def is_relieved_without(self, listing: Listing, order: Order) -> bool:
         """Orders never net here, so every one adds to the risk."""
         return True
 
@@ -156,20 +139,16 @@ class CreditLine:
             )
 
 
-def order_risk(instrument: Priced, price: Price | None, quantity: int) -> int:
+def order_risk(listing: Listing, price: Price | None, quantity: int) -> int:
     """C24, C25: a market order is valued at the last price. D71: all are, at the starting price."""
-    if (rate := instrument.rules.credit_rate) is not None:
-        rules = instrument.rules  # a contract priced at zero can still lose a daily limit
+    if (rate := listing.rules.credit_rate) is not None:
+        rules = listing.rules  # a contract priced at zero can still lose a daily limit
         least = rules.min_daily_limit if rules.allow_nonpositive_prices else 0
-        return max(abs(instrument.reference), least) * quantity * instrument.size * rate
-    return (
-        abs(instrument.last_or_reference if price is None else price)
-        * quantity
-        * instrument.risk_rate
-    )
+        return max(abs(listing.reference), least) * quantity * listing.size * rate
+    return abs(listing.last_or_reference if price is None else price) * quantity * listing.risk_rate
 
 
-def _at_present_prices(quantities: dict[Priced, int]) -> int:
+def _at_present_prices(quantities: dict[Listing, int]) -> int:
     return sum(order_risk(each, None, quantity) for each, quantity in quantities.items())
 
 

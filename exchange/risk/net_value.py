@@ -2,7 +2,8 @@
 
 from exchange.orders import Order, Ticket
 from exchange.refusal import Reason, Refusal
-from exchange.risk.credit import RISK_PER_CENT, CreditLine, Priced
+from exchange.risk.credit import RISK_PER_CENT, CreditLine
+from exchange.trading.listing import Listing
 from exchange.units import WHOLE, Price
 
 
@@ -11,23 +12,21 @@ class NetValueLine(CreditLine):
 
     __slots__ = ()
 
-    def risk_of(
-        self, instrument: Priced, ticket: Ticket, price: Price | None, quantity: int
-    ) -> int:
-        return _value(instrument, price, ticket.side * quantity)
+    def risk_of(self, listing: Listing, ticket: Ticket, price: Price | None, quantity: int) -> int:
+        return _value(listing, price, ticket.side * quantity)
 
-    def hold(self, instrument: Priced, order: Order, quantity: int) -> None:
+    def hold(self, listing: Listing, order: Order, quantity: int) -> None:
         quantity *= order.ticket.side
         if order.price is None:
-            self._float(instrument, quantity)
+            self._float(listing, quantity)
         else:
-            self._orders += _value(instrument, order.price, quantity)
+            self._orders += _value(listing, order.price, quantity)
 
-    def trade(self, instrument: Priced, side: int, price: Price, quantity: int) -> None:
-        self.count(instrument, side * price * quantity * instrument.size)
+    def trade(self, listing: Listing, side: int, price: Price, quantity: int) -> None:
+        self.count(listing, side * price * quantity * listing.size)
 
-    def count(self, instrument: Priced, amount: int) -> None:
-        self.traded[instrument.symbol] = self.traded.get(instrument.symbol, 0) + amount
+    def count(self, listing: Listing, amount: int) -> None:
+        self.traded[listing.symbol] = self.traded.get(listing.symbol, 0) + amount
         self._general += amount * WHOLE
 
     @property
@@ -42,8 +41,8 @@ class NetValueLine(CreditLine):
     def risk(self) -> int:
         return abs(self._general + self._open)
 
-    def is_relieved_without(self, instrument: Priced, order: Order) -> bool:
-        held = self.risk_of(instrument, order.ticket, order.price, order.leaves)
+    def is_relieved_without(self, listing: Listing, order: Order) -> bool:
+        held = self.risk_of(listing, order.ticket, order.price, order.leaves)
         return abs(self._general + self._open - held) < self.risk
 
     def check(self, wanted: int, held: int = 0) -> None:
@@ -60,6 +59,6 @@ class NetValueLine(CreditLine):
                 raise self._over(risk, self.limit)
 
 
-def _value(instrument: Priced, price: Price | None, quantity: int) -> int:
-    price = instrument.last_or_reference if price is None else price
-    return price * quantity * instrument.size * WHOLE
+def _value(listing: Listing, price: Price | None, quantity: int) -> int:
+    price = listing.last_or_reference if price is None else price
+    return price * quantity * listing.size * WHOLE

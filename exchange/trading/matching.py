@@ -52,7 +52,7 @@ def work(floor: Floor, listing: Listing, incoming: Order) -> None:
 
 def _reaches(limit: Price | None, side: int, level: Level) -> bool:
     assert level.price is not None, "market orders rest only in an auction"
-    return limit is None or (limit - level.price) * side >= 0
+    return limit is None or (limit >= level.price if side > 0 else limit <= level.price)
 
 
 def _can_trade(

@@ -115,7 +115,7 @@ def _book(checked: Checked, until: date | None, store: SqliteJournal) -> None:
         changes = Changes()
         changes.catch_up(alone.events)
         alone.events.clear()
-        store.commit(Batch(number), changes.tables(alone.house.books, {}))
+        store.commit(Batch(number), changes.tables(alone.house.books))
 
 
 def _with_own_ids(result: Result, ids: dict[int, str]) -> Result:

@@ -3,7 +3,7 @@
 import asyncio
 from collections import deque
 from collections.abc import Callable, Iterator
-from itertools import chain
+from itertools import chain, groupby
 from typing import Final, cast
 
 from gateway.fix import limits
@@ -96,14 +96,11 @@ class Connection(asyncio.Protocol):
 
     def release(self) -> None:
         """The commit is done: send what was sealed."""
-        run: list[bytes] = []
-        for item in self._sealed:
-            if isinstance(item, bytes):
-                run.append(item)
+        for kind, items in groupby(self._sealed, type):
+            if kind is bytes:
+                self._queue(b"".join(cast("Iterator[bytes]", items)))
             else:
-                self._queue(run)
-                self._released.append(item)
-        self._queue(run)
+                self._released += items
         self._sealed = []
         if self._sealed_last and not self._close_when_flushed:
             self._close_when_flushed = True
@@ -124,12 +121,10 @@ class Connection(asyncio.Protocol):
                 marks.append((self._since_logon, self.written_up_to))
             self.written_up_to = self._sealed_up_to
 
-    def _queue(self, run: list[bytes]) -> None:
-        if run:
-            self._released.append(data := b"".join(run))
-            self._released_bytes += len(data)
-            self._since_logon += len(data) if self._since_logon else 1
-            run.clear()
+    def _queue(self, data: bytes) -> None:
+        self._released.append(data)
+        self._released_bytes += len(data)
+        self._since_logon += len(data) if self._since_logon else 1
 
     def _write(self) -> None:
         """A resend gets one piece a turn, so that it cannot hold up other members."""

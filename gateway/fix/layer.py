@@ -20,6 +20,7 @@ from gateway.fix.versions import FIX50SP2, SP2_APPL_VER_ID
 from gateway.venue.sessions import SessionSettings
 
 _SEQUENCE_TAGS: Final = (tags.MSG_SEQ_NUM, tags.NEW_SEQ_NO, tags.BEGIN_SEQ_NO, tags.END_SEQ_NO)
+_NEXT: Final = quickfix._quickfix.Session_next  # `Session.next`, less its Python wrapper
 _LONGEST_NUMBER: Final = 20  # some engines pad with zeros
 
 
@@ -37,7 +38,6 @@ class SessionLayer:
         acceptor = quickfix.SocketAcceptor(self._collector, stores, configured)
         self._owners = (acceptor, stores, configured)  # the C++ session lives as long as these
         self._session: Any = quickfix.Session.lookupSession(session_id)
-        self._next: Any = self._session.next
         self._held_effort = 0
 
     @property
@@ -63,7 +63,7 @@ class SessionLayer:
         if message.flat is not None and message.get(tags.MSG_TYPE) in SESSION_TYPES:
             _check_numbers(message)
         try:
-            self._next(text, now)
+            _NEXT(self._session, text, now)
         except quickfix.FIXException as error:
             raise Garbled(str(error)) from None
         if not outcomes or outcomes[0] is not message:
@@ -104,7 +104,7 @@ class SessionLayer:
     def close(self) -> None:
         """Free the session's id, which QuickFIX registers for the whole process."""
         acceptor = self._owners[0]
-        self._next = self._session = None
+        self._session = None
         acceptor.thisown = False
         type(acceptor).__swig_destroy__(acceptor)
 

@@ -38,7 +38,11 @@ VALIDITIES: Final = {
     "6": Validity.GTD,
     "7": Validity.AT_CLOSE,
 }
+# Quicker to read than through their classes.
 _GTD: Final = Validity.GTD
+_QUANTITY: Final = Reason.QUANTITY
+_TICK: Final = Reason.TICK
+
 _ISIN: Final = "4"
 _EXCHANGE_SYMBOL: Final = "8"
 _NO_SYMBOL: Final = "[N/A]"
@@ -89,10 +93,8 @@ def read_ticket(
         message[tags.CL_ORD_ID],
         read_symbol(message, setup, before.symbol if before else ""),
         side,
-        read_number(message, tags.ORDER_QTY, parse_quantity, Reason.QUANTITY),
-        read_number(message, tags.PRICE, parse_price, Reason.TICK)
-        if priced and not by_yield
-        else None,
+        read_number(message, tags.ORDER_QTY, parse_quantity, _QUANTITY),
+        read_number(message, tags.PRICE, parse_price, _TICK) if priced and not by_yield else None,
         validity,
         message.get(tags.ACCOUNT) or (before.account if before else ""),
         short,
@@ -110,7 +112,7 @@ def read_ticket(
     )
 
 
-def read_symbol(message: Mapping[str, str], setup: Setup, default: str = "") -> str:
+def read_symbol(message: dict[str, str], setup: Setup, default: str = "") -> str:
     """By Symbol, or by SecurityID with its source. Given both, they must not disagree."""
     symbol = message.get(tags.SYMBOL, _NO_SYMBOL)
     if (security := message.get(tags.SECURITY_ID)) is not None:

@@ -8,8 +8,8 @@ import structlog
 
 from exchange.commands import Command, Tick
 from exchange.core import Exchange
-from exchange.events import Closed, DayBegan, Event, Refused
-from exchange.orders import Order
+from exchange.events import Event, Refused
+from exchange.orders import OPEN, Order
 from exchange.refusal import Reason
 from exchange.setup.model import Clock
 from exchange.units import SECOND, Time
@@ -62,8 +62,9 @@ class Engine:
         self.refusals = Refusals(lambda: self.time)
         self._clock = SteadyClock()
         self._changes = Changes()
-        self._sealed = Changes()  # the last batch's, which the store may not have yet
         self._used = UsedIds(self.batch.client_ids)
+        # The last batch's, which the store may not have yet.
+        self._sealed_finished: dict[int, Order] = {}
         self._sealed_used = UsedIds([])
         self._since_snapshot = 0
         self._ids_in_batch = 0
@@ -104,7 +105,7 @@ class Engine:
         self._changes.catch_up(self.batch.events)
         return (
             self._changes.orders.get(order_id)
-            or self._sealed.orders.get(order_id)
+            or self._sealed_finished.get(order_id)
             or self.records.order(order_id)
         )
 
@@ -125,6 +126,7 @@ class Engine:
                 f"{self._beyond_repair}"
             )
         batch, venue = self.batch, self.venue
+        self._changes.catch_up(batch.events)
         self._since_snapshot += len(batch.commands)
         if snapshot or self._snapshot_is_due():
             batch.snapshot = codec.encode(venue.state())
@@ -132,11 +134,11 @@ class Engine:
             log.info("took a snapshot", batch=batch.number, bytes=len(batch.snapshot))
         if batch.is_empty:
             return None
-        self._changes.catch_up(batch.events)
-        self._sealed, self._changes = self._changes, Changes()
+        changes, self._changes = self._changes, Changes()
+        self._sealed_finished = {o.id: o for o in changes.orders.values() if o.status is not OPEN}
         self.batch, self._ids_in_batch = Batch(batch.number + 1), 0
         self._sealed_used, self._used = self._used, UsedIds(self.batch.client_ids)
-        return batch, self._sealed.tables(venue.house.books, venue.floor.orders)
+        return batch, changes.tables(venue.house.books)
 
     def _record(self, command: Command, events: list[Event]) -> list[Event]:
         batch = self.batch
@@ -149,9 +151,8 @@ class Engine:
         return len(self.venue.floor.orders) + len(self.venue.house.books.positions.by_id)
 
     def _snapshot_is_due(self) -> bool:
-        if self._since_snapshot > max(_COMMANDS_PER_SNAPSHOT, 2 * self._state_size):
-            return True
-        return not {Closed, DayBegan}.isdisjoint(map(type, self.batch.events))
+        most = max(_COMMANDS_PER_SNAPSHOT, 2 * self._state_size)
+        return self._since_snapshot > most or self._changes.has_close_or_new_day
 
     def _undo(self) -> None:
         """A fault in the core may have left it half changed, so build it again without that."""

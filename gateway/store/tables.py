@@ -11,6 +11,7 @@ from exchange.events import (
     Cleared,
     Closed,
     ConductMeasured,
+    DayBegan,
     Deactivated,
     Event,
     MakerMeasured,
@@ -23,7 +24,7 @@ from exchange.events import (
     Traded,
     Triggered,
 )
-from exchange.orders import BUY, Order
+from exchange.orders import BUY, OPEN, Order
 from exchange.units import divide_half_up, show_money, show_price
 from gateway.store.batch import Row, Rows, TableChanges
 from gateway.store.clearing_tables import CLEARING_TABLES, take_clearing_changes
@@ -51,6 +52,7 @@ class Changes:
         self.trades: dict[int, Cleared] = {}
         self.cancelled: dict[int, TradeCancelled] = {}
         self.closes: dict[tuple[date, str], Closed] = {}
+        self.has_close_or_new_day = False
         self._seen = 0
         self._ratios: list[Row] = []
         self._makers: list[Row] = []
@@ -68,6 +70,9 @@ class Changes:
                 orders[event.order.id] = event.order
             elif isinstance(event, Closed):
                 self.closes[event.price.day, event.price.symbol] = event
+                self.has_close_or_new_day = True
+            elif isinstance(event, DayBegan):
+                self.has_close_or_new_day = True
             elif isinstance(event, (Negotiated, TradeCancelled, TradeCorrected)):
                 orders[event.buy.id], orders[event.sell.id] = event.buy, event.sell
                 if not isinstance(event, Negotiated) and event.bulletin:
@@ -89,10 +94,10 @@ class Changes:
             return None
         return self.trades[trade_id].trade if trade_id in self.trades else stored
 
-    def tables(self, books: Books, live: dict[int, Order]) -> TableChanges:
+    def tables(self, books: Books) -> TableChanges:
         """Call once: it also takes what has changed in the clearing house's books."""
         return {
-            "orders": Rows([_order_row(order, live) for order in self.orders.values()]),
+            "orders": Rows([_order_row(order) for order in self.orders.values()]),
             "trades": Rows(
                 [_trade_row(cleared) for cleared in self.trades.values()],
                 [(trade_id,) for trade_id in self.cancelled],
@@ -106,8 +111,8 @@ class Changes:
         }
 
 
-def _order_row(order: Order, live: dict[int, Order]) -> Row:
-    """A live order needs no record, as the exchange has it."""
+def _order_row(order: Order) -> Row:
+    """An open order needs no record, as the exchange has it."""
     ticket, price = order.ticket, order.price
     return (
         order.id,
@@ -120,7 +125,7 @@ def _order_row(order: Order, live: dict[int, Order]) -> Row:
         ticket.quantity,
         order.filled,
         order.status,
-        None if order.id in live else order,
+        None if order.status is OPEN else order,
     )
 
 

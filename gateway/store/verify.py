@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlite_utils import Database
 
 from exchange.core import Exchange
-from exchange.orders import Status
+from exchange.orders import OPEN
 from gateway.errors import Failure
 from gateway.store import codec, schema
 from gateway.store.batch import Batch
@@ -66,8 +66,7 @@ def _rebuild(records: Records, rebuilt: Database, exchange: Exchange, after: int
     for batch, events in replay(exchange, records, after):
         venue, changes = exchange.venue, Changes()
         changes.catch_up(events)
-        tables = changes.tables(venue.house.books, venue.floor.orders)
-        writer.write(encode_batch(Batch(batch), tables))
+        writer.write(encode_batch(Batch(batch), changes.tables(venue.house.books)))
         if batch == snapshot_batch and codec.encode(snapshot) != codec.encode(venue.state()):
             raise Failure(f"{records.path}: the snapshot after batch {batch} differs from replay")
 
@@ -98,5 +97,5 @@ def _compared(rebuilt: Database, table: str) -> list[str]:
     """A store may hold a record of an open order. Nothing reads it, and replay writes none."""
     columns = schema.columns_of(rebuilt.conn, table)
     if table == "orders":
-        columns[columns.index("record")] = f"(CASE WHEN status != '{Status.OPEN}' THEN record END)"
+        columns[columns.index("record")] = f"(CASE WHEN status != '{OPEN}' THEN record END)"
     return columns

@@ -117,7 +117,7 @@ class Replica:
         )
         batch.put("stream", self.place(batch.number))
         changes.catch_up(events)
-        self.local.commit(batch, changes.tables(venue.house.books, venue.floor.orders))
+        self.local.commit(batch, changes.tables(venue.house.books))
         self.batch = batch.number
         self.on_batch(batch)
 
