@@ -1,22 +1,48 @@
 """The exchange's only source of time and chance. Both come from commands."""
 
 from collections.abc import Iterator
+from datetime import date
+from enum import StrEnum
 from hashlib import blake2b
 from typing import Final, TypeAlias
 
+from msgspec import Struct
 from sortedcontainers import SortedList
 
-from exchange.alarms import Alarm, TimelineState
 from exchange.units import Time
 
 NEVER: Final[Time] = 2**63 - 1
 
 
+class Alarm(StrEnum):
+    NEW_DAY = "new-day"
+    SCHEDULE = "schedule"
+    AUCTION_END = "auction-end"
+    CLEARING = "clearing"  # the next step of its timetable
+    CALL_DUE = "call-due"
+    HALT_END = "halt-end"
+    EXPIRY = "expiry"  # of an order
+    PROPOSAL_END = "proposal-end"
+    LIMITS_BACK = "limits-back"
+    STEP_UP = "step-up"
+    STEP_DOWN = "step-down"
+
+
 _Timer: TypeAlias = tuple[Time, int, Alarm, str]  # due, order of setting, alarm, subject
+
+
+class TimelineState(Struct):
+    now: Time
+    today: date
+    seed: int
+    draws: int = 0
+    timers: list[tuple[Time, Alarm, str]] = []
 
 
 class Timeline:
     """The present moment, the trade date, and at most one timer per alarm and subject."""
+
+    __slots__ = ("_draws", "_queue", "_seed", "_set_so_far", "_timers", "next_due", "now", "today")
 
     def __init__(self, state: TimelineState) -> None:
         self.now = state.now

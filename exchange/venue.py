@@ -3,7 +3,6 @@
 from typing import Any
 
 from exchange import measures
-from exchange.alarms import Alarm, TimelineState
 from exchange.clearing import membership
 from exchange.clearing.capture_state import Totals
 from exchange.clearing.house import ClearingHouse
@@ -15,7 +14,7 @@ from exchange.refusal import Reason, Refusal
 from exchange.series import Listings
 from exchange.setup.model import Setup, read_setup
 from exchange.setup.reading import SettingError
-from exchange.timeline import Timeline
+from exchange.timeline import Alarm, Timeline, TimelineState
 from exchange.trading import aftermath, entry, halts, limits, phases, proposals, standing, timetable
 from exchange.trading.floor import Floor
 from exchange.trading.floor_state import FloorState

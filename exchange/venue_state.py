@@ -4,11 +4,11 @@ from typing import Any
 
 from msgspec import Struct, field
 
-from exchange.alarms import TimelineState
 from exchange.clearing.house_state import HouseState
 from exchange.measures import Measures
 from exchange.negotiation import Negotiations
 from exchange.series import Register
+from exchange.timeline import TimelineState
 from exchange.trading.floor_state import FloorState
 
 

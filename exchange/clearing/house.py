@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 
-from exchange.alarms import Alarm
 from exchange.clearing import capture, dating, give_ups, membership, reconciliation, timetable
 from exchange.clearing.books import Books
 from exchange.clearing.capture_state import Totals
@@ -19,7 +18,7 @@ from exchange.clearing.risk import limits
 from exchange.dropcopy import ClosingPrice, TradeRecord
 from exchange.events import Event
 from exchange.setup.model import Setup
-from exchange.timeline import Timeline
+from exchange.timeline import Alarm, Timeline
 from exchange.units import Cents
 
 

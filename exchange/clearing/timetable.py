@@ -4,7 +4,6 @@ from collections.abc import Callable
 from datetime import date, time
 from functools import lru_cache
 
-from exchange.alarms import Alarm
 from exchange.calendar import Calendar
 from exchange.clearing.books import Books
 from exchange.clearing.capture_state import DayState
@@ -14,6 +13,7 @@ from exchange.clearing.fund import upkeep
 from exchange.clearing.risk import limits
 from exchange.clearing.settlement.cycles import run_cycle
 from exchange.clearing.settlement.instructions import end_instructions
+from exchange.timeline import Alarm
 from exchange.units import Time
 
 

@@ -48,7 +48,7 @@ def book(venue: Venue, symbol: str) -> str:
     lines = [
         f"{side.side.name.lower()} {level.quantity} @ "
         + ("market" if level.price is None else show_price(level.price))
-        for side in venue.floor.listing(symbol).book.sides.values()
+        for side in venue.floor.listing(symbol).book.sides
         for level in side
     ]
     return "\n".join(lines) or "empty"

@@ -2,12 +2,12 @@
 
 from msgspec.structs import replace
 
-from exchange.alarms import Alarm
 from exchange.commands import Amend
 from exchange.events import Amended, Phase
 from exchange.orders import IMMEDIATE, INACTIVE, WORKING, Order, Standing, Ticket, Validity
 from exchange.refusal import Reason, Refusal
 from exchange.setup.rules import KeepsPriority
+from exchange.timeline import Alarm
 from exchange.trading.checks import check_phase, check_ticket
 from exchange.trading.entry import admissible, frozen, note_entry, own_order, tell_outside_limits
 from exchange.trading.floor import Floor

@@ -125,7 +125,7 @@ def project(listing: Listing, *, shown_only: bool = False) -> Projection | None:
 
 def market_quantity(listing: Listing) -> int:
     """That of the side which has more of it."""
-    tops = (side.best for side in listing.book.sides.values())
+    tops = (side.best for side in listing.book.sides)
     return max((top.quantity for top in tops if top and top.price is None), default=0)
 
 
@@ -172,7 +172,7 @@ def _after_auction(
         stamp = order.stamp  # D51: it keeps its time stamp
         floor.rework(listing, order, projection.price, order.leaves, WORKING)
         order.stamp = stamp
-        listing.book.sides[order.ticket.side].insert(order)
+        listing.book.side(order.ticket.side).insert(order)
         why = "now a limit order at the auction price"
         floor.events.append(Restated(replace(order), why, Restatement.REPRICED))
     else:

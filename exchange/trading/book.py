@@ -84,7 +84,8 @@ class BookSide:
         if level is None:
             level = self._levels[rank] = Level(order.price)
             self._ranks.add(rank)
-            self.best = self._levels[self._ranks[-1]]
+            if self.best is None or rank > self._rank(self.best.price):
+                self.best = level
         level.orders[order.id] = order
         level.quantity += order.leaves
         level.hidden += order.hidden
@@ -95,7 +96,7 @@ class BookSide:
     def insert(self, order: Order) -> None:
         """Add an order that keeps an earlier time stamp."""
         self.add(order)
-        level = self._levels[self._rank(order)]
+        level = self._levels[self._rank(order.price)]
         for later in [each for each in level.orders.values() if each.stamp > order.stamp]:
             level.orders.move_to_end(later.id)
 
@@ -113,10 +114,11 @@ class BookSide:
             if not level.orders:
                 del self._levels[rank]
                 self._ranks.remove(rank)
-                self.best = self._levels[self._ranks[-1]] if self._levels else None
+                if level is self.best:
+                    self.best = self._levels[self._ranks[-1]] if self._levels else None
 
-    def _rank(self, order: Order) -> int:
-        return _MARKET_RANK if order.price is None else order.price * self.side
+    def _rank(self, price: Price | None) -> int:
+        return _MARKET_RANK if price is None else price * self.side
 
 
 class Book:
@@ -125,12 +127,18 @@ class Book:
     def __init__(self) -> None:
         self.bids = BookSide(BUY)
         self.asks = BookSide(SELL)
-        self.sides: dict[int, BookSide] = {BUY: self.bids, SELL: self.asks}
+        self.sides = [self.bids, self.asks]
         self.crossing: Price | None = None  # where an auction's search starts; it changes no result
+
+    def side(self, side: int) -> BookSide:
+        return self.bids if side > 0 else self.asks
+
+    def facing(self, side: int) -> BookSide:
+        return self.asks if side > 0 else self.bids
 
     def prices_from(self, price: Price, direction: int) -> Iterator[Price]:
         """The limit prices of both sides, each once."""
-        both = [side.prices_from(price, direction) for side in self.sides.values()]
+        both = [side.prices_from(price, direction) for side in self.sides]
         for each, _ in groupby(merge(*both, reverse=direction == DOWN)):
             yield each
 

@@ -48,7 +48,7 @@ def check_ticket(floor: Floor, listing: Listing, ticket: Ticket, *, new: bool) -
         _check_terms(floor, listing, ticket, new)
         if new:
             check_phase(listing, ticket)
-    if price is not None and not (price > 0 and listing.limits[0] <= price <= listing.limits[1]):
+    if price is not None and not (price > 0 and listing.low <= price <= listing.high):
         _check_price(listing, ticket, price)
     if rules.max_quantity is not None or rules.max_value is not None:
         _check_size(listing, ticket)

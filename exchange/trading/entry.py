@@ -2,11 +2,11 @@
 
 from msgspec.structs import replace
 
-from exchange.alarms import Alarm
 from exchange.commands import Cancel, Enter, Withdraw
 from exchange.events import CONTINUOUS, Accepted, Deactivated, Phase
 from exchange.orders import INACTIVE, WORKING, Order, Status, Ticket
 from exchange.refusal import Reason, Refusal
+from exchange.timeline import Alarm
 from exchange.trading.access import check_not_barred
 from exchange.trading.checks import check_open, check_ticket
 from exchange.trading.floor import Floor
@@ -54,7 +54,7 @@ def admissible(floor: Floor, listing: Listing, ticket: Ticket) -> Ticket:
         )
     if listing.phase is not CONTINUOUS:
         check_open(listing)
-    if (cap := listing.instrument.max_trades) is not None and market.trades >= cap:  # T3
+    if (cap := listing.max_trades) is not None and market.trades >= cap:  # T3
         raise Refusal(Reason.PHASE, f"{market.name} has made its {cap} trades for the day")
     if floor.setup.structure.routes:
         ticket = floor.routed(ticket)

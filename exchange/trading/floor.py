@@ -6,10 +6,10 @@ the credit lines and the events cannot drift apart. The rules that decide on a m
 
 from collections import deque
 from collections.abc import Mapping
+from typing import Any
 
 from msgspec.structs import replace
 
-from exchange.alarms import Alarm
 from exchange.dropcopy import DropCopy
 from exchange.events import Event, Removed
 from exchange.orders import INACTIVE, STOP, WORKING, Order, Standing, Status, Ticket
@@ -21,7 +21,7 @@ from exchange.setup.clearing import Model
 from exchange.setup.makers import Licence
 from exchange.setup.model import Instrument, Setup
 from exchange.statistics import Statistics
-from exchange.timeline import Timeline
+from exchange.timeline import Alarm, Timeline
 from exchange.trading.floor_state import FloorState
 from exchange.trading.listing import Listing
 from exchange.trading.listing_state import ListingState, MarketState
@@ -93,7 +93,7 @@ class Floor:
             self.orders_of[order.ticket.member][order.id] = order
             self._attach(listing, order)
         for order in sorted((o for o in state.orders if o.stamp), key=lambda order: order.stamp):
-            self.listings[order.ticket.symbol].book.sides[order.ticket.side].add(order)
+            self.listings[order.ticket.symbol].book.side(order.ticket.side).add(order)
         for member, amounts in state.traded.items():
             for symbol, amount in amounts.items():
                 if member in self.credit and symbol in self.listings:
@@ -154,8 +154,11 @@ class Floor:
 
     def admit(self, listing: Listing, ticket: Ticket, standing: Standing) -> Order:
         """T14: number and time a checked ticket. It is live, and not yet in the book."""
-        self.last_order_id = number = self.last_order_id + 1
-        now = self.timeline.now
+        self.last_order_id += 1
+        # Compiled code would make a copy of an int for each use, and the order would keep them all.
+        number: Any = self.last_order_id
+        timeline: Any = self.timeline
+        now = timeline.now
         order = Order(number, ticket, ticket.price, ticket.quantity, now, now, standing=standing)
         self.orders[number] = self.orders_of[ticket.member][number] = order
         self._attach(listing, order)
@@ -164,14 +167,14 @@ class Floor:
     def rest(self, listing: Listing, order: Order) -> None:
         """Put a working order at the back of its price's queue."""
         order.stamp = self._last_stamp = self._last_stamp + 1
-        listing.book.sides[order.ticket.side].add(order)
+        listing.book.side(order.ticket.side).add(order)
         if listing in self.watched:
             self.to_watch[listing] = None
 
     def lift(self, listing: Listing, order: Order) -> None:
         """Take an order out of the book, if it is there. It stays live."""
         if order.stamp:
-            listing.book.sides[order.ticket.side].resize(order, 0, 0)
+            listing.book.side(order.ticket.side).resize(order, 0, 0)
             order.stamp = 0
             if listing in self.watched:
                 self.to_watch[listing] = None
@@ -180,7 +183,7 @@ class Floor:
         """Change the open quantity without losing priority. With none left it is filled."""
         if leaves:
             if order.stamp:
-                listing.book.sides[order.ticket.side].resize(order, leaves, hidden)
+                listing.book.side(order.ticket.side).resize(order, leaves, hidden)
                 if listing in self.watched:
                     self.to_watch[listing] = None
             if order.standing is not INACTIVE:

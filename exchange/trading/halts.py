@@ -1,9 +1,9 @@
 """Operator halts of an instrument or a whole market (T28, T29)."""
 
-from exchange.alarms import Alarm
 from exchange.events import Interrupted, Phase, Resumed
 from exchange.orders import Status
 from exchange.refusal import Reason, Refusal
+from exchange.timeline import Alarm
 from exchange.trading import session
 from exchange.trading.aftermath import release_held
 from exchange.trading.floor import Floor

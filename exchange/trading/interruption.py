@@ -1,7 +1,7 @@
 """The call of a volatility auction: its length, its blackout and its extension."""
 
-from exchange.alarms import Alarm
 from exchange.events import Interrupted
+from exchange.timeline import Alarm
 from exchange.trading.auction import auction_reference, market_quantity, project
 from exchange.trading.floor import Floor
 from exchange.trading.listing import Listing

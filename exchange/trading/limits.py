@@ -1,7 +1,7 @@
 """Daily limits that move during a session."""
 
-from exchange.alarms import Alarm
 from exchange.events import CONTINUOUS, LimitsMoved
+from exchange.timeline import Alarm
 from exchange.trading.bands import UNBOUNDED
 from exchange.trading.floor import Floor
 from exchange.trading.listing import Listing

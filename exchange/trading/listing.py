@@ -17,9 +17,11 @@ class Listing:
     __slots__ = (
         "aside",
         "book",
+        "high",
         "instrument",
-        "limits",
+        "low",
         "market",
+        "max_trades",
         "measured",
         "net_positions",
         "phase",
@@ -40,6 +42,7 @@ class Listing:
         self.size = instrument.terms.size
         self.risk_rate = (rules.general_risk + rules.specific_risk) * self.size
         self.measured = bool(rules.otr_max or rules.otr_max_volume)  # D74
+        self.max_trades = instrument.max_trades
         self.market = market
         self.state = state
         self.book = Book()
@@ -57,11 +60,11 @@ class Listing:
             self.ticks = uniform(rules.tick.at(state.reference))
         self.tick = self.ticks.ticks[0] if len(self.ticks.ticks) == 1 else 0  # 0: it varies
         if rules.daily_limit is None or state.unpriced or state.limits_lifted:
-            self.limits = UNBOUNDED
+            self.low, self.high = UNBOUNDED
         else:
             below = self._widened(rules.daily_limit, state.steps_down)
             above = self._widened(rules.daily_limit, state.steps_up)
-            self.limits = daily_limits(below, above, self.ticks)
+            self.low, self.high = daily_limits(below, above, self.ticks)
         if state.ended:
             self.phase = Phase.CLOSED
         elif state.halted or state.suspended or self.market.halted:
@@ -89,6 +92,10 @@ class Listing:
 
     def on_tick(self, price: Price | None) -> bool:
         return price is None or price % self.ticks.at(price) == 0
+
+    @property
+    def limits(self) -> Band:
+        return Band(self.low, self.high)
 
     @property
     def reference(self) -> Price:

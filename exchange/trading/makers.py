@@ -129,7 +129,7 @@ def _within(bid: Price, ask: Price, widest: Rate) -> bool:
 
 def _two_sided(listing: Listing, with_orders: bool) -> list[str]:
     """D81: the members whose best bid and ask are close in price and alike in size."""
-    bids, asks = (_best_of_each(side, with_orders) for side in listing.book.sides.values())
+    bids, asks = (_best_of_each(side, with_orders) for side in listing.book.sides)
     return list(_alike(bids, asks, listing.rules.mm_max_spread))
 
 

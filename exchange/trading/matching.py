@@ -29,7 +29,7 @@ def work(floor: Floor, listing: Listing, incoming: Order) -> None:
     if ticket.validity is FOK:
         needed = incoming.leaves
     continuous = listing.phase is CONTINUOUS
-    best = listing.book.sides[-ticket.side].best
+    best = listing.book.facing(ticket.side).best
     if continuous and best is not None and _reaches(incoming.price, ticket.side, best):
         band = listing.volatility_band  # D64: fixed while this order sweeps the book
         limit = incoming.price
@@ -60,7 +60,7 @@ def _can_trade(
 ) -> bool:
     """Counts only what the sweep would really get: inside the bands (D67), and not its own."""
     ticket, rules = incoming.ticket, listing.rules
-    for level in listing.book.sides[-ticket.side]:
+    for level in listing.book.facing(ticket.side):
         assert level.price is not None
         if not _reaches(limit, ticket.side, level):
             return False
@@ -90,7 +90,7 @@ def _sweep(
 ) -> None:
     """T21, D45: trade at the resting orders' prices, each of which must first pass D65."""
     side, rules = incoming.ticket.side, listing.rules
-    opposite = listing.book.sides[-side]
+    opposite = listing.book.facing(side)
     while incoming.leaves and (level := opposite.best) and _reaches(limit, side, level):
         assert level.price is not None
         resting = level.first()

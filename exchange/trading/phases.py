@@ -1,8 +1,8 @@
 """Moving a market through its day, and bringing its instruments along."""
 
-from exchange.alarms import Alarm
 from exchange.events import ConductMeasured, MarketMoved, Phase, Resumed
 from exchange.refusal import Reason, Refusal
+from exchange.timeline import Alarm
 from exchange.trading import session
 from exchange.trading.aftermath import release_held, settle, uncross_finally
 from exchange.trading.auction import uncross

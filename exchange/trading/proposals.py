@@ -4,12 +4,11 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from exchange.alarms import Alarm
 from exchange.dropcopy import TradeRecord
 from exchange.events import DealMoved, Phase
 from exchange.negotiation import Deal, Negotiations, Stage
 from exchange.refusal import Reason, Refusal
-from exchange.timeline import NEVER
+from exchange.timeline import NEVER, Alarm
 from exchange.trading.floor import Floor
 from exchange.units import MINUTE, Time
 

@@ -2,10 +2,10 @@
 
 from msgspec.structs import replace
 
-from exchange.alarms import Alarm
 from exchange.events import Phase, Restated, Restatement
 from exchange.orders import WORKING, Order, Standing, Status, Validity
 from exchange.statistics import Method, Statistics
+from exchange.timeline import Alarm
 from exchange.trading import settlement_price
 from exchange.trading.aftermath import uncross_finally
 from exchange.trading.entitlements import adjust_reference

@@ -13,8 +13,7 @@ _AT_CLOSE = Validity.AT_CLOSE
 
 def standing_of(listing: Listing, ticket: Ticket, price: Price | None, fired: bool) -> Standing:
     """For a ticket that has passed its checks."""
-    low, high = listing.limits
-    if ticket.inactive or not (price is None or low <= price <= high):  # D30
+    if ticket.inactive or not (price is None or listing.low <= price <= listing.high):  # D30
         return INACTIVE
     if ticket.stop_price is not None and not fired:
         return STOP

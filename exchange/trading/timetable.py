@@ -1,7 +1,7 @@
 """Markets that move by themselves: on their schedule, and over midnight."""
 
-from exchange.alarms import Alarm
 from exchange.events import Phase
+from exchange.timeline import Alarm
 from exchange.trading.floor import Floor
 from exchange.trading.listing_state import MarketState
 from exchange.trading.phases import can_move, end_auctions, move

@@ -3,13 +3,12 @@
 from datetime import date, time
 from typing import Final
 
-from exchange.alarms import TimelineState
 from exchange.clearing.house import ClearingHouse
 from exchange.clearing.house_state import HouseState
 from exchange.dropcopy import ClosingPrice, TradeRecord
 from exchange.events import Event
 from exchange.setup.model import Setup
-from exchange.timeline import Timeline
+from exchange.timeline import Timeline, TimelineState
 from exchange.units import Time
 
 _SEED: Final = 1  # so that the same trades settle in the same order

@@ -60,7 +60,7 @@ def levels(listing: Listing, topics: Collection[Topic], depth: int) -> list[Entr
         Entry(topic, price, *rung)
         for topic, side in SIDES.items()
         if topic in topics
-        for price, rung in rungs(listing.book.sides[side], depth)
+        for price, rung in rungs(listing.book.side(side), depth)
     ]
 
 

@@ -6,10 +6,12 @@ from typing import Final
 
 # None may define a msgspec Struct, because mypyc drops the annotations that msgspec reads.
 _MODULES: Final = {
-    "exchange": "core timeline units venue",
+    "exchange": "core units venue",
     "exchange/clearing": "books capture dating house positions",
     "exchange/risk": "credit net_value",
-    "exchange/trading": "bands book checks entry floor listing matching standing trades",
+    "exchange/trading": (
+        "amendment bands book checks entry floor listing matching standing trades"
+    ),
     "gateway/fix": "capture conditions executions layer layouts link orders_in session wire",
     "gateway/server": "audience client_ids engine order_desk publisher rights router",
     "gateway/store": "tables",

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from datetime import date
 
-from exchange.alarms import Alarm
 from exchange.clearing.books import Books
 from exchange.clearing.derivatives.initial_margin import initial_margin
 from exchange.clearing.models import model_of
 from exchange.clearing.risk import actions, borrowing, concentration
 from exchange.clearing.risk.margin import marked
 from exchange.clearing.risk.state import Allocation, Call, Margin
+from exchange.timeline import Alarm
 from exchange.units import WHOLE, Cents, Time, show_money
 
 

@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import Final
 
-from exchange.alarms import Alarm
 from exchange.events import Phase
 from exchange.negotiation import Deal, Stage
 from exchange.setup.model import Clock
-from exchange.timeline import Timeline
+from exchange.timeline import Alarm, Timeline
 from exchange.trading.book import BookSide
 from exchange.trading.listing import Listing
 from exchange.units import Price, Time, divide_half_up, show_money, show_price, show_scaled

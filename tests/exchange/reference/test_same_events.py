@@ -66,7 +66,7 @@ class Pair:
         self.seen.update(event[0] for event in expected)
         for symbol, listing in self.market.venue.floor.listings.items():
             assert listing.phase == self.model.phase(symbol)
-            for side, book in listing.book.sides.items():
+            for side, book in ((each.side, each) for each in listing.book.sides):
                 assert [(o.id, o.leaves, o.shown) for o in book.orders()] == [
                     (o.id, o.left, o.showing) for o in self.model.book(symbol, side)
                 ], action

@@ -3,10 +3,9 @@ from datetime import date
 
 import pytest
 
-from exchange.alarms import TimelineState
 from exchange.clearing.derivatives.exercise import MOST_DRAWS, assign
 from exchange.clearing.derivatives.exercise_state import Exercised
-from exchange.timeline import Timeline
+from exchange.timeline import Timeline, TimelineState
 from tests.support.clearing import as_member
 from tests.support.market import refusal
 from tests.support.options import open_in, option_market, owed, recorded
