@@ -113,7 +113,7 @@ def _book(checked: Checked, until: date | None, store: SqliteJournal) -> None:
         if start + _BATCH >= len(trades):
             alone.finish(until or trades[-1].trade_date)
         changes = Changes()
-        changes.catch_up(alone.events)
+        changes.take(alone.events)
         alone.events.clear()
         store.commit(Batch(number), changes.tables(alone.house.books))
 

@@ -1,6 +1,5 @@
 """Prometheus metrics. They are counted a batch at a time, and name no member or session."""
 
-from collections import Counter as Tally
 from collections.abc import Mapping
 from typing import Final
 
@@ -50,10 +49,9 @@ class Metrics:
     def count(self, batch: Batch, refusals: Mapping[str, int]) -> None:
         for reason, count in refusals.items():
             self._refusals.labels(reason).inc(count)
-        kinds = Tally(map(type, batch.events))
-        if orders := kinds[ev.Accepted]:
+        if orders := batch.events.count(ev.Accepted):
             self._orders.inc(orders)
-        if trades := kinds[ev.Traded] + kinds[ev.Negotiated]:
+        if trades := batch.events.count(ev.Traded) + batch.events.count(ev.Negotiated):
             self._trades.inc(trades)
 
     def time(self, commit: float, latency: float | None) -> None:

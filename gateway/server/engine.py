@@ -8,8 +8,8 @@ import structlog
 
 from exchange.commands import Command, Tick
 from exchange.core import Exchange
-from exchange.events import Event, Refused
-from exchange.orders import OPEN, Order
+from exchange.events import Closed, DayBegan, Event, Refused
+from exchange.orders import Order
 from exchange.refusal import Reason
 from exchange.setup.model import Clock
 from exchange.units import SECOND, Time
@@ -26,6 +26,7 @@ from gateway.store.tables import Changes
 log = structlog.get_logger()
 
 _COMMANDS_PER_SNAPSHOT: Final = 50_000  # or twice the open orders, so its cost stays in proportion
+_MOST_LOOSE: Final = 64
 _LEAP: Final = 3600 * SECOND
 _ELAPSED: Final = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)  # counts a suspend too
 
@@ -102,12 +103,16 @@ class Engine:
         """Live or finished. Finished orders leave memory with their batch."""
         if order := self.venue.floor.orders.get(order_id):
             return order
-        self._changes.catch_up(self.batch.events)
         return (
-            self._changes.orders.get(order_id)
+            self.changes().finished.get(order_id)
             or self._sealed_finished.get(order_id)
             or self.records.order(order_id)
         )
+
+    def changes(self) -> Changes:
+        """The open batch's, so far."""
+        self._wind()
+        return self._changes
 
     def recent_client_id(self, session: str, client_id: str) -> ClientId | None:
         """One that the store may not have yet."""
@@ -126,7 +131,7 @@ class Engine:
                 f"{self._beyond_repair}"
             )
         batch, venue = self.batch, self.venue
-        self._changes.catch_up(batch.events)
+        self._wind()
         self._since_snapshot += len(batch.commands)
         if snapshot or self._snapshot_is_due():
             batch.snapshot = codec.encode(venue.state())
@@ -135,31 +140,43 @@ class Engine:
         if batch.is_empty:
             return None
         changes, self._changes = self._changes, Changes()
-        self._sealed_finished = {o.id: o for o in changes.orders.values() if o.status is not OPEN}
+        self._sealed_finished = changes.finished
         self.batch, self._ids_in_batch = Batch(batch.number + 1), 0
         self._sealed_used, self._used = self._used, UsedIds(self.batch.client_ids)
         return batch, changes.tables(venue.house.books)
 
     def _record(self, command: Command, events: list[Event]) -> list[Event]:
         batch = self.batch
-        batch.commands.append(command)
-        batch.events += events
+        batch.commands.loose.append(command)
+        batch.events.loose += events
+        if len(batch.commands.loose) >= _MOST_LOOSE:
+            self._wind()
         return events
+
+    def _wind(self) -> None:
+        """If this fails it will fail again at the seal, so no such batch is acknowledged."""
+        batch = self.batch
+        if batch.commands.loose:
+            self._changes.take(batch.events.loose)
+            batch.events.wind()
+            batch.commands.wind()
 
     @property
     def _state_size(self) -> int:
         return len(self.venue.floor.orders) + len(self.venue.house.books.positions.by_id)
 
     def _snapshot_is_due(self) -> bool:
-        most = max(_COMMANDS_PER_SNAPSHOT, 2 * self._state_size)
-        return self._since_snapshot > most or self._changes.has_close_or_new_day
+        if self._since_snapshot > max(_COMMANDS_PER_SNAPSHOT, 2 * self._state_size):
+            return True
+        return self.batch.events.count(Closed) + self.batch.events.count(DayBegan) > 0
 
     def _undo(self) -> None:
         """A fault in the core may have left it half changed, so build it again without that."""
         try:
             self.committer.wait()
             self.exchange, _ = recover(self.records)
-            for command in self.batch.commands:
+            self._wind()
+            for command in codec.decode_commands(self.batch.commands.json()):
                 self.exchange.apply(command)
         except Exception as error:  # the router would swallow it, so the commit raises it
             self._beyond_repair = error

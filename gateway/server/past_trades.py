@@ -77,9 +77,7 @@ def search_trades(
 def _unwritten(engine: Engine) -> Changes:
     """The open batch's changes, once the store has all before them."""
     engine.committer.wait()
-    changes = Changes()
-    changes.catch_up(engine.batch.events)
-    return changes
+    return engine.changes()
 
 
 def _order(engine: Engine, order_id: int) -> Order:

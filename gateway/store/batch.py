@@ -5,10 +5,11 @@ from datetime import date
 from enum import StrEnum
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
-from msgspec import Struct
+from msgspec import Raw, Struct, field
 
 from exchange.commands import Command
 from exchange.events import Event
+from gateway.store.spool import Spool
 
 
 class Direction(StrEnum):
@@ -76,8 +77,8 @@ class PlaceInStream(NamedTuple):
 
 class Batch(Struct):
     number: int
-    commands: list[Command] = []
-    events: list[Event] = []
+    commands: Spool[Command] = field(default_factory=Spool)
+    events: Spool[Event] = field(default_factory=Spool)
     sessions: list[SessionNumbers] = []
     traffic: list[Traffic] = []
     client_ids: list[ClientId] = []
@@ -100,7 +101,7 @@ Row: TypeAlias = tuple[object, ...]  # a date goes in as text, and a record as i
 
 
 class Rows(NamedTuple):
-    put: Sequence[Row]  # each replaces any row with its primary key
+    put: Sequence[Row | Raw]  # each replaces any row with its primary key
     drop: Sequence[Row] = ()  # primary keys
     clear: bool = False  # empty the table first
 

@@ -3,6 +3,8 @@
 from datetime import date
 from typing import Final
 
+from msgspec import Raw
+
 from exchange.clearing.books import Books
 from exchange.dropcopy import TradeRecord
 from exchange.events import (
@@ -11,7 +13,6 @@ from exchange.events import (
     Cleared,
     Closed,
     ConductMeasured,
-    DayBegan,
     Deactivated,
     Event,
     MakerMeasured,
@@ -30,6 +31,7 @@ from gateway.store.batch import Row, Rows, TableChanges
 from gateway.store.clearing_tables import CLEARING_TABLES, take_clearing_changes
 from gateway.store.maker_tables import maker_row
 from gateway.store.spelling import show_time
+from gateway.store.spool import piece
 
 TABLES: Final = (
     "orders",
@@ -45,23 +47,22 @@ _ABOUT_AN_ORDER: Final = (Accepted, Removed, Amended, Restated, Triggered, Deact
 
 
 class Changes:
-    """Gathers one batch's changes. Only an order's last state in the batch is written."""
+    """Gathers one batch's changes."""
 
     def __init__(self) -> None:
-        self.orders: dict[int, Order] = {}
+        self.finished: dict[int, Order] = {}
         self.trades: dict[int, Cleared] = {}
         self.cancelled: dict[int, TradeCancelled] = {}
         self.closes: dict[tuple[date, str], Closed] = {}
-        self.has_close_or_new_day = False
-        self._seen = 0
+        self._orders: list[Raw] = []
         self._ratios: list[Row] = []
         self._makers: list[Row] = []
         self._notices: list[Row] = []
 
-    def catch_up(self, events: list[Event]) -> None:
-        """`events` is the batch's whole list so far."""
-        orders, seen, self._seen = self.orders, self._seen, len(events)
-        for event in events[seen:]:
+    def take(self, events: list[Event]) -> None:
+        """The batch's next events. Only an order's last state in them is written."""
+        orders: dict[int, Order] = {}
+        for event in events:
             if type(event) is Traded:  # quicker than isinstance, for the commonest
                 orders[event.buy.id], orders[event.sell.id] = event.buy, event.sell
             elif type(event) is Cleared:
@@ -70,9 +71,6 @@ class Changes:
                 orders[event.order.id] = event.order
             elif isinstance(event, Closed):
                 self.closes[event.price.day, event.price.symbol] = event
-                self.has_close_or_new_day = True
-            elif isinstance(event, DayBegan):
-                self.has_close_or_new_day = True
             elif isinstance(event, (Negotiated, TradeCancelled, TradeCorrected)):
                 orders[event.buy.id], orders[event.sell.id] = event.buy, event.sell
                 if not isinstance(event, Negotiated) and event.bulletin:
@@ -87,6 +85,9 @@ class Changes:
                 self._ratios.append(_ratio_row(event))
             elif isinstance(event, MakerMeasured):
                 self._makers.append(maker_row(event))
+        if orders:
+            self._orders.append(piece([_order_row(order) for order in orders.values()]))
+            self.finished |= {o.id: o for o in orders.values() if o.status is not OPEN}
 
     def trade(self, trade_id: int, stored: TradeRecord | None) -> TradeRecord | None:
         """What these changes make of a trade that the store has so."""
@@ -97,7 +98,7 @@ class Changes:
     def tables(self, books: Books) -> TableChanges:
         """Call once: it also takes what has changed in the clearing house's books."""
         return {
-            "orders": Rows([_order_row(order) for order in self.orders.values()]),
+            "orders": Rows(self._orders),
             "trades": Rows(
                 [_trade_row(cleared) for cleared in self.trades.values()],
                 [(trade_id,) for trade_id in self.cancelled],

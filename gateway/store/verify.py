@@ -65,7 +65,7 @@ def _rebuild(records: Records, rebuilt: Database, exchange: Exchange, after: int
         exchange.venue.house.books.forget_changes()
     for batch, events in replay(exchange, records, after):
         venue, changes = exchange.venue, Changes()
-        changes.catch_up(events)
+        changes.take(events)
         writer.write(encode_batch(Batch(batch), changes.tables(venue.house.books)))
         if batch == snapshot_batch and codec.encode(snapshot) != codec.encode(venue.state()):
             raise Failure(f"{records.path}: the snapshot after batch {batch} differs from replay")

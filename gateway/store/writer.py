@@ -85,8 +85,8 @@ def encode_batch(batch: Batch, tables: TableChanges) -> Values:
         start += len(row.frames)
     values: Values = {
         "number": batch.number,
-        "commands": codec.encode(batch.commands),
-        "events": codec.encode(batch.events),
+        "commands": batch.commands.json(),
+        "events": batch.events.json(),
         "traffic": _json(spans),
         "frames": b"".join([row.frames for row in batch.traffic]),
         "put_sessions": _json(batch.sessions),

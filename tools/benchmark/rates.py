@@ -32,7 +32,7 @@ def uncompiled(scale: Scale) -> list[Row]:
 
 def _against_stock(scale: Scale, name: str, times: float) -> Row:
     rounds = []
-    for _ in range(scale.of(5, 1)):
+    for _ in range(scale.of(15, 1)):
         ours = top_rate(scale)
         with stock_acceptor() as login:
             stock = drive([login], flow(), ours.orders)

@@ -14,7 +14,7 @@ _MODULES: Final = {
     ),
     "gateway/fix": "capture conditions executions layer layouts link orders_in session wire",
     "gateway/server": "audience client_ids engine order_desk publisher rights router",
-    "gateway/store": "tables",
+    "gateway/store": "spool tables",
 }
 SOURCES: Final = [
     f"{folder}/{name}.py" for folder, names in _MODULES.items() for name in names.split()

@@ -26,10 +26,8 @@ class JetStreamJournal:
         self._imaging: threading.Thread | None = None
 
     def prepare(self, batch: Batch, tables: TableChanges) -> Commit:
-        values = encode_batch(batch, tables)
-        sealed = seal(batch, values["commands"], values["events"])
-        day_is_over = batch.snapshot is not None and DayBegan in map(type, batch.events)
-        return partial(self._commit, sealed, values, day_is_over)
+        day_is_over = batch.snapshot is not None and batch.events.count(DayBegan) > 0
+        return partial(self._commit, seal(batch), encode_batch(batch, tables), day_is_over)
 
     def close(self) -> None:
         """The replica owns the connections."""

@@ -16,6 +16,7 @@ from gateway.store.jetstream.cluster import Cluster
 from gateway.store.jetstream.stream import Sealed, Stream, Trimmed
 from gateway.store.records import Entry, Records
 from gateway.store.replay import recover_folder, replay_entry
+from gateway.store.spool import Spool
 from gateway.store.sqlite import SqliteJournal
 from gateway.store.tables import Changes
 
@@ -107,8 +108,8 @@ class Replica:
         venue, changes = self.exchange.venue, Changes()
         batch = Batch(
             sealed.number,
-            commands,
-            events,
+            Spool(commands),
+            Spool(events),
             sealed.sessions,
             sealed.traffic,
             sealed.client_ids,
@@ -116,7 +117,7 @@ class Replica:
             codec.encode(venue.state()) if sealed.snapshot else None,
         )
         batch.put("stream", self.place(batch.number))
-        changes.catch_up(events)
+        changes.take(events)
         self.local.commit(batch, changes.tables(venue.house.books))
         self.batch = batch.number
         self.on_batch(batch)

@@ -44,13 +44,12 @@ class Sealed(msgspec.Struct):
     snapshot: bool
 
 
-def seal(batch: Batch, commands: bytes, events: bytes) -> bytes:
-    """Its commands and events are given as the local store will have them."""
+def seal(batch: Batch) -> bytes:
     rows = {table: list(changes.items()) for table, changes in batch.rows.items()}
     sealed = Sealed(
         batch.number,
-        commands,
-        events,
+        batch.commands.json(),
+        batch.events.json(),
         batch.sessions,
         batch.traffic,
         batch.client_ids,

@@ -1,10 +1,13 @@
 """A real server, with a fault planted in it."""
 
+from contextlib import closing
+
 import pytest
 
 from gateway.harness.connection import Disconnected
 from gateway.store.verify import verify
 from tests.support.cli import serving, write_venue
+from tests.support.raw import Raw, order
 
 # An order for 13 fails, but only after it has traded. No build compiles this class.
 FAULTY_CORE = """
@@ -58,3 +61,19 @@ async def test_a_fault_that_cannot_be_undone_stops_the_venue_with_nothing_record
         assert venue.process.wait(30) == 1
     assert "error: a failed command could not be undone" in (tmp_path / "log").read_text()
     assert verify(tmp_path / "data")[1:] == (1, 0)
+
+
+def test_a_fault_late_in_a_long_batch_keeps_all_before_it(tmp_path):
+    """By then most of the batch is encoded, and the undoing must read it back."""
+    write_venue(tmp_path)
+    with serving(tmp_path, FAULTY_CORE) as venue, closing(Raw(venue, "M1")) as m1:
+        m1.log_on()
+        orders = [order(f"b{number}", quantity=20) for number in range(150)]
+        orders += [order("fails", 2, 13), order("sweeps", 2, 3000)]
+
+        m1.socket.sendall(b"".join(m1.frame("D", each) for each in orders))
+
+        reports = m1.drain()
+        assert [each[11] for each in reports if each[39] == "8"] == ["fails"]
+        assert sum(each[39] == "2" for each in reports) == 151
+    assert verify(tmp_path / "data")[1:] == (151, 150)

@@ -14,7 +14,7 @@ NOISE = Random(1).randbytes(5 * LARGEST_PAYLOAD)  # it does not compress
 
 def batch(number, frames=b""):
     traffic = [Traffic("M1", 1, Direction.OUT, 1, 1, frames)]
-    return pack(seal(Batch(number, traffic=traffic), b"[]", b"[]"))
+    return pack(seal(Batch(number, traffic=traffic)))
 
 
 def read_all(cluster, stream=None):
