@@ -5,23 +5,21 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint c
 BYTECODE := $(BIN)/python -m compileall -q exchange gateway tools
 PYTEST := $(BIN)/pytest --quiet --numprocesses 2
 
-SHIPPED := $(shell find exchange gateway config fix_specs tools/compiling -type f ! -name '*.pyc')
-# Empty if there is no C compiler, or Python's header files are missing.
-COMPILED := $(shell $(PYTHON) -m tools.compiling.available && echo build/compiled)
-ON_COMPILED := $(if $(COMPILED),PYTHONPATH="$(CURDIR)/$(COMPILED)" PYTHONSAFEPATH=1)
+ON_COMPILED := PYTHONPATH="$(CURDIR)/build/compiled" PYTHONSAFEPATH=1
 # Compiled code also checks its types as it runs, so it takes every test. The source then takes these.
 ORDER_PATH := tests/exchange tests/gateway/server/test_order_desk.py tests/gateway/test_demo.py \
 	tests/gateway/fix/test_runs.py tests/tools/chaos/test_simulator.py
 
-.PHONY: demo test test-source lint bench
+.PHONY: demo test test-source lint bench compiled
 
 demo: .venv/installed
 	$(BIN)/emporion demo
 
-test: lint .venv/stock-dictionaries $(COMPILED)
+test: lint .venv/stock-dictionaries compiled
 	$(BYTECODE)
-	$(if $(COMPILED),$(ON_COMPILED) $(PYTEST) --override-ini pythonpath=)
-	$(PYTEST) $(if $(COMPILED),$(ORDER_PATH))
+	if [ -d build/compiled ]; \
+	then $(ON_COMPILED) $(PYTEST) --override-ini pythonpath= && $(PYTEST) $(ORDER_PATH); \
+	else $(PYTEST); fi
 
 test-source: .venv/installed-test .venv/stock-dictionaries
 	$(BYTECODE)
@@ -33,13 +31,12 @@ lint: .venv/installed-test
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/installed-test .venv/stock-dictionaries $(COMPILED)
+bench: .venv/installed-test .venv/stock-dictionaries compiled
 	$(BYTECODE)
 	$(ON_COMPILED) $(BIN)/python -m tools.benchmark $(ARGS)
 
-build/compiled: $(SHIPPED) pyproject.toml | $(BIN)/pip
-	rm -rf $@
-	HATCH_BUILD_HOOKS_ENABLE=1 $(INSTALL) --no-deps --target $@ .
+compiled: | $(BIN)/pip
+	$(BIN)/python -m tools.compiling.checkout
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -51,8 +51,6 @@ class Prices:
             reply(session, request, MsgType.MARKET_DATA_REJECT, body)
 
     def observe(self, events: list[ev.Event]) -> None:
-        if not self.watches:
-            return
         for event in events:
             if isinstance(event, _ABOUT_AN_ORDER):
                 if watch := self._touch(event.order.ticket.symbol):

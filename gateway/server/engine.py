@@ -175,7 +175,6 @@ class Engine:
         try:
             self.committer.wait()
             self.exchange, _ = recover(self.records)
-            self._wind()
             for command in codec.decode_commands(self.batch.commands.json()):
                 self.exchange.apply(command)
         except Exception as error:  # the router would swallow it, so the commit raises it

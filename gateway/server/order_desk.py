@@ -186,7 +186,7 @@ class OrderDesk:
     ) -> None:
         """For a duplicate, the report shows how the order that owns the id stands."""
         self._engine.refusals.note(session.name, request, refusal)
-        exec_id, now = self._engine.unique_id(), self._engine.venue.timeline.now
+        exec_id, now = self._engine.unique_id(), self._engine.time
 
         def spell(version: Version) -> str:
             more = refusal_fields(version, refusal)
@@ -197,7 +197,7 @@ class OrderDesk:
         self._answer(session, request, spell)
 
     def _send_status(self, session: Session, request: Message, order: Order | None) -> None:
-        now = self._engine.venue.timeline.now
+        now = self._engine.time
 
         def spell(version: Version) -> str:
             asked = None if version is FIX42 else request.get(tags.ORD_STATUS_REQ_ID)

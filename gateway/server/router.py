@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Final, Protocol, TypeAlias
 
 import structlog
@@ -46,8 +45,10 @@ class Router:
 
     def deliver(self, session: Session, messages: list[Message]) -> None:
         """Whatever goes wrong, the sender is told, in the order in which it asked."""
-        with suppress(Exception):  # each order then meets the fault for itself
+        try:
             self._orders.look_ahead(session, messages)
+        except Exception:  # each order then meets the fault for itself
+            log.exception("a run of orders could not be looked at", session=session.name)
         for message in messages:
             if (kind := message[tags.MSG_TYPE]) != _NEW_ORDER:
                 self._orders.report()

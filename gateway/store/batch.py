@@ -101,7 +101,7 @@ Row: TypeAlias = tuple[object, ...]  # a date goes in as text, and a record as i
 
 
 class Rows(NamedTuple):
-    put: Sequence[Row | Raw]  # each replaces any row with its primary key
+    put: Sequence[Row | Raw]  # each replaces any with its primary key; a Raw is several rows
     drop: Sequence[Row] = ()  # primary keys
     clear: bool = False  # empty the table first
 

@@ -24,8 +24,7 @@ class Spool(Generic[T]):
         return sum(self._kinds.values()) + len(self.loose)
 
     def count(self, kind: type) -> int:
-        self.wind()
-        return self._kinds.get(kind, 0)
+        return self._kinds.get(kind, 0) + sum(type(each) is kind for each in self.loose)
 
     def wind(self) -> None:
         if self.loose:
@@ -35,8 +34,7 @@ class Spool(Generic[T]):
             self.loose = []
 
     def json(self) -> bytes:
-        self.wind()
-        return codec.encode(self._pieces)
+        return codec.encode([*self._pieces, *self.loose])
 
 
 def piece(items: Sequence[object]) -> Raw:

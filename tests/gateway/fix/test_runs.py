@@ -1,9 +1,11 @@
 """Orders that arrive together are decided and reported in runs. No member can tell."""
 
+from datetime import UTC, datetime
 from random import Random
 
 import pytest
 
+from gateway.store.verify import verify
 from tests.support.cli import serving, write_venue
 from tests.support.raw import order, shown
 
@@ -92,7 +94,18 @@ def test_a_fault_in_one_report_is_told_to_its_sender_and_spares_the_rest(tmp_pat
             *("35=8 11=s13 150=0", "35=j 379=s13"),
             *("35=8 11=s7 150=0", "35=8 11=s7 150=F"),
         ]
+        m2.ask("D", order("s13"))
+        assert verify(tmp_path / "data").orders == 4  # its id was used all the same
     assert "ZeroDivisionError" in (tmp_path / "log").read_text()
+
+
+def test_a_refusal_on_a_wall_clock_has_the_time_of_its_turn(start_venue, log_on):
+    client = log_on(start_venue('venue.clock = "wall"'), "M1")
+    before = f"{datetime.now(UTC):%Y%m%d-%H:%M:%S.%f}"[:-3]
+
+    answers = client.ask("D", order("a", quantity="1.5")) + client.ask("H", "11=b|55=AAA|54=1")
+
+    assert [each[60] >= before for each in answers] == [True, True]
 
 
 def test_whatever_breaks_a_run_of_orders_is_answered_in_its_place(venue, log_on):

@@ -7,10 +7,10 @@ import sys
 import pytest
 
 from exchange.orders import BUY, Ticket
-from tools.compiling.available import COMPILER, HEADERS, available
+from tools.compiling.checkout import COMPILER, HEADERS, can_compile
 from tools.compiling.extensions import SLOTS
 
-pytestmark = pytest.mark.skipif(not available(), reason="there is no C compiler")
+pytestmark = pytest.mark.skipif(not can_compile(), reason="there is no C compiler")
 
 READER = "PyObject *one_place(PyObject *of, PyObject *name) { return PyObject_GetAttr(of, name); }"
 
