@@ -47,14 +47,14 @@ class CreditLine:
     def risk_of(self, listing: Listing, ticket: Ticket, price: Price | None, quantity: int) -> int:
         """What an order would hold, for `check_order`."""
         if price is not None and listing.rules.credit_rate is None:
-            return abs(price) * quantity * listing.risk_rate
+            return listing.risk_rate * quantity * abs(price)
         return order_risk(listing, price, quantity)
 
     def hold(self, listing: Listing, order: Order, quantity: int) -> None:
         """Count open quantity; a negative quantity releases it."""
         price = order.price
         if price is not None and listing.rules.credit_rate is None:
-            self._orders += abs(price) * quantity * listing.risk_rate
+            self._orders += listing.risk_rate * quantity * abs(price)
         else:
             self._float(listing, quantity)
 

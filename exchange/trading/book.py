@@ -4,7 +4,7 @@ from collections import OrderedDict
 from collections.abc import Iterator
 from heapq import merge
 from itertools import groupby
-from typing import Final
+from typing import Any, Final
 
 from sortedcontainers import SortedList
 
@@ -86,7 +86,8 @@ class BookSide:
             self._ranks.add(rank)
             if self.best is None or rank > self._rank(self.best.price):
                 self.best = level
-        level.orders[order.id] = order
+        same: Any = order  # so that compiled code takes its id as the key, and not a copy
+        level.orders[same.id] = order
         level.quantity += order.leaves
         level.hidden += order.hidden
         if rank >= self._mark:

@@ -21,7 +21,8 @@ from gateway.store.batch import Batch, SessionNumbers, Traffic
 from gateway.store.records import Records
 from gateway.venue.sessions import Role, SessionSettings
 
-_FEWEST_EACH: Final = 16
+_FEWEST_EACH: Final = 32
+_FEWEST_VISITORS: Final = 16
 _OWN_FILES: Final = 64  # the store, the log and the event loop
 
 
@@ -240,4 +241,4 @@ def _room_for_visitors(sessions: int) -> int:
     files = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
     if files == resource.RLIM_INFINITY:
         return room
-    return max(min(room, (files - _OWN_FILES - sessions) // 2), _FEWEST_EACH)
+    return max(min(room, (files - _OWN_FILES - sessions) // 2), _FEWEST_VISITORS)

@@ -9,6 +9,7 @@ from typing import Final, NamedTuple
 from exchange.commands import Cancel
 from exchange.events import Accepted
 from gateway.fix.effort import TURN
+from gateway.store.clearing_tables import take_clearing_changes
 from tools.benchmark.core_venue import CENTRE, NOW, Orders, apart, open_exchange, timed
 from tools.benchmark.measure import Row, Scale, note
 
@@ -54,6 +55,7 @@ class _Books:
         self._ids += (event.order.id for event in events if isinstance(event, Accepted))
         cancels = [self._any_cancel() for _ in range(len(self._live) - self._shape.orders)]
         cancelling, _ = timed(self._exchange, cancels)
+        take_clearing_changes(self._exchange.venue.house.books)  # as a commit would
         return entering / len(entries), cancelling / len(cancels)
 
     def _any_cancel(self) -> Cancel:
