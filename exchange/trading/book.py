@@ -38,11 +38,12 @@ class Level:
 
 
 class BookSide:
-    __slots__ = ("_hidden", "_levels", "_mark", "_quantity", "_ranks", "best", "side")
+    __slots__ = ("_hidden", "_levels", "_mark", "_quantity", "_ranks", "_top", "best", "side")
 
     def __init__(self, side: Side) -> None:
         self.side = side
         self.best: Level | None = None
+        self._top = 0  # its rank
         self._levels: dict[int, Level] = {}
         self._ranks: SortedList[int] = SortedList()  # the best is last
         # Totals from the best level to the rank that `through` was last asked about.
@@ -78,14 +79,18 @@ class BookSide:
             self._hidden += sign * level.hidden
         return self._quantity if whole else self._quantity - self._hidden
 
+    def is_reached_by(self, limit: Price | None) -> bool:
+        """Whether an order from the other side, at this limit, would trade."""
+        return self.best is not None and (limit is None or self._rank(limit) <= self._top)
+
     def add(self, order: Order) -> None:
-        rank = _MARKET_RANK if order.price is None else order.price * self.side
+        rank = self._rank(order.price)
         level = self._levels.get(rank)
         if level is None:
             level = self._levels[rank] = Level(order.price)
             self._ranks.add(rank)
-            if self.best is None or rank > self._rank(self.best.price):
-                self.best = level
+            if self.best is None or rank > self._top:
+                self.best, self._top = level, rank
         same: Any = order  # so that compiled code takes its id as the key, and not a copy
         level.orders[same.id] = order
         level.quantity += order.leaves
@@ -103,7 +108,7 @@ class BookSide:
 
     def resize(self, order: Order, leaves: int, hidden: int) -> None:
         """Call before changing the order. It keeps its place, unless nothing is left."""
-        rank = _MARKET_RANK if order.price is None else order.price * self.side
+        rank = self._rank(order.price)
         level = self._levels[rank]
         level.quantity += leaves - order.leaves
         level.hidden += hidden - order.hidden
@@ -116,10 +121,11 @@ class BookSide:
                 del self._levels[rank]
                 self._ranks.remove(rank)
                 if level is self.best:
-                    self.best = self._levels[self._ranks[-1]] if self._levels else None
+                    self._top = self._ranks[-1] if self._levels else 0
+                    self.best = self._levels.get(self._top)
 
     def _rank(self, price: Price | None) -> int:
-        return _MARKET_RANK if price is None else price * self.side
+        return _MARKET_RANK if price is None else price if self.side is BUY else -price
 
 
 class Book:

@@ -29,8 +29,8 @@ def work(floor: Floor, listing: Listing, incoming: Order) -> None:
     if ticket.validity is FOK:
         needed = incoming.leaves
     continuous = listing.phase is CONTINUOUS
-    best = listing.book.facing(ticket.side).best
-    if continuous and best is not None and _reaches(incoming.price, ticket.side, best):
+    opposite = listing.book.facing(ticket.side)
+    if continuous and opposite.is_reached_by(incoming.price) and (best := opposite.best):
         band = listing.volatility_band  # D64: fixed while this order sweeps the book
         limit = incoming.price
         if limit is None and listing.rules.market_order is MarketOrder.BEST_LEVEL:

@@ -97,7 +97,7 @@ def depth(scale: Scale) -> list[Row]:
     }
     rows = []
     for name, shapes in pairs.items():
-        order, cancel = apart(_growth, *shapes, scale.of(9, 1))
+        order, cancel = apart(_growth, *shapes, scale.of(15, 1))
         result = f"{order:.2f} times per order, {cancel:.2f} per cancel"
         met = max(order, cancel) <= _MOST_GROWTH
         rows.append(Row(name, f"at most {_MOST_GROWTH} times", result, met))

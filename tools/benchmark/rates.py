@@ -48,7 +48,7 @@ def _against_stock(scale: Scale, name: str, times: float) -> Row:
 
 def sessions(scale: Scale) -> list[Row]:
     shares = []
-    for _ in range(scale.of(3, 1)):
+    for _ in range(scale.of(15, 1)):
         one, many = top_rate(scale), top_rate(scale, _SESSIONS)
         shares.append(many.rate / one.rate)
         note(f"one {one.rate:,.0f}/s, many {many.rate:,.0f}/s (generator {many.busy:.0%} busy)")
