@@ -83,6 +83,12 @@ class BookSide:
         """Whether an order from the other side, at this limit, would trade."""
         return self.best is not None and (limit is None or self._rank(limit) <= self._top)
 
+    def reached_by(self, limit: Price | None) -> Iterator[Level]:
+        """The levels that such an order would meet, best first."""
+        worst = None if limit is None else self._rank(limit)
+        for rank in self._ranks.irange(worst, reverse=True):
+            yield self._levels[rank]
+
     def add(self, order: Order) -> None:
         rank = self._rank(order.price)
         level = self._levels.get(rank)

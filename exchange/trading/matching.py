@@ -6,7 +6,6 @@ from exchange.events import CONTINUOUS, Restated, Restatement
 from exchange.orders import BUY, FOK, IMMEDIATE, WORKING, Order, Status
 from exchange.setup.rules import MarketOrder, SelfTrade
 from exchange.trading.bands import Band
-from exchange.trading.book import Level
 from exchange.trading.floor import Floor
 from exchange.trading.interruption import interrupt
 from exchange.trading.listing import Listing
@@ -50,20 +49,13 @@ def work(floor: Floor, listing: Listing, incoming: Order) -> None:
         floor.rest(listing, incoming)
 
 
-def _reaches(limit: Price | None, side: int, level: Level) -> bool:
-    assert level.price is not None, "market orders rest only in an auction"
-    return limit is None or (limit >= level.price if side > 0 else limit <= level.price)
-
-
 def _can_trade(
     listing: Listing, incoming: Order, limit: Price | None, band: Band, needed: int
 ) -> bool:
     """Counts only what the sweep would really get: inside the bands (D67), and not its own."""
     ticket, rules = incoming.ticket, listing.rules
-    for level in listing.book.facing(ticket.side):
-        assert level.price is not None
-        if not _reaches(limit, ticket.side, level):
-            return False
+    for level in listing.book.facing(ticket.side).reached_by(limit):
+        assert level.price is not None, "market orders rest only in an auction"
         if rules.self_trade_prevention is SelfTrade.CANCEL_RESTING and all(
             order.ticket.member == ticket.member for order in level.orders.values()
         ):
@@ -91,8 +83,8 @@ def _sweep(
     """T21, D45: trade at the resting orders' prices, each of which must first pass D65."""
     side, rules = incoming.ticket.side, listing.rules
     opposite = listing.book.facing(side)
-    while incoming.leaves and (level := opposite.best) and _reaches(limit, side, level):
-        assert level.price is not None
+    while incoming.leaves and opposite.is_reached_by(limit) and (level := opposite.best):
+        assert level.price is not None, "market orders rest only in an auction"
         resting = level.first()
         if (
             rules.self_trade_prevention is not _NO_PREVENTION

@@ -58,7 +58,7 @@ class OrderDesk:
             self._answer_repeat(session, request, used)
             return
         try:
-            if self.refuse_next and session in self.refuse_next:
+            if session in self.refuse_next:
                 raise self.refuse_next.pop(session)
             ticket = read_ticket(request, session.settings, venue.setup)
             check_rights(session.settings, venue.floor, ticket)

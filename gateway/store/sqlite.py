@@ -59,7 +59,7 @@ class SqliteJournal:
         return partial(self.write, encode_batch(batch, tables))
 
     def commit(self, batch: Batch, tables: TableChanges) -> None:
-        self.write(encode_batch(batch, tables))
+        self.prepare(batch, tables)()
 
     def write(self, values: Values) -> None:
         try:
