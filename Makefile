@@ -2,13 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 # Tests start hundreds of servers. Where bytecode is not written by default, each would compile anew.
-BYTECODE := $(BIN)/python -m compileall -q exchange gateway tools
+BYTECODE := $(BIN)/python -m compileall -q emporion exchange gateway tools
 PYTEST := $(BIN)/pytest --quiet --numprocesses 2
 
 ON_COMPILED := PYTHONPATH="$(CURDIR)/build/compiled" PYTHONSAFEPATH=1
 # Compiled code also checks its types as it runs, so it takes every test. The source then takes these.
-ORDER_PATH := tests/exchange tests/gateway/server/test_order_desk.py tests/gateway/test_demo.py \
-	tests/gateway/fix/test_runs.py tests/tools/chaos/test_simulator.py
+ORDER_PATH := tests/exchange tests/gateway/handlers/test_orders.py tests/emporion/cli/test_demo.py \
+	tests/gateway/handlers/test_runs.py tests/tools/chaos/test_simulator.py
 
 .PHONY: demo test test-source lint bench compiled
 

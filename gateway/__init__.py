@@ -1,1 +1,1 @@
-"""The world around the exchange: FIX, storage, files and the command line."""
+"""FIX, and nothing else. `gateway.ports` lists what it needs from the application."""

@@ -1,3 +1,3 @@
-from gateway.cli.main import main
+from gateway.harness.command import main
 
 main()

@@ -1,7 +1,7 @@
 import pytest
 
+from emporion.store.verify import verify
 from gateway.harness import plugin
-from gateway.store.verify import verify
 from tests.support.stock import check_everything_sent
 
 

@@ -1,11 +1,11 @@
-"""Write the table of operator commands in docs/operating.md from the commands themselves."""
+"""Write the table of operator commands in docs/operating/running.md from the code."""
 
 import re
 from pathlib import Path
 
-from gateway.server.commands.catalogue import DECLARED
+from emporion.admin.commands.catalogue import DECLARED
 
-PAGE = Path(__file__).parent.parent / "docs" / "operating.md"
+PAGE = Path(__file__).parent.parent / "docs/operating/running.md"
 HEAD = "| Command | Does |\n|---|---|\n"
 
 

@@ -157,7 +157,7 @@ def generated() -> dict[Path, str]:
         SPECS / "FIXT11.xml": dictionary(source, "5.0sp2", session=True, business=False),
         SPECS / "FIX50SP2.xml": dictionary(source, "5.0sp2", session=False, business=True),
         SPECS / "glossary.json": glossary(source),
-        ROOT / "gateway/fix/tags.py": tag_names(source),
+        ROOT / "gateway/codec/tags.py": tag_names(source),
         PAGE: page(source),
     }
 

@@ -11,10 +11,10 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Final, Self
 
-from gateway.errors import Failure
-from gateway.resources import CONFIG
-from gateway.store.jetstream.cluster import Cluster
-from gateway.store.jetstream.url import read_url
+from emporion.errors import Failure
+from emporion.resources import CONFIG
+from emporion.store.jetstream.cluster import Cluster
+from emporion.store.jetstream.url import read_url
 
 SERVER: Final = Path(sys.executable).with_name("nats-server")
 _SHIPPED_PORTS: Final = (4222, 4223, 4224, 6222, 6223, 6224)

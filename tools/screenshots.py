@@ -14,7 +14,7 @@ from typing import Final
 
 from playwright.async_api import Page, async_playwright
 
-from exchange.units import show_money
+from exchange.base.units import show_money
 from gateway.harness.private import PrivateVenue
 
 BROWSER: Final = next(

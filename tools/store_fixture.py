@@ -17,14 +17,14 @@ from shutil import copy, copytree
 from tempfile import TemporaryDirectory
 from typing import Final
 
-from gateway.harness.scenario.player import Player
-from gateway.harness.scenario.reading import read_scenario
+from emporion.config.venue_file import load_venue
+from emporion.flow.scenario.player import Player
+from emporion.flow.scenario.reading import read_scenario
+from emporion.reports.catalogue import REPORTS, run_report
+from emporion.resources import BUNDLED_VENUE
+from emporion.store import schema
 from gateway.harness.target import Target
-from gateway.reports.catalogue import REPORTS, run_report
-from gateway.resources import BUNDLED_VENUE
-from gateway.store import schema
-from gateway.venue.address import read_address
-from gateway.venue.file import load_venue
+from gateway.session.address import read_address
 
 FIXTURES: Final = Path(__file__).parents[1] / "tests/fixtures"
 RELEASED: Final = ((1, 1),)  # a release adds its format and edition here

@@ -3,52 +3,54 @@
 from datetime import date
 from itertools import chain
 
+from exchange.base.refusal import Reason, Refusal
 from exchange.clearing import dating
-from exchange.clearing.books import Books
 from exchange.clearing.capture_state import Flow, Totals
 from exchange.clearing.derivatives import oversight, trades
 from exchange.clearing.position_state import Key, Position
-from exchange.dropcopy import Party, TradeRecord
-from exchange.events import Cleared
-from exchange.orders import BUY, SELL, Side
-from exchange.refusal import Reason, Refusal
-from exchange.setup.accounts import Account
+from exchange.clearing.state import ClearingState
+from exchange.model.dropcopy import Party, TradeRecord
+from exchange.model.events import Cleared
+from exchange.model.orders import BUY, SELL, Side
+from exchange.refdata.accounts import Account
 
 
-def settlement_date(books: Books, trade: TradeRecord) -> date:
+def settlement_date(clearing: ClearingState, trade: TradeRecord) -> date:
     """C10"""
-    return dating.settles(books, trade.symbol, trade.trade_date)
+    return dating.settles(clearing, trade.symbol, trade.trade_date)
 
 
 def leg_id(trade: TradeRecord, side: Side) -> str:
     return f"{trade.id}{'B' if side is BUY else 'S'}"
 
 
-def _sub_account(books: Books, trade: TradeRecord, side: Side) -> str:
-    if books.day.given_up and (moved := books.day.given_up.get(leg_id(trade, side))):
+def _sub_account(clearing: ClearingState, trade: TradeRecord, side: Side) -> str:
+    if clearing.day.given_up and (moved := clearing.day.given_up.get(leg_id(trade, side))):
         return moved
-    if (legs := books.derivatives.moved.get(trade.symbol)) and leg_id(trade, side) in legs:
+    if (legs := clearing.derivatives.moved.get(trade.symbol)) and leg_id(trade, side) in legs:
         return legs[leg_id(trade, side)]
     party = trade.buyer if side is BUY else trade.seller
     return party.sub_account or party.clearer
 
 
-def account_of(books: Books, trade: TradeRecord, side: Side) -> Account:
-    if not _has_account(books, trade, side):
+def account_of(clearing: ClearingState, trade: TradeRecord, side: Side) -> Account:
+    if not _has_account(clearing, trade, side):
         raise Refusal(Reason.TOO_LATE, f"the account of trade {trade.id} has been closed")
-    return books.structure.account_of(_sub_account(books, trade, side))
+    return clearing.structure.account_of(_sub_account(clearing, trade, side))
 
 
-def leg_key(books: Books, trade: TradeRecord, side: Side, settles: date, moved_to: str = "") -> Key:
+def leg_key(
+    clearing: ClearingState, trade: TradeRecord, side: Side, settles: date, moved_to: str = ""
+) -> Key:
     """C13, C20: the leg is its clearing member's, against the house."""
     party: Party = trade.buyer if side is BUY else trade.seller
-    sub_account = moved_to or _sub_account(books, trade, side)
-    account = books.structure.account_of(sub_account)
+    sub_account = moved_to or _sub_account(clearing, trade, side)
+    account = clearing.structure.account_of(sub_account)
     bilateral = (
-        trade.negotiated and not books.setup.instruments[trade.symbol].rules.deal_uses_credit
+        trade.negotiated and not clearing.setup.instruments[trade.symbol].rules.deal_uses_credit
     )
     # Where nothing settles leg by leg, orders need not be kept apart, and memory stays level.
-    by_order = bilateral or not books.rules.assume_delivery
+    by_order = bilateral or not clearing.rules.assume_delivery
     return (
         trade.trade_date,
         settles,
@@ -57,68 +59,70 @@ def leg_key(books: Books, trade: TradeRecord, side: Side, settles: date, moved_t
         sub_account,
         party.member,
         party.account,
-        party.client_id if by_order else "",
+        party.cl_ord_id if by_order else "",
         trade.symbol,
         side,
         trade.id if bilateral else 0,
     )
 
 
-def capture(books: Books, trade: TradeRecord) -> None:
+def capture(clearing: ClearingState, trade: TradeRecord) -> None:
     """Book both legs as provisional, and acknowledge the trade."""
-    _count(books, trade, 1)
-    settles = settlement_date(books, trade)
-    if trades.is_derivative(books, trade.symbol):
-        _hold(books, trade, 1)
+    _count(clearing, trade, 1)
+    settles = settlement_date(clearing, trade)
+    if trades.is_derivative(clearing, trade.symbol):
+        _hold(clearing, trade, 1)
     else:
         for side in (BUY, SELL):
-            position = books.positions.book(
-                leg_key(books, trade, side, settles), trade.quantity, trade.value
+            position = clearing.positions.book(
+                leg_key(clearing, trade, side, settles), trade.quantity, trade.value
             )
-            if trade.trade_date == books.timeline.today:
-                count_flow(books, position, trade.value)
+            if trade.trade_date == clearing.timeline.today:
+                count_flow(clearing, position, trade.value)
     if not (trade.negotiated or trade.revision):
-        books.prices.traded[trade.symbol] = trade.price
-    books.events.append(Cleared(trade, settles))
+        clearing.prices.traded[trade.symbol] = trade.price
+    clearing.events.append(Cleared(trade, settles))
 
 
-def _hold(books: Books, trade: TradeRecord, sign: int) -> None:
+def _hold(clearing: ClearingState, trade: TradeRecord, sign: int) -> None:
     for side in (BUY, SELL):
-        trades.book_leg(books, trade, side, _sub_account(books, trade, side), sign)
-    trades.catch_up(books, trade.symbol)
-    oversight.after_trade(books, trade)
+        trades.book_leg(clearing, trade, side, _sub_account(clearing, trade, side), sign)
+    trades.catch_up(clearing, trade.symbol)
+    oversight.after_trade(clearing, trade)
 
 
-def reverse(books: Books, trade: TradeRecord) -> None:
-    if trades.is_derivative(books, trade.symbol):
-        for leg in [holder_of(books, trade, side) for side in (BUY, SELL)]:
-            books.day.offers.pop(leg_id(trade, leg.side), None)
-        _hold(books, trade, -1)
+def reverse(clearing: ClearingState, trade: TradeRecord) -> None:
+    if trades.is_derivative(clearing, trade.symbol):
+        for leg in [holder_of(clearing, trade, side) for side in (BUY, SELL)]:
+            clearing.day.offers.pop(leg_id(trade, leg.side), None)
+        _hold(clearing, trade, -1)
     else:
-        for position in [holder_of(books, trade, side) for side in (BUY, SELL)]:
-            books.positions.change(position, -trade.quantity, -trade.value)
-            books.day.offers.pop(leg_id(trade, position.side), None)
-            if trade.trade_date == books.timeline.today:
-                count_flow(books, position, -trade.value)
-    _count(books, trade, -1)
+        for position in [holder_of(clearing, trade, side) for side in (BUY, SELL)]:
+            clearing.positions.change(position, -trade.quantity, -trade.value)
+            clearing.day.offers.pop(leg_id(trade, position.side), None)
+            if trade.trade_date == clearing.timeline.today:
+                count_flow(clearing, position, -trade.value)
+    _count(clearing, trade, -1)
 
 
-def holder_of(books: Books, trade: TradeRecord, side: Side) -> Position:
+def holder_of(clearing: ClearingState, trade: TradeRecord, side: Side) -> Position:
     """The position that holds a leg, as long as nothing has been done towards settling it.
 
     A future's or an option's leg is in a holding, so the position only describes it.
     """
-    if trades.is_derivative(books, trade.symbol):
-        trades.check_open(books, trade)
-        account_of(books, trade, side)
-        key = leg_key(books, trade, side, settlement_date(books, trade))
-        final = books.timeline.now >= books.setup.calendar.at(key[0], books.rules.finalise_at)
+    if trades.is_derivative(clearing, trade.symbol):
+        trades.check_open(clearing, trade)
+        account_of(clearing, trade, side)
+        key = leg_key(clearing, trade, side, settlement_date(clearing, trade))
+        final = clearing.timeline.now >= clearing.setup.calendar.at(
+            key[0], clearing.rules.finalise_at
+        )
         return Position(0, *key, trade.quantity, trade.value, final)
-    for batch, positions in books.positions.batches.items():
-        if batch.trade_date != trade.trade_date or not _has_account(books, trade, side):
+    for batch, positions in clearing.positions.batches.items():
+        if batch.trade_date != trade.trade_date or not _has_account(clearing, trade, side):
             continue
-        key = leg_key(books, trade, side, batch.settles)
-        provisional = books.positions.provisional(key)
+        key = leg_key(clearing, trade, side, batch.settles)
+        provisional = clearing.positions.provisional(key)
         for each in chain([provisional] if provisional else [], positions.values()):
             if each.symbol == trade.symbol and each.key == key and _can_give(each, trade):
                 return each
@@ -126,8 +130,8 @@ def holder_of(books: Books, trade: TradeRecord, side: Side) -> Position:
     raise Refusal(Reason.TOO_LATE, facts)
 
 
-def _has_account(books: Books, trade: TradeRecord, side: Side) -> bool:
-    return _sub_account(books, trade, side) in books.structure.sub_accounts
+def _has_account(clearing: ClearingState, trade: TradeRecord, side: Side) -> bool:
+    return _sub_account(clearing, trade, side) in clearing.structure.sub_accounts
 
 
 def _can_give(position: Position, trade: TradeRecord) -> bool:
@@ -135,9 +139,9 @@ def _can_give(position: Position, trade: TradeRecord) -> bool:
     return not position.depot and value >= 0 and (quantity > 0 or quantity == value == 0)
 
 
-def count_flow(books: Books, position: Position, value: int) -> None:
-    if not position.block:
-        flows = books.day.flows.setdefault(position.account, {})
+def count_flow(clearing: ClearingState, position: Position, value: int) -> None:
+    if not position.block_trade:
+        flows = clearing.day.flows.setdefault(position.account, {})
         flow = flows.get(position.symbol) or flows.setdefault(position.symbol, Flow())
         if position.side is BUY:
             flow.bought += value
@@ -145,10 +149,10 @@ def count_flow(books: Books, position: Position, value: int) -> None:
             flow.sold += value
 
 
-def _count(books: Books, trade: TradeRecord, sign: int) -> None:
-    if trade.trade_date != books.timeline.today:
+def _count(clearing: ClearingState, trade: TradeRecord, sign: int) -> None:
+    if trade.trade_date != clearing.timeline.today:
         return
-    totals = books.day.totals.get(trade.symbol) or books.day.totals.setdefault(
+    totals = clearing.day.totals.get(trade.symbol) or clearing.day.totals.setdefault(
         trade.symbol, Totals()
     )
     totals.trades += sign

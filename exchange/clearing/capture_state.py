@@ -2,9 +2,9 @@
 
 from msgspec import Struct
 
-from exchange.dropcopy import TradeRecord
-from exchange.orders import Side
-from exchange.units import Cents
+from exchange.base.units import Cents
+from exchange.model.dropcopy import TradeRecord
+from exchange.model.orders import Side
 
 
 class Totals(Struct, array_like=True):

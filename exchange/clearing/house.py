@@ -7,116 +7,118 @@ from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 
+from exchange.base.timeline import Alarm, Timeline
+from exchange.base.units import Cents
 from exchange.clearing import capture, dating, give_ups, membership, reconciliation, timetable
-from exchange.clearing.books import Books
 from exchange.clearing.capture_state import Totals
-from exchange.clearing.default import standing
+from exchange.clearing.default import declaration
 from exchange.clearing.default.fails import Lack, fails
 from exchange.clearing.derivatives import expiry, holdings, trades
-from exchange.clearing.house_state import HouseState
 from exchange.clearing.risk import limits
-from exchange.dropcopy import ClosingPrice, TradeRecord
-from exchange.events import Event
-from exchange.setup.model import Setup
-from exchange.timeline import Alarm, Timeline
-from exchange.units import Cents
+from exchange.clearing.snapshot import ClearingSnapshot
+from exchange.clearing.state import ClearingState
+from exchange.model.dropcopy import ClosingPrice, TradeRecord
+from exchange.model.events import Event
+from exchange.refdata.setup import Setup
 
 
 class ClearingHouse:
     def __init__(
-        self, setup: Setup, state: HouseState, timeline: Timeline, events: list[Event]
+        self, setup: Setup, state: ClearingSnapshot, timeline: Timeline, events: list[Event]
     ) -> None:
-        self.books = Books(setup, state, timeline, events)
+        self.state = ClearingState(setup, state, timeline, events)
         self._tried_at = -1
 
     def adopt(self, setup: Setup) -> None:
         """Take new reference data, and open any account that is new. Call it once at the start."""
-        books = self.books
-        before = books.setup
-        books.adopt(setup)
-        expiry.forget_unlisted(books)
-        membership.close_accounts(books, before)
-        membership.open_accounts(books)
+        clearing = self.state
+        before = clearing.setup
+        clearing.adopt(setup)
+        expiry.forget_unlisted(clearing)
+        membership.close_accounts(clearing, before)
+        membership.open_accounts(clearing)
         if _holidays(before) != _holidays(setup):
-            dating.redate(books, before, books.membership.suspended_days)
-        limits.refresh(books)
-        timetable.wait_for_step(books)
+            dating.redate(clearing, before, clearing.membership.suspended_days)
+        limits.refresh(clearing)
+        timetable.wait_for_step(clearing)
 
     def capture(self, trade: TradeRecord) -> None:
-        capture.capture(self.books, trade)
+        capture.capture(self.state, trade)
 
     def reverse(self, trade: TradeRecord) -> None:
-        capture.reverse(self.books, trade)
+        capture.reverse(self.state, trade)
 
     def mark(self, close: ClosingPrice) -> None:
-        prices = self.books.prices
-        if derivative := trades.is_derivative(self.books, close.symbol):
-            expiry.note_suspension(self.books, close)
+        prices = self.state.prices
+        if derivative := trades.is_derivative(self.state, close.symbol):
+            expiry.note_suspension(self.state, close)
         prices.mark(close)
         others = [symbol for symbol in prices.suspended if symbol != close.symbol]
         prices.suspended = others + [close.symbol] * close.suspended
         if derivative:
-            expiry.on_price(self.books, close)
+            expiry.on_price(self.state, close)
 
     def delist(self, symbols: Iterable[str]) -> None:
         """D89: every holding in these series ends today, in cash."""
-        expiry.delist(self.books, symbols)
-        limits.refresh(self.books)
+        expiry.delist(self.state, symbols)
+        limits.refresh(self.state)
 
     def reconcile(self, symbol: str, totals: Totals) -> bool:
         """The exchange sends its totals once a close has given all its prices."""
-        if trades.is_derivative(self.books, symbol):
-            expiry.settle_delivered(self.books, self.books.setup.instruments[symbol].market)
-        return reconciliation.reconcile(self.books, symbol, totals)
+        if trades.is_derivative(self.state, symbol):
+            expiry.settle_delivered(self.state, self.state.setup.instruments[symbol].market)
+        return reconciliation.reconcile(self.state, symbol, totals)
 
     def announce(self) -> None:
         """C20: tell members what has become final. Where delivery is assumed, none need act."""
-        books = self.books
-        if books.derivatives.waiting and self._tried_at != books.revision:
-            expiry.settle_waiting(books)  # the prices that it waits for may have come
-            self._tried_at = books.revision
-        if books.positions.made_final:
-            counts, books.positions.made_final = books.positions.made_final, {}
+        clearing = self.state
+        if clearing.derivatives.waiting and self._tried_at != clearing.revision:
+            expiry.settle_waiting(clearing)  # the prices that it waits for may have come
+            self._tried_at = clearing.revision
+        if clearing.positions.made_final:
+            counts, clearing.positions.made_final = clearing.positions.made_final, {}
             for member, count in sorted(counts.items()):
-                if not books.rules.assume_delivery and member in books.setup.members:
-                    books.tell(member, f"positions made final: {count}")
+                if not clearing.rules.assume_delivery and member in clearing.setup.members:
+                    clearing.tell(member, f"positions made final: {count}")
 
     def ring(self, alarm: Alarm) -> None:
         if alarm is Alarm.CLEARING:
-            timetable.take_steps(self.books)
+            timetable.take_steps(self.state)
         else:
-            standing.block_overdue_calls(self.books, at_opening=False)
+            declaration.block_overdue_calls(self.state, at_opening=False)
         self.announce()
 
     def holds(self, symbol: str) -> bool:
         """Whether anything in the house's books still needs this instrument."""
-        books = self.books
-        held = symbol in books.derivatives.holdings
-        return held or any(position.symbol == symbol for position in books.positions)
+        clearing = self.state
+        held = symbol in clearing.derivatives.holdings
+        return held or any(position.symbol == symbol for position in clearing.positions)
 
     def net_positions(self, member: str) -> dict[str, int]:
         """A trading member's contracts in each series, long less short."""
-        return holdings.net_positions(self.books, member)
+        return holdings.net_positions(self.state, member)
 
     def open_interest(self, symbol: str) -> int:
-        return holdings.open_interest(self.books, symbol)
+        return holdings.open_interest(self.state, symbol)
 
     def end_day(self) -> None:
-        moved = give_ups.still_moved(self.books)
-        timetable.end_day(self.books)
-        self.books.day.given_up = moved
+        moved = give_ups.still_moved(self.state)
+        timetable.end_day(self.state)
+        self.state.day.given_up = moved
         self.announce()
 
     def start_day(self) -> None:
-        membership.review_resignations(self.books)
-        timetable.start_day(self.books)
+        membership.review_resignations(self.state)
+        timetable.start_day(self.state)
 
     @property
     def limits(self) -> dict[str, Cents]:
         """By credit line. One that no member clears today has none, even if its limit is fixed."""
-        books = self.books
-        lines = books.structure.lines.items()
-        return books.risk.limits | {n: 0 for n, pair in lines if membership.objection(books, pair)}
+        clearing = self.state
+        lines = clearing.structure.lines.items()
+        return clearing.risk.limits | {
+            n: 0 for n, pair in lines if membership.objection(clearing, pair)
+        }
 
     @property
     def blocked(self) -> dict[str, Counter[str]]:
@@ -124,9 +126,9 @@ class ClearingHouse:
 
         Each comes with what it has failed to deliver, which it may still buy by a block trade.
         """
-        defaults = self.books.defaults.members
+        defaults = self.state.defaults.members
         blocked = {name: Counter[str]() for name, default in defaults.items() if default.blocked}
-        for fail in fails(self.books) if blocked else ():
+        for fail in fails(self.state) if blocked else ():
             if fail.lack is Lack.SECURITIES and fail.position.member in blocked:
                 blocked[fail.position.member][fail.position.symbol] += fail.quantity
         return blocked

@@ -5,8 +5,8 @@ from typing import Final, NamedTuple
 
 from msgspec import Struct
 
-from exchange.timeline import Timeline
-from exchange.units import Time
+from exchange.base.timeline import Timeline
+from exchange.base.units import Time
 
 HOUSE: Final = "(house)"  # as a member and an operator; no venue file can use this name
 
@@ -20,8 +20,8 @@ _one_copy = lru_cache(maxsize=2**16)  # of each name, however many entries hold 
 
 
 @_one_copy
-def cash(operator: str) -> str:
-    return f"cash:{operator}"
+def cash(participant: str) -> str:
+    return f"cash:{participant}"
 
 
 @_one_copy
@@ -30,7 +30,7 @@ def securities(investor: str) -> str:
 
 
 @_one_copy
-def blocked(investor: str) -> str:
+def reserved(investor: str) -> str:
     """C46: set aside for a sale."""
     return f"blocked:{investor}"
 
@@ -39,7 +39,7 @@ def collateral(account: str) -> str:
     return f"collateral:{account}"
 
 
-def share(account: str) -> str:
+def fund_share(account: str) -> str:
     return f"share:{account}"
 
 

@@ -1,35 +1,37 @@
 """Whom a member clears today, and how members and accounts come and go (C3, C4, C7)."""
 
-from exchange.calendar import add_months
+from exchange.base.calendar import add_months
+from exchange.base.refusal import Reason, Refusal
 from exchange.clearing import ledger
-from exchange.clearing.books import Books
 from exchange.clearing.derivatives.holdings import is_involved
 from exchange.clearing.fund import upkeep
 from exchange.clearing.fund.state import Purpose
-from exchange.refusal import Reason, Refusal
-from exchange.setup.accounts import Pair
-from exchange.setup.model import Setup
+from exchange.clearing.state import ClearingState
+from exchange.refdata.accounts import Pair
+from exchange.refdata.setup import Setup
 
 
-def has_left(books: Books, member: str) -> bool:
+def has_left(clearing: ClearingState, member: str) -> bool:
     """C4: its notice has run out, though it may still have trades to settle."""
-    day = books.membership.leaving.get(member)
-    return member in books.membership.resigned or (day is not None and day <= books.timeline.today)
+    day = clearing.membership.leaving.get(member)
+    return member in clearing.membership.resigned or (
+        day is not None and day <= clearing.timeline.today
+    )
 
 
-def objection(books: Books, pair: Pair) -> str:
+def objection(clearing: ClearingState, pair: Pair) -> str:
     """Why a sub-account takes no trade of a trading member today, if it takes none."""
-    member, trader = books.structure.account_of(pair.sub_account).member, pair.trading_member
-    if has_left(books, member):
+    member, trader = clearing.structure.account_of(pair.sub_account).member, pair.trading_member
+    if has_left(clearing, member):
         return f"{member} has resigned from clearing"
-    declares = member != trader and books.setup.members[member].declares_daily
-    if declares and (member, trader) not in books.day.declared:
+    declares = member != trader and clearing.setup.members[member].declares_daily
+    if declares and (member, trader) not in clearing.day.declared:
         return f"{member} has not declared that it clears for {trader} today"
     return ""
 
 
-def check_clears_today(books: Books, pair: Pair) -> None:
-    if facts := objection(books, pair):
+def check_clears_today(clearing: ClearingState, pair: Pair) -> None:
+    if facts := objection(clearing, pair):
         raise Refusal(Reason.NOT_PERMITTED, facts)
 
 
@@ -40,49 +42,53 @@ def open_balances(setup: Setup) -> dict[str, dict[str, int]]:
         **{
             ledger.collateral(a.name): {currency: a.collateral} for a in structure.accounts.values()
         },
-        **{ledger.cash(o.name): {currency: o.cash} for o in structure.operators.values()},
+        **{ledger.cash(o.name): {currency: o.cash} for o in structure.participants.values()},
         **{ledger.securities(i.name): dict(i.holdings) for i in structure.investors.values()},
     }
 
 
-def open_accounts(books: Books) -> None:
+def open_accounts(clearing: ClearingState) -> None:
     """Give each account that is new its opening balances."""
-    accounts = {ledger.collateral(name): each for name, each in books.structure.accounts.items()}
-    founding = not books.opened
-    for place, balances in open_balances(books.setup).items():
-        if place not in books.opened:
-            books.opened[place] = books.timeline.today
+    accounts = {ledger.collateral(name): each for name, each in clearing.structure.accounts.items()}
+    founding = not clearing.opened
+    for place, balances in open_balances(clearing.setup).items():
+        if place not in clearing.opened:
+            clearing.opened[place] = clearing.timeline.today
             for asset, amount in balances.items():
-                books.ledger.move(ledger.OUTSIDE, place, asset, amount, "opening balance")
+                clearing.ledger.move(ledger.OUTSIDE, place, asset, amount, "opening balance")
             if place in accounts:
-                upkeep.open_share(books, accounts[place])
+                upkeep.open_fund_share(clearing, accounts[place])
                 if accounts[place].is_main and not founding:  # C77
                     member = accounts[place].member
-                    books.tell(member, f"{member} is admitted as a clearing member", regulator=True)
+                    clearing.tell(
+                        member, f"{member} is admitted as a clearing member", regulator=True
+                    )
 
 
-def close_accounts(books: Books, before: Setup) -> None:
+def close_accounts(clearing: ClearingState, before: Setup) -> None:
     """Hand back whatever is held in an account, or of an instrument, that has gone."""
-    state, accounts = books.membership, books.structure.accounts
+    state, accounts = clearing.membership, clearing.structure.accounts
     for name in before.structure.accounts:
         if name not in accounts:
-            _refund(books, name)
+            _refund(clearing, name)
     if accounts.keys() < before.structure.accounts.keys():  # a ported share stays in the fund
-        _refill_fund(books)
-    kept = open_balances(books.setup)
+        _refill_fund(clearing)
+    kept = open_balances(clearing.setup)
     for place in open_balances(before):
         if place not in kept:
-            _empty(books, place)
-            books.opened.pop(place, None)
+            _empty(clearing, place)
+            clearing.opened.pop(place, None)
     for symbol in before.instruments:
-        if symbol not in books.setup.instruments:
+        if symbol not in clearing.setup.instruments:
             for place in kept:
-                held = books.ledger.balance(place, symbol)
-                books.ledger.move(place, ledger.OUTSIDE, symbol, held, "delisted")
+                held = clearing.ledger.balance(place, symbol)
+                clearing.ledger.move(place, ledger.OUTSIDE, symbol, held, "delisted")
     state.leaving = {member: day for member, day in state.leaving.items() if member in accounts}
     state.resigned = [member for member in state.resigned if member in accounts]
-    subs = books.structure.sub_accounts
-    books.day.offers = {leg: o for leg, o in books.day.offers.items() if o.sub_account in subs}
+    subs = clearing.structure.sub_accounts
+    clearing.day.offers = {
+        leg: o for leg, o in clearing.day.offers.items() if o.sub_account in subs
+    }
     state.portings = {
         name: each
         for name, each in state.portings.items()
@@ -90,54 +96,54 @@ def close_accounts(books: Books, before: Setup) -> None:
     }
 
 
-def review_resignations(books: Books) -> None:
+def review_resignations(clearing: ClearingState) -> None:
     """C4, each morning. After a default the shares stay for a month, and so for a recalculation."""
-    state, today = books.membership, books.timeline.today
+    state, today = clearing.membership, clearing.timeline.today
     for member, day in list(state.leaving.items()):
-        if member in books.defaults.members:
+        if member in clearing.defaults.members:
             state.held_until[member] = add_months(today, 1)
-        elif max(day, state.held_until.get(member, day)) <= today and not _owes(books, member):
-            for account in books.structure.accounts_of(member):
-                _refund(books, account.name)
-            _refill_fund(books)
+        elif max(day, state.held_until.get(member, day)) <= today and not _owes(clearing, member):
+            for account in clearing.structure.accounts_of(member):
+                _refund(clearing, account.name)
+            _refill_fund(clearing)
             del state.leaving[member]
             state.held_until.pop(member, None)
             state.resigned.append(member)
-            books.tell(
+            clearing.tell(
                 member,
                 f"{member} has resigned; its shares and collateral are returned",
                 regulator=True,
             )
 
 
-def owes_fund(books: Books, account: str) -> bool:
-    return any(d.account == account and d.purpose is not Purpose.REFUND for d in books.fund.dues)
+def owes_fund(clearing: ClearingState, account: str) -> bool:
+    return any(d.account == account and d.purpose is not Purpose.REFUND for d in clearing.fund.dues)
 
 
-def _owes(books: Books, member: str) -> bool:
-    accounts = books.structure.accounts_of(member)
-    unsettled = any(member in (each.member, each.operator) for each in books.positions)
-    unsettled = unsettled or is_involved(books, member)
-    return unsettled or any(owes_fund(books, each.name) for each in accounts)
+def _owes(clearing: ClearingState, member: str) -> bool:
+    accounts = clearing.structure.accounts_of(member)
+    unsettled = any(member in (each.member, each.participant) for each in clearing.positions)
+    unsettled = unsettled or is_involved(clearing, member)
+    return unsettled or any(owes_fund(clearing, each.name) for each in accounts)
 
 
-def _refill_fund(books: Books) -> None:
+def _refill_fund(clearing: ClearingState) -> None:
     """C54: a fund with no day behind it has nothing to be sized from."""
-    if books.fund.samples and books.fund.required:
-        upkeep.after_loss(books)
+    if clearing.fund.samples and clearing.fund.required:
+        upkeep.after_loss(clearing)
 
 
-def _refund(books: Books, account: str) -> None:
-    _empty(books, ledger.collateral(account))
-    _empty(books, ledger.share(account))
-    books.fund.required.pop(account, None)
-    books.fund.ported.pop(account, None)
-    books.fund.dues = [due for due in books.fund.dues if due.account != account]
-    books.risk.margins.pop(account, None)
-    books.risk.opening.pop(account, None)
-    books.day.flows.pop(account, None)
+def _refund(clearing: ClearingState, account: str) -> None:
+    _empty(clearing, ledger.collateral(account))
+    _empty(clearing, ledger.fund_share(account))
+    clearing.fund.required.pop(account, None)
+    clearing.fund.ported.pop(account, None)
+    clearing.fund.dues = [due for due in clearing.fund.dues if due.account != account]
+    clearing.risk.margins.pop(account, None)
+    clearing.risk.opening.pop(account, None)
+    clearing.day.flows.pop(account, None)
 
 
-def _empty(books: Books, place: str) -> None:
-    for asset, amount in books.ledger.holdings(place).items():
-        books.ledger.move(place, ledger.OUTSIDE, asset, amount, "account closed")
+def _empty(clearing: ClearingState, place: str) -> None:
+    for asset, amount in clearing.ledger.holdings(place).items():
+        clearing.ledger.move(place, ledger.OUTSIDE, asset, amount, "account closed")

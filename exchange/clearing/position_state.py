@@ -5,8 +5,8 @@ from typing import NamedTuple, TypeAlias
 
 from msgspec import Struct
 
-from exchange.orders import Side
-from exchange.units import Cents, divide_half_up
+from exchange.base.units import Cents, divide_half_up
+from exchange.model.orders import Side
 
 
 class Position(Struct, array_like=True, omit_defaults=True, gc=False):
@@ -20,23 +20,23 @@ class Position(Struct, array_like=True, omit_defaults=True, gc=False):
     sub_account: str
     trading_member: str
     investor: str  # the order's Account, if it gave one
-    client_id: str
+    cl_ord_id: str
     symbol: str
     side: Side
-    block: int  # C58: the trade's id if it settles bilaterally, or else 0
+    block_trade: int  # C58: the trade's id if it settles bilaterally, or else 0
     quantity: int = 0
     value: Cents = 0
     final: bool = False
-    operator: str = ""  # C43: who settles it, if not its member
+    participant: str = ""  # C43: who settles it, if not its member
     depot: str = ""  # C46: the securities account, once named
-    blocked: int = 0  # of a sale
+    reserved: int = 0  # of a sale
     in_cycle: bool = False  # a cycle has started on it, so its naming stands
     fees: Cents = 0  # C41: shown in the gross amount, and never settled by the house
     recalled: bool = False  # C44: taken back from an operator, so not handed to one unasked
 
     @property
     def settler(self) -> str:
-        return self.operator or self.member
+        return self.participant or self.member
 
     @property
     def gross(self) -> Cents:
@@ -53,10 +53,10 @@ class Position(Struct, array_like=True, omit_defaults=True, gc=False):
             self.sub_account,
             self.trading_member,
             self.investor,
-            self.client_id,
+            self.cl_ord_id,
             self.symbol,
             self.side,
-            self.block,
+            self.block_trade,
         )
 
     def value_of(self, quantity: int) -> Cents:

@@ -6,6 +6,8 @@ from datetime import date
 
 from msgspec.structs import replace
 
+from exchange.base.tracked import Tracked
+from exchange.base.units import Cents
 from exchange.clearing.position_state import (
     BatchKey,
     Exposure,
@@ -14,8 +16,6 @@ from exchange.clearing.position_state import (
     Position,
     PositionsState,
 )
-from exchange.tracked import Tracked
-from exchange.units import Cents
 
 
 class Positions:
@@ -38,7 +38,7 @@ class Positions:
     def __iter__(self) -> Iterator[Position]:
         return iter(self.by_id.values())
 
-    def state(self) -> PositionsState:
+    def snapshot(self) -> PositionsState:
         return PositionsState(list(self.by_id.values()), self._last_id)
 
     @property
@@ -82,7 +82,7 @@ class Positions:
     def split(self, position: Position, quantity: int, value: Cents, **changes: object) -> Position:
         """Move unblocked quantity to a new, final position that differs by `changes`."""
         self._last_id += 1
-        fresh = {"id": self._last_id, "quantity": 0, "value": 0, "blocked": 0, "final": True}
+        fresh = {"id": self._last_id, "quantity": 0, "value": 0, "reserved": 0, "final": True}
         fresh["fees"] = fees = position.fees * quantity // position.quantity
         position.fees -= fees
         self._index(part := replace(position, **(fresh | changes)))
@@ -150,7 +150,7 @@ class Positions:
         self._expose(position, quantity, value)
 
     def _expose(self, position: Position, quantity: int, value: Cents) -> None:
-        if not position.block:
+        if not position.block_trade:
             day = position.trade_date
             exposures = self._exposures.setdefault(position.account, {})
             had, cost = exposures.pop((day, position.symbol), (0, 0))

@@ -5,10 +5,10 @@ from typing import Final
 
 from msgspec import Struct
 
-from exchange.dropcopy import ClosingPrice
+from exchange.base.units import CENT, Cents, Price, divide_half_up
+from exchange.model.dropcopy import ClosingPrice
 from exchange.products.terms import ONE
-from exchange.setup.model import Instrument
-from exchange.units import CENT, Cents, Price, divide_half_up
+from exchange.refdata.setup import Instrument
 
 _CLOSES_KEPT: Final = 30
 

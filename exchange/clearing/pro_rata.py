@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from exchange.units import Cents
+from exchange.base.units import Cents
 
 
 def pro_rata(amount: Cents, weights: Mapping[str, int]) -> dict[str, Cents]:

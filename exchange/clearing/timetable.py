@@ -4,22 +4,22 @@ from collections.abc import Callable
 from datetime import date, time
 from functools import lru_cache
 
-from exchange.calendar import Calendar
-from exchange.clearing.books import Books
+from exchange.base.calendar import Calendar
+from exchange.base.timeline import Alarm
+from exchange.base.units import Time
 from exchange.clearing.capture_state import DayState
-from exchange.clearing.default import procedure, sanctions, standing
+from exchange.clearing.default import declaration, procedure, sanctions
 from exchange.clearing.derivatives import expiry
 from exchange.clearing.fund import upkeep
 from exchange.clearing.risk import limits
 from exchange.clearing.settlement.cycles import run_cycle
 from exchange.clearing.settlement.instructions import end_instructions
-from exchange.timeline import Alarm
-from exchange.units import Time
+from exchange.clearing.state import ClearingState
 
 
-def steps(books: Books) -> list[tuple[time, Callable[[Books], None]]]:
+def steps(clearing: ClearingState) -> list[tuple[time, Callable[[ClearingState], None]]]:
     """Steps at the same time run in this order."""
-    rules = books.rules
+    rules = clearing.rules
     *earlier, last = rules.cycles_at
     # With delivery assumed, one cycle does it all, and obligations show until it has run.
     cycles = [(rules.stage_a_at, stage_a), *((clock, cycle) for clock in earlier)]
@@ -39,66 +39,66 @@ def _moment(calendar: Calendar, day: date, clock: time) -> Time:
     return calendar.at(day, clock)
 
 
-def wait_for_step(books: Books) -> None:
-    timeline, calendar = books.timeline, books.setup.calendar
-    moments = (_moment(calendar, timeline.today, clock) for clock, _ in steps(books))
+def wait_for_step(clearing: ClearingState) -> None:
+    timeline, calendar = clearing.timeline, clearing.setup.calendar
+    moments = (_moment(calendar, timeline.today, clock) for clock, _ in steps(clearing))
     timeline.clear(Alarm.CLEARING, "")
     if later := [moment for moment in moments if moment > timeline.now]:
         timeline.set(Alarm.CLEARING, "", min(later))
 
 
-def take_steps(books: Books) -> None:
-    timeline, paused = books.timeline, books.settlement.paused_until
+def take_steps(clearing: ClearingState) -> None:
+    timeline, paused = clearing.timeline, clearing.settlement.paused_until
     if paused is None or timeline.today > paused:  # C12
-        for clock, step in steps(books):
-            if _moment(books.setup.calendar, timeline.today, clock) == timeline.now:
-                step(books)
-    wait_for_step(books)
+        for clock, step in steps(clearing):
+            if _moment(clearing.setup.calendar, timeline.today, clock) == timeline.now:
+                step(clearing)
+    wait_for_step(clearing)
 
 
-def stage_a(books: Books) -> None:
-    run_cycle(books, with_cash=False)
+def stage_a(clearing: ClearingState) -> None:
+    run_cycle(clearing, with_cash=False)
 
 
-def cycle(books: Books) -> None:
-    run_cycle(books)
-    standing.review(books)
+def cycle(clearing: ClearingState) -> None:
+    run_cycle(clearing)
+    declaration.review(clearing)
 
 
-def last_cycle(books: Books) -> None:
-    run_cycle(books, last=True)
-    end_instructions(books)
-    standing.note_fails(books)
-    standing.review(books)
+def last_cycle(clearing: ClearingState) -> None:
+    run_cycle(clearing, last=True)
+    end_instructions(clearing)
+    declaration.note_fails(clearing)
+    declaration.review(clearing)
 
 
-def before_opening(books: Books) -> None:
-    if any(batch.overdue for batch in books.settlement.batches):
-        run_cycle(books, overdue_only=True)  # a fail cured overnight avoids the block (C61)
-    sanctions.collect_fines(books)
-    standing.before_opening(books)
+def before_opening(clearing: ClearingState) -> None:
+    if any(batch.overdue for batch in clearing.settlement.batches):
+        run_cycle(clearing, overdue_only=True)  # a fail cured overnight avoids the block (C61)
+    sanctions.collect_fines(clearing)
+    declaration.before_opening(clearing)
 
 
-def finalise(books: Books) -> None:
-    books.positions.finalise()
-    expiry.settle_delivered(books)
+def finalise(clearing: ClearingState) -> None:
+    clearing.positions.finalise()
+    expiry.settle_delivered(clearing)
 
 
-def evening_risk(books: Books) -> None:
-    limits.run_risk(books, with_today=True)
+def evening_risk(clearing: ClearingState) -> None:
+    limits.run_risk(clearing, with_today=True)
 
 
-def end_day(books: Books) -> None:
+def end_day(clearing: ClearingState) -> None:
     """At midnight, for whatever traded or closed after the evening's steps."""
-    expiry.end_day(books)
-    finalise(books)
-    evening_risk(books)
-    upkeep.end_day(books)
-    books.day = DayState()
+    expiry.end_day(clearing)
+    finalise(clearing)
+    evening_risk(clearing)
+    upkeep.end_day(clearing)
+    clearing.day = DayState()
 
 
-def start_day(books: Books) -> None:
-    limits.run_risk(books, with_today=False)
-    upkeep.start_day(books)
-    limits.refresh(books)
-    wait_for_step(books)
+def start_day(clearing: ClearingState) -> None:
+    limits.run_risk(clearing, with_today=False)
+    upkeep.start_day(clearing)
+    limits.refresh(clearing)
+    wait_for_step(clearing)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
-from exchange.setup import values
-from exchange.setup.reading import SettingError, read_table, setting
-from exchange.units import Price, divide_half_up, show_price
+from exchange.base import values
+from exchange.base.settings import SettingError, read_table, setting
+from exchange.base.units import Price, divide_half_up, show_price
 
 
 class Split(NamedTuple):

@@ -7,14 +7,14 @@ from decimal import Context, Decimal, localcontext
 from math import ceil, floor
 from typing import Any, Final
 
-from exchange.calendar import add_months
-from exchange.orders import BUY, Side
+from exchange.base import values
+from exchange.base.calendar import add_months
+from exchange.base.refusal import Reason, Refusal
+from exchange.base.settings import setting
+from exchange.base.ticks import TickGrid
+from exchange.base.units import MAX_DIGITS, UNIT, WHOLE, Price, Rate, show_price
+from exchange.model.orders import BUY, Side
 from exchange.products.terms import Terms
-from exchange.refusal import Reason, Refusal
-from exchange.setup import values
-from exchange.setup.reading import setting
-from exchange.setup.ticks import TickGrid
-from exchange.units import MAX_DIGITS, UNIT, WHOLE, Price, Rate, show_price
 
 _PAR: Final = 100
 _LOWEST_YIELD: Final = -10

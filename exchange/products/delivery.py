@@ -8,9 +8,9 @@ from functools import lru_cache
 from typing import Any, Final, NamedTuple
 from zoneinfo import ZoneInfo
 
-from exchange.calendar import Calendar, add_months
-from exchange.setup import values
-from exchange.units import HOUR, Time
+from exchange.base import values
+from exchange.base.calendar import Calendar, add_months
+from exchange.base.units import HOUR, Time
 
 MONTH: Final = 1  # D19: the delivery durations, in months
 QUARTER: Final = 3

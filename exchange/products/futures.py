@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from enum import StrEnum
 from zoneinfo import ZoneInfo
 
-from exchange.calendar import Calendar
+from exchange.base import values
+from exchange.base.calendar import Calendar
+from exchange.base.settings import setting
+from exchange.base.units import Price
 from exchange.products.delivery import MONTH, Load, Period, Profile, megawatt_hours, read_period
 from exchange.products.terms import ONE, Life, Terms
-from exchange.setup import values
-from exchange.setup.reading import setting
-from exchange.units import Price
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

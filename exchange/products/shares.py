@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from exchange.calendar import Calendar
+from exchange.base import values
+from exchange.base.calendar import Calendar
+from exchange.base.settings import setting
 from exchange.products.actions import Action, Entitlement, read_actions
 from exchange.products.terms import Terms
-from exchange.setup import values
-from exchange.setup.reading import setting
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

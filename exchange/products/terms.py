@@ -5,12 +5,12 @@ from datetime import date
 from enum import StrEnum
 from typing import Final, NamedTuple
 
-from exchange.calendar import Calendar
-from exchange.orders import Side
+from exchange.base.calendar import Calendar
+from exchange.base.refusal import Reason, Refusal
+from exchange.base.ticks import TickGrid
+from exchange.base.units import Price
+from exchange.model.orders import Side
 from exchange.products.actions import Entitlement
-from exchange.refusal import Reason, Refusal
-from exchange.setup.ticks import TickGrid
-from exchange.units import Price
 
 ONE: Final = 100  # a size of one, in hundredths
 

@@ -2,71 +2,72 @@
 
 from msgspec.structs import replace
 
-from exchange.events import Phase, Triggered
-from exchange.orders import WORKING, Order, Standing, Status
-from exchange.trading import limits, makers
-from exchange.trading.auction import uncross
-from exchange.trading.floor import Floor
-from exchange.trading.listing import Listing
-from exchange.trading.matching import work
-from exchange.trading.standing import recheck, standing_of
+from exchange.model.events import Phase, Triggered
+from exchange.model.orders import WORKING, Order, Placement, Status
+from exchange.trading.book.listing import Listing
+from exchange.trading.engine import MatchingEngine
+from exchange.trading.makers import duties
+from exchange.trading.matching import limits
+from exchange.trading.matching.auction import uncross
+from exchange.trading.matching.continuous import match_order
+from exchange.trading.matching.placement import placement_of, recheck
 
 _SHUT = (Phase.HALTED, Phase.CLOSED, Phase.OPENING_AUCTION)
 
 
-def settle(floor: Floor) -> None:
+def follow_up(matcher: MatchingEngine) -> None:
     """D32, D51: refilled slices enter first, then fired stops, oldest first. Each may fire more."""
-    while floor.fired or floor.incoming or floor.to_watch:
-        if floor.to_watch:
-            listing = next(iter(floor.to_watch))
-            del floor.to_watch[listing]
-            limits.watch(floor, listing)
-            if listing.symbol in floor.making.series:
-                makers.observe(floor, listing)
-        elif floor.fired:
-            _announce_fired(floor)
+    while matcher.fired or matcher.incoming or matcher.to_watch:
+        if matcher.to_watch:
+            listing = next(iter(matcher.to_watch))
+            del matcher.to_watch[listing]
+            limits.watch(matcher, listing)
+            if listing.symbol in matcher.making.series:
+                duties.observe(matcher, listing)
+        elif matcher.fired:
+            _announce_fired(matcher)
         else:
-            _enter(floor, floor.incoming.popleft())
+            _enter(matcher, matcher.incoming.popleft())
 
 
-def _announce_fired(floor: Floor) -> None:
-    fired, floor.fired = floor.fired, []
+def _announce_fired(matcher: MatchingEngine) -> None:
+    fired, matcher.fired = matcher.fired, []
     for order in sorted(fired, key=lambda order: order.id):
         if order.leaves:
-            floor.events.append(Triggered(replace(order)))
-            floor.incoming.append(order)
+            matcher.events.append(Triggered(replace(order)))
+            matcher.incoming.append(order)
 
 
-def _enter(floor: Floor, order: Order) -> None:
+def _enter(matcher: MatchingEngine, order: Order) -> None:
     """An order whose instrument cannot take it now stays held until it can."""
-    listing = floor.listings[order.ticket.symbol]
+    listing = matcher.listings[order.request.symbol]
     if (
         order.status is Status.OPEN
-        and order.standing is Standing.HELD
+        and order.placement is Placement.HELD
         and listing.phase not in _SHUT
-        and recheck(floor, listing, order)
-        and standing_of(listing, order.ticket, order.price, fired=True) is WORKING
+        and recheck(matcher, listing, order)
+        and placement_of(listing, order.request, order.price, fired=True) is WORKING
     ):
-        floor.stand(listing, order, WORKING)
-        work(floor, listing, order)
+        matcher.place(listing, order, WORKING)
+        match_order(matcher, listing, order)
 
 
-def release_held(floor: Floor, listing: Listing) -> None:
+def release_held(matcher: MatchingEngine, listing: Listing) -> None:
     """Stops that have only just fired keep their turn among those of other instruments (D32)."""
     if listing.phase not in _SHUT:
-        held = {each.id for each in listing.aside.values() if each.standing is Standing.HELD}
-        held -= {order.id for order in floor.fired}
-        floor.incoming.extend(listing.aside[number] for number in sorted(held))
+        held = {each.id for each in listing.aside.values() if each.placement is Placement.HELD}
+        held -= {order.id for order in matcher.fired}
+        matcher.incoming.extend(listing.aside[number] for number in sorted(held))
 
 
-def uncross_finally(floor: Floor, listing: Listing) -> None:
+def uncross_finally(matcher: MatchingEngine, listing: Listing) -> None:
     """With no trading to follow, slices that were left out take part in further rounds."""
     while True:
-        waiting = len(floor.incoming)
-        uncross(floor, listing)
-        if len(floor.incoming) == waiting:
+        waiting = len(matcher.incoming)
+        uncross(matcher, listing)
+        if len(matcher.incoming) == waiting:
             return
-        refilled = [floor.incoming.pop() for _ in range(len(floor.incoming) - waiting)]
+        refilled = [matcher.incoming.pop() for _ in range(len(matcher.incoming) - waiting)]
         for order in reversed(refilled):
-            floor.stand(listing, order, WORKING)
-            work(floor, listing, order)
+            matcher.place(listing, order, WORKING)
+            match_order(matcher, listing, order)

@@ -7,10 +7,10 @@ from secrets import token_hex
 from time import time_ns
 from typing import Final, NamedTuple, TypeAlias
 
-from gateway.fix import tags
-from gateway.fix.codes import MsgType
-from gateway.fix.glossary import code_of, tag_of
-from gateway.fix.wire import timestamp
+from gateway.codec import tags
+from gateway.codec.codes import MsgType
+from gateway.codec.glossary import code_of, tag_of
+from gateway.codec.wire import timestamp
 
 Number: TypeAlias = int | str | Decimal
 AT_MARKET: Final = "market"
@@ -28,11 +28,11 @@ class Request(NamedTuple):
 
 
 def by_tag(fields: Mapping[str, object]) -> dict[str, str]:
-    named = ((tag_of(name), spell(value)) for name, value in fields.items())
+    named = ((tag_of(name), format_value(value)) for name, value in fields.items())
     return {tag: code_of(tag, value) for tag, value in named}
 
 
-def spell(value: object) -> str:
+def format_value(value: object) -> str:
     if isinstance(value, bool):
         return "Y" if value else "N"
     return f"{value:f}" if isinstance(value, Decimal) else str(value)
@@ -51,41 +51,41 @@ class Blotter:
             tags.HANDL_INST: _AUTOMATED,
             tags.SYMBOL: symbol,
             tags.SIDE: code_of(tags.SIDE, side),
-            tags.ORDER_QTY: spell(quantity),
+            tags.ORDER_QTY: format_value(quantity),
             **_priced(price),
         }
         return self._remember(MsgType.NEW_ORDER, terms, more)
 
     def replace(
-        self, client_id: str, quantity: Number | None, price: Number | None, more: dict[str, str]
+        self, cl_ord_id: str, quantity: Number | None, price: Number | None, more: dict[str, str]
     ) -> Request:
-        terms = self._terms(client_id) | {tags.ORIG_CL_ORD_ID: client_id}
+        terms = self._terms(cl_ord_id) | {tags.ORIG_CL_ORD_ID: cl_ord_id}
         if quantity is not None:
-            terms[tags.ORDER_QTY] = spell(quantity)
+            terms[tags.ORDER_QTY] = format_value(quantity)
         if price is not None:
             terms = _without(terms, tags.PRICE, tags.YIELD) | _priced(price)
         if any(tag in more for tag in (tags.TIME_IN_FORCE, *_EXPIRY)):
             terms = _without(terms, *_EXPIRY)
         return self._remember(MsgType.REPLACE, terms, more)
 
-    def cancel(self, client_id: str, more: dict[str, str]) -> Request:
-        terms = self._about(client_id, tags.ORDER_QTY) | {tags.ORIG_CL_ORD_ID: client_id}
+    def cancel(self, cl_ord_id: str, more: dict[str, str]) -> Request:
+        terms = self._about(cl_ord_id, tags.ORDER_QTY) | {tags.ORIG_CL_ORD_ID: cl_ord_id}
         request = self._remember(MsgType.CANCEL, terms, more)
         named = request.fields[tags.CL_ORD_ID]
-        self._orders[named] = self._terms(client_id) | self._orders[named]
+        self._orders[named] = self._terms(cl_ord_id) | self._orders[named]
         return request
 
-    def status(self, client_id: str, more: dict[str, str]) -> Request:
+    def status(self, cl_ord_id: str, more: dict[str, str]) -> Request:
         return Request(
-            MsgType.STATUS_REQUEST, {tags.CL_ORD_ID: client_id} | self._about(client_id) | more
+            MsgType.STATUS_REQUEST, {tags.CL_ORD_ID: cl_ord_id} | self._about(cl_ord_id) | more
         )
 
-    def _terms(self, client_id: str) -> dict[str, str]:
+    def _terms(self, cl_ord_id: str) -> dict[str, str]:
         unknown = {tags.SIDE: "1", tags.ORDER_QTY: "1", tags.ORD_TYPE: _MARKET}
-        return self._orders.get(client_id, unknown)
+        return self._orders.get(cl_ord_id, unknown)
 
-    def _about(self, client_id: str, *also: str) -> dict[str, str]:
-        terms = self._terms(client_id)
+    def _about(self, cl_ord_id: str, *also: str) -> dict[str, str]:
+        terms = self._terms(cl_ord_id)
         return {tag: terms[tag] for tag in (tags.SYMBOL, tags.SIDE, *also) if tag in terms}
 
     def _remember(self, kind: str, terms: dict[str, str], more: dict[str, str]) -> Request:
@@ -103,7 +103,7 @@ class Blotter:
 def _priced(price: Number | None) -> dict[str, str]:
     if price is None or price == AT_MARKET:
         return {tags.ORD_TYPE: _MARKET}
-    limit = spell(price)
+    limit = format_value(price)
     tag = tags.YIELD if limit.endswith(PERCENT) else tags.PRICE
     return {tags.ORD_TYPE: _LIMIT, tag: limit.removesuffix(PERCENT)}
 

@@ -7,12 +7,12 @@ import threading
 from functools import partial
 from pathlib import Path
 
-from gateway import logs
-from gateway.errors import Failure
-from gateway.server.console_site import ConsoleSite
-from gateway.server.serve import Launch, serve
-from gateway.venue.address import read_address
-from gateway.venue.file import load_venue
+from emporion import logs
+from emporion.config.venue_file import load_venue
+from emporion.errors import Failure
+from emporion.server.console_site import ConsoleSite
+from emporion.server.serve import Launch, serve
+from gateway.session.address import read_address
 
 
 def _end_when_input_closes(folder: Path) -> None:

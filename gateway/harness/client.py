@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from itertools import count
 from typing import Final, Self
 
-from gateway.errors import Failure
-from gateway.fix import tags
-from gateway.fix.codes import MsgType
-from gateway.fix.glossary import code_of, tag_of
-from gateway.fix.labels import ROUTING
-from gateway.fix.wire import SOH, fields
-from gateway.harness.blotter import Blotter, Number, Request, by_tag, spell
+from emporion.errors import Failure
+from gateway.codec import tags
+from gateway.codec.codes import MsgType
+from gateway.codec.glossary import code_of, tag_of
+from gateway.codec.routing import ROUTING
+from gateway.codec.wire import SOH, fields
+from gateway.harness.blotter import Blotter, Number, Request, by_tag, format_value
 from gateway.harness.connection import Initiator, Login
 from gateway.harness.pattern import pattern
 from gateway.harness.received import Received
@@ -51,14 +51,14 @@ class Client:
 
     def send(self, kind: str, /, *pairs: tuple[str | int, object], **named: object) -> None:
         """Send any message, by FIX name or type. Use `pairs` for raw tags and repeating groups."""
-        given = [(tag_of(field), spell(value)) for field, value in (*pairs, *named.items())]
+        given = [(tag_of(field), format_value(value)) for field, value in (*pairs, *named.items())]
         self._send(code_of(tags.MSG_TYPE, kind), ((t, code_of(t, value)) for t, value in given))
 
     async def receive(
         self, kind: str | None = None, /, timeout: float | None = None, **named: object
     ) -> Received:
         """Take the first message that matches out of the inbox, waiting for it if need be."""
-        wanted = pattern(kind, {name: spell(value) for name, value in named.items()})
+        wanted = pattern(kind, {name: format_value(value) for name, value in named.items()})
 
         def first() -> Received | None:
             return next(filter(wanted.matches, self.inbox), None)

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from time import time_ns
 from typing import Final, cast
 
-from gateway.errors import Failure
-from gateway.fix import tags
-from gateway.fix.codes import SESSION_TYPES, MsgType
-from gateway.fix.message import Message, parse_own
-from gateway.fix.versions import FIX42, FIX50SP2, SP2_APPL_VER_ID, Version
-from gateway.fix.wire import Framer, fields, seal, timestamp, to_bytes
-from gateway.venue.address import Address
+from emporion.errors import Failure
+from gateway.codec import tags
+from gateway.codec.codes import SESSION_TYPES, MsgType
+from gateway.codec.message import Message, parse_own
+from gateway.codec.versions import FIX42, FIX50SP2, SP2_APPL_VER_ID, Version
+from gateway.codec.wire import Framer, encode_frame, fields, timestamp, to_bytes
+from gateway.session.address import Address
 
 _HEARTBEAT_SECONDS: Final = 30
 _LONGEST_FRAME: Final = 2**30
@@ -126,10 +126,10 @@ class Initiator:
 
     async def sync(self) -> None:
         """Return once everything that the venue has sent so far has been delivered."""
-        ticket = f"emporion-sync-{self.next_out}"
-        self._unanswered.add(ticket)
-        self.send(MsgType.TEST_REQUEST, fields((tags.TEST_REQ_ID, ticket)))
-        await self.until(lambda: ticket not in self._unanswered, "an answer to a TestRequest")
+        test_id = f"emporion-sync-{self.next_out}"
+        self._unanswered.add(test_id)
+        self.send(MsgType.TEST_REQUEST, fields((tags.TEST_REQ_ID, test_id)))
+        await self.until(lambda: test_id not in self._unanswered, "an answer to a TestRequest")
 
     async def until(
         self, condition: Callable[[], object], what: str, timeout: float | None = None
@@ -225,7 +225,7 @@ class Initiator:
             (tags.SENDING_TIME, now),
         )
         if self.wire is not None and not (self.wire.hung_up or self.wire.transport.is_closing()):
-            frame = seal(login.fix.begin_string.encode(), to_bytes(header + body))
+            frame = encode_frame(login.fix.begin_string.encode(), to_bytes(header + body))
             self.wire.transport.write(frame)
 
     def _start_heartbeats(self) -> None:

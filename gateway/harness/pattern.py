@@ -5,10 +5,10 @@ from decimal import Decimal, InvalidOperation
 from enum import StrEnum
 from typing import NamedTuple
 
-from exchange.setup.reading import suggestion
-from gateway.fix import tags
-from gateway.fix.codes import SESSION_TYPES, MsgType
-from gateway.fix.glossary import code_of, field_label, glossary, show_value, tag_of
+from exchange.base.settings import suggestion
+from gateway.codec import tags
+from gateway.codec.codes import SESSION_TYPES, MsgType
+from gateway.codec.glossary import code_of, field_label, glossary, show_value, tag_of
 from gateway.harness.received import KINDS, Received
 
 

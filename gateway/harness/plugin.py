@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Final
 
 import pytest
 
-from gateway.errors import Failure
+from emporion.errors import Failure
 
 if TYPE_CHECKING:
     from gateway.harness.private import PrivateVenue

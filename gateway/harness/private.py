@@ -14,15 +14,15 @@ from typing import Any, Final, Self
 
 import tomli_w
 
-from exchange.setup.reading import Table
-from gateway.errors import Failure
+from emporion.config.tls import FILE_KEYS, located
+from emporion.config.toml import parse_toml, read_toml, with_full_paths
+from emporion.config.venue_file import VenueFile, read_venue
+from emporion.errors import Failure
+from emporion.reports.catalogue import run_report
+from emporion.resources import BUNDLED_VENUE
+from exchange.base.settings import Table
 from gateway.harness.target import Target
-from gateway.reports.catalogue import run_report
-from gateway.resources import BUNDLED_VENUE
-from gateway.venue.address import Address, read_address
-from gateway.venue.file import VenueFile, read_venue
-from gateway.venue.tls import FILE_KEYS, located
-from gateway.venue.toml import parse_toml, read_toml, with_full_paths
+from gateway.session.address import Address, read_address
 
 _START_SECONDS: Final = 60
 _STOP_SECONDS: Final = 30

@@ -3,11 +3,11 @@
 from decimal import Decimal
 from typing import Final
 
-from gateway.fix import tags
-from gateway.fix.codes import ExecType, MsgType, QuoteStatus
-from gateway.fix.glossary import field_label, glossary, show_value, tag_of
-from gateway.fix.message import Message
-from gateway.fix.status import HALT
+from gateway.codec import tags
+from gateway.codec.codes import ExecType, MsgType, QuoteStatus
+from gateway.codec.glossary import field_label, glossary, show_value, tag_of
+from gateway.codec.message import Message
+from gateway.messages.status import HALT
 
 _BY_EXEC_TYPE: Final = {
     ExecType.NEW: "new",

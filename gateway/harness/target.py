@@ -2,14 +2,14 @@
 
 from typing import TypeVar
 
-from exchange.setup.reading import suggestion
-from gateway.errors import BadInput
+from emporion.config.tls import client_context
+from emporion.config.venue_file import VenueFile
+from emporion.errors import BadInput
+from exchange.base.settings import suggestion
 from gateway.harness.client import Client, Operator, Trader
 from gateway.harness.connection import Login
-from gateway.venue.address import Address
-from gateway.venue.file import VenueFile
-from gateway.venue.sessions import Role
-from gateway.venue.tls import client_context
+from gateway.session.address import Address
+from gateway.session.settings import Role
 
 C = TypeVar("C", bound=Client)
 

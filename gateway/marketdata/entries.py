@@ -4,15 +4,16 @@ from collections.abc import Collection
 from enum import Enum, StrEnum, auto
 from typing import Final, NamedTuple
 
-from exchange.dropcopy import TradeRecord
-from exchange.events import Phase
-from exchange.orders import BUY, SELL
+from exchange.base.units import Price, Time
+from exchange.model.dropcopy import TradeRecord
+from exchange.model.events import Phase
+from exchange.model.orders import BUY, SELL
 from exchange.products.terms import DERIVATIVES
-from exchange.trading import auction, settlement_price
-from exchange.trading.bands import UNBOUNDED, Band
-from exchange.trading.floor import Floor
-from exchange.trading.listing import Listing
-from exchange.units import Price, Time
+from exchange.trading.book.bands import UNBOUNDED, Band
+from exchange.trading.book.listing import Listing
+from exchange.trading.engine import MatchingEngine
+from exchange.trading.matching import auction
+from exchange.trading.phases import settlement_price
 from gateway.marketdata.ladder import rungs
 
 
@@ -64,7 +65,7 @@ def levels(listing: Listing, topics: Collection[Topic], depth: int) -> list[Entr
     ]
 
 
-def figures(floor: Floor, listing: Listing, *, projected: bool) -> dict[Topic, Entry]:
+def figures(matcher: MatchingEngine, listing: Listing, *, projected: bool) -> dict[Topic, Entry]:
     """The entries of which an instrument has one at most."""
     day = listing.state.statistics
     prices = {Topic.LAST: day.last, Topic.OPEN: day.open, Topic.HIGH: day.high, Topic.LOW: day.low}
@@ -74,7 +75,7 @@ def figures(floor: Floor, listing: Listing, *, projected: bool) -> dict[Topic, E
     if settlement_price.applies(listing):
         found.append(Entry(Topic.SETTLEMENT, listing.reference))
     if listing.instrument.type in DERIVATIVES:
-        interest = settlement_price.open_interest(floor, listing)
+        interest = matcher.house.open_interest(listing.symbol)
         found.append(Entry(Topic.OPEN_INTEREST, quantity=interest))
     if projected and (projection := shown_projection(listing)):
         found.append(Entry(Topic.PROJECTION, *projection))
@@ -87,7 +88,7 @@ def limits_of(listing: Listing) -> Band | None:
 
 def shown_projection(listing: Listing) -> auction.Projection | None:
     """D52, D99: beside the published book, a projection that counted hidden quantity shows it."""
-    return auction.project(listing, shown_only=True) if listing.phase in _CALLS else None
+    return auction.project(listing, displayed_only=True) if listing.phase in _CALLS else None
 
 
 def trade_entry(trade: TradeRecord, action: Action) -> Entry:

@@ -2,29 +2,29 @@
 
 from functools import partial
 
-from exchange.events import Accepted, Event
-from gateway.fix.codes import MsgType
-from gateway.fix.session import Session
+from exchange.model.events import Accepted, Event
+from gateway.codec.codes import MsgType
+from gateway.handlers.audience import Audience
+from gateway.handlers.router import Handler, Handlers
 from gateway.marketdata import news, securities
 from gateway.marketdata.prices import Prices
-from gateway.marketdata.standing import Standing
-from gateway.server.audience import Audience
-from gateway.server.engine import Engine
-from gateway.server.router import Handler, Handlers
-from gateway.venue.sessions import Role
+from gateway.marketdata.status_requests import StatusRequests
+from gateway.ports import Engine
+from gateway.session.session import Session
+from gateway.session.settings import Role
 
 
 class Feed:
     def __init__(self, engine: Engine, audience: Audience) -> None:
         self._audience = audience
         self._prices = Prices(engine)
-        self._standing = Standing(engine)
+        self._statuses = StatusRequests(engine)
         requests: dict[str, Handler] = {
             MsgType.MARKET_DATA_REQUEST: self._prices.request,
             MsgType.SECURITY_LIST_REQUEST: partial(securities.security_list, engine),
             securities.DEFINITION_REQUEST: partial(securities.security_definitions, engine),
-            MsgType.SECURITY_STATUS_REQUEST: self._standing.instrument,
-            MsgType.TRADING_SESSION_STATUS_REQUEST: self._standing.market,
+            MsgType.SECURITY_STATUS_REQUEST: self._statuses.instrument,
+            MsgType.TRADING_SESSION_STATUS_REQUEST: self._statuses.market,
         }
         self.handlers: Handlers = {Role.TRADER: requests, Role.OPERATOR: requests}
 
@@ -34,16 +34,16 @@ class Feed:
             self._prices.observe(events)
         if len(events) == 1 and type(events[0]) is Accepted:
             return  # the commonest case by far
-        self._standing.observe(events)
+        self._statuses.observe(events)
         if not news.NEWSWORTHY.isdisjoint(map(type, events)):
             news.spread(self._audience, events)
 
     def flush(self) -> None:
         """At the end of each turn, and before the answer to any TestRequest."""
         self._prices.flush()
-        self._standing.flush()
+        self._statuses.flush()
 
     def session_left(self, session: Session) -> None:
         """Its subscriptions end."""
         self._prices.session_left(session)
-        self._standing.session_left(session)
+        self._statuses.session_left(session)

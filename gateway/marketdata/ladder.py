@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeAlias
 
 from sortedcontainers import SortedDict
 
-from exchange.orders import Order, Side
-from exchange.trading.book import BookSide
-from exchange.units import Price
+from exchange.base.units import Price
+from exchange.model.orders import Order, Side
+from exchange.trading.book.order_book import BookSide
 
 
 class Rung(NamedTuple):
@@ -22,7 +22,7 @@ Step: TypeAlias = tuple[Price, Rung | None, Rung | None]  # a level before and a
 def rungs(side: BookSide, depth: int) -> Iterator[tuple[Price, Rung]]:
     """Best first; depth 0 is all. An auction's market orders have no price to be shown at."""
     priced = (
-        (level.price, Rung(level.shown, len(level.orders)))
+        (level.price, Rung(level.displayed, len(level.orders)))
         for level in side
         if level.price is not None
     )
@@ -48,9 +48,9 @@ class Ladder:
                 order
                 and order.stamp
                 and order.price is not None
-                and order.ticket.side is self._side
+                and order.request.side is self._side
             ):
-                now = self._orders[number] = -self._side * order.price, order.shown
+                now = self._orders[number] = -self._side * order.price, order.displayed
                 self._add(*now, 1)
 
     def order_ids(self) -> Iterable[int]:

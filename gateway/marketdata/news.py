@@ -2,14 +2,14 @@
 
 from typing import Final
 
-from exchange import events as ev
-from exchange.units import show_price
-from gateway.fix import tags
-from gateway.fix.codes import MsgType
-from gateway.fix.versions import FIX42, Version
-from gateway.fix.wire import fields, printable, timestamp
-from gateway.server.audience import Audience
-from gateway.venue.sessions import Role
+from exchange.base.units import show_price
+from exchange.model import events as ev
+from gateway.codec import tags
+from gateway.codec.codes import MsgType
+from gateway.codec.versions import FIX42, Version
+from gateway.codec.wire import fields, printable, timestamp
+from gateway.handlers.audience import Audience
+from gateway.session.settings import Role
 
 NEWSWORTHY: Final = frozenset({ev.Announced, ev.LimitsMoved, ev.ConductMeasured})
 

@@ -3,21 +3,21 @@
 from collections import Counter
 from typing import Final
 
-from exchange import events as ev
-from exchange.dropcopy import TradeRecord
-from exchange.refusal import Reason
-from exchange.trading.floor import Floor
-from gateway.fix import tags
-from gateway.fix.codes import MsgType
-from gateway.fix.message import Message
-from gateway.fix.rejects import reply
-from gateway.fix.session import Session
-from gateway.fix.wire import fields
-from gateway.marketdata import requests, spelling
+from exchange.base.refusal import Reason
+from exchange.model import events as ev
+from exchange.model.dropcopy import TradeRecord
+from exchange.trading.engine import MatchingEngine
+from gateway.codec import tags
+from gateway.codec.codes import MsgType
+from gateway.codec.message import Message
+from gateway.codec.wire import fields
+from gateway.marketdata import encoding, requests
 from gateway.marketdata.entries import Action, Entry, Topic, figures, levels, trade_entry
 from gateway.marketdata.requests import Cause, Declined, Subscription, View, Wish
 from gateway.marketdata.watch import Watch
-from gateway.server.engine import Engine
+from gateway.messages.rejects import reply
+from gateway.ports import Engine
+from gateway.session.session import Session
 
 _ABOUT_AN_ORDER: Final = (
     ev.Accepted,
@@ -32,7 +32,7 @@ _ABOUT_AN_ORDER: Final = (
 class Prices:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
-        self._floor = engine.venue.floor
+        self._matcher = engine.venue.matcher
         self._subscriptions: dict[Session, dict[str, Subscription]] = {}  # then by request id
         self._held: Counter[Session] = Counter()
         self.watches: dict[str, Watch] = {}
@@ -53,10 +53,10 @@ class Prices:
     def observe(self, events: list[ev.Event]) -> None:
         for event in events:
             if isinstance(event, _ABOUT_AN_ORDER):
-                if watch := self._touch(event.order.ticket.symbol):
+                if watch := self._touch(event.order.request.symbol):
                     watch.changed.add(event.order.id)
             elif isinstance(event, ev.Traded):
-                if watch := self._touch(event.buy.ticket.symbol):
+                if watch := self._touch(event.buy.request.symbol):
                     watch.changed.update((event.buy.id, event.sell.id))
             elif isinstance(event, ev.Cleared) and not event.trade.revision:
                 self._print(event.trade, Action.NEW)
@@ -76,18 +76,18 @@ class Prices:
                 self._due.update(dict.fromkeys(self.watches.values()))
 
     def flush(self) -> None:
-        floor = self._engine.venue.floor
-        if floor is not self._floor:  # the reference data changed
-            self._floor = floor
+        matcher = self._engine.venue.matcher
+        if matcher is not self._matcher:  # the reference data changed
+            self._matcher = matcher
             for symbol in self.watches:
                 self._rescan(symbol)
         due, self._due = self._due, {}
         for watch in due:
-            watch.update(floor)
+            watch.update(matcher)
             bodies: dict[View, list[str]] = {}
             for subscription in watch.subscriptions:
                 if (view := subscription.view) not in bodies:
-                    bodies[view] = self._news_of(watch, view, floor)
+                    bodies[view] = self._news_of(watch, view, matcher)
                 kind = MsgType.MARKET_DATA_UPDATE
                 if not view.incremental:
                     kind = MsgType.MARKET_DATA_SNAPSHOT
@@ -114,9 +114,9 @@ class Prices:
             self._begin(wanted)
             own[name] = wanted
         for symbol in wanted.symbols:
-            listing = self._floor.listings[symbol]
-            now = figures(self._floor, listing, projected=Topic.PROJECTION in wanted.view.topics)
-            body = self._snapshot(symbol, wanted.view, list(now.values()), self._floor)
+            listing = self._matcher.listings[symbol]
+            now = figures(self._matcher, listing, projected=Topic.PROJECTION in wanted.view.topics)
+            body = self._snapshot(symbol, wanted.view, list(now.values()), self._matcher)
             session.send(MsgType.MARKET_DATA_SNAPSHOT, wanted.head + body)
 
     def _begin(self, subscription: Subscription) -> None:
@@ -134,7 +134,7 @@ class Prices:
         for symbol in subscription.symbols:
             watch = self.watches[symbol] = self.watches.get(symbol) or Watch(symbol)
             watch.subscriptions[subscription] = None
-            watch.update(self._floor)
+            watch.update(self._matcher)
 
     def _end(self, subscription: Subscription) -> None:
         self._held[subscription.session] -= len(subscription.symbols)
@@ -158,23 +158,23 @@ class Prices:
         if watch := self._touch(trade.symbol):
             watch.tape.append(trade_entry(trade, action))
 
-    def _news_of(self, watch: Watch, view: View, floor: Floor) -> list[str]:
+    def _news_of(self, watch: Watch, view: View, matcher: MatchingEngine) -> list[str]:
         if not (changes := watch.changes(view.topics, view.depth)):
             return []
         if view.incremental:
-            volume = _volume(floor, watch.symbol)
-            return list(spelling.updates(view.version, watch.symbol, changes, volume))
+            volume = _volume(matcher, watch.symbol)
+            return list(encoding.updates(view.version, watch.symbol, changes, volume))
         trades = [trade for trade in watch.trades if trade.action is Action.NEW]
-        return [self._snapshot(watch.symbol, view, [*trades, *watch.figures.values()], floor)]
+        return [self._snapshot(watch.symbol, view, [*trades, *watch.figures.values()], matcher)]
 
-    def _snapshot(self, symbol: str, view: View, more: list[Entry], floor: Floor) -> str:
-        listing = floor.listings.get(symbol)
+    def _snapshot(self, symbol: str, view: View, more: list[Entry], matcher: MatchingEngine) -> str:
+        listing = matcher.listings.get(symbol)
         entries = levels(listing, view.topics, view.depth) if listing else []
         entries += [entry for entry in more if entry.topic in view.topics]
-        volume = _volume(floor, symbol)
-        return spelling.snapshot(view.version, symbol, entries, volume, self._engine.time)
+        volume = _volume(matcher, symbol)
+        return encoding.snapshot(view.version, symbol, entries, volume, self._engine.time)
 
 
-def _volume(floor: Floor, symbol: str) -> int:
-    listing = floor.listings.get(symbol)
+def _volume(matcher: MatchingEngine, symbol: str) -> int:
+    listing = matcher.listings.get(symbol)
     return listing.state.statistics.volume if listing else 0

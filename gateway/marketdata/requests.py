@@ -4,19 +4,19 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Final, NamedTuple
 
-from exchange.refusal import Reason, Refusal
-from exchange.setup.model import Setup
-from exchange.units import parse_quantity
-from gateway.fix import limits, tags
-from gateway.fix.glossary import field_label
-from gateway.fix.labels import reversed_route
-from gateway.fix.message import Message
-from gateway.fix.orders_in import read_symbol
-from gateway.fix.session import Session
-from gateway.fix.versions import Version
-from gateway.fix.wire import fields
+from exchange.base.refusal import Reason, Refusal
+from exchange.base.units import parse_quantity
+from exchange.refdata.setup import Setup
+from gateway.codec import limits, tags
+from gateway.codec.glossary import field_label
+from gateway.codec.message import Message
+from gateway.codec.routing import reversed_route
+from gateway.codec.versions import Version
+from gateway.codec.wire import fields
+from gateway.marketdata.encoding import ENTRY_TYPES
 from gateway.marketdata.entries import Topic
-from gateway.marketdata.spelling import ENTRY_TYPES
+from gateway.messages.orders_in import read_symbol
+from gateway.session.session import Session
 
 MOST_SUBSCRIPTIONS: Final = 10_000  # for a session; each instrument of each request is one
 TOO_MANY: Final = f"a session may hold {MOST_SUBSCRIPTIONS} subscriptions; end some first"

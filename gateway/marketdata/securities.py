@@ -3,25 +3,25 @@
 from itertools import groupby
 from typing import Final
 
+from exchange.base.refusal import Reason, Refusal
+from exchange.base.settings import keys_of
+from exchange.base.units import show_price, show_scaled
 from exchange.products.futures import Contract, Option, Right
 from exchange.products.terms import Kind
-from exchange.refusal import Reason, Refusal
-from exchange.setup.reading import keys_of
-from exchange.trading.listing import Listing
-from exchange.units import show_price, show_scaled
-from exchange.venue import Venue
-from gateway.fix import tags
-from gateway.fix.codes import MsgType
-from gateway.fix.message import Message
-from gateway.fix.orders_in import read_symbol
-from gateway.fix.rejects import reply
-from gateway.fix.session import Session
-from gateway.fix.versions import FIX42, FIX50SP2, Version
-from gateway.fix.wire import fields, printable
+from exchange.trading.book.listing import Listing
+from exchange.venue.venue import Venue
+from gateway.codec import tags
+from gateway.codec.codes import MsgType
+from gateway.codec.message import Message
+from gateway.codec.versions import FIX42, FIX50SP2, Version
+from gateway.codec.wire import fields, printable
+from gateway.marketdata.encoding import price_text
 from gateway.marketdata.entries import limits_of
 from gateway.marketdata.requests import request_id
-from gateway.marketdata.spelling import price_text
-from gateway.server.engine import Engine
+from gateway.messages.orders_in import read_symbol
+from gateway.messages.rejects import reply
+from gateway.ports import Engine
+from gateway.session.session import Session
 
 DEFINITION_REQUEST: Final = "c"
 _DEFINITION: Final = "d"
@@ -178,7 +178,7 @@ def _matching(venue: Venue, version: Version, criteria: dict[str, str]) -> list[
     market = criteria.get(tags.MARKET_SEGMENT_ID) or criteria.get(tags.TRADING_SESSION_ID)
     found = (
         listing
-        for listing in venue.floor.listings.values()
+        for listing in venue.matcher.listings.values()
         if symbol in (None, listing.symbol)
         and market in (None, listing.market.name)
         and criteria.get(tags.SECURITY_TYPE) in (None, _security_type(version, listing))

@@ -1,6 +1,6 @@
 """One instrument that has subscribers: what they were last told, and what has changed since."""
 
-from exchange.trading.floor import Floor
+from exchange.trading.engine import MatchingEngine
 from gateway.marketdata.entries import SIDES, Action, Entry, Topic, figures
 from gateway.marketdata.ladder import Ladder, Step
 from gateway.marketdata.requests import Subscription
@@ -20,18 +20,18 @@ class Watch:
         self._moved: list[Entry] = []
         self._ladders = {topic: Ladder(side) for topic, side in SIDES.items()}
 
-    def update(self, floor: Floor) -> None:
-        listing = floor.listings.get(self.symbol)  # None once it is delisted
+    def update(self, matcher: MatchingEngine) -> None:
+        listing = matcher.listings.get(self.symbol)  # None once it is delisted
         if self.whole:
             self.changed.update(*(ladder.order_ids() for ladder in self._ladders.values()))
             self.changed.update(order.id for order in (listing.book.orders() if listing else ()))
         for ladder in self._ladders.values():
-            ladder.update(self.changed, floor.orders)
+            ladder.update(self.changed, matcher.orders)
         self.trades, self.tape, self.changed, self.whole = self.tape, [], set(), False
         projected = any(Topic.PROJECTION in each.view.topics for each in self.subscriptions)
         old, self.figures = (
             self.figures,
-            figures(floor, listing, projected=projected) if listing else {},
+            figures(matcher, listing, projected=projected) if listing else {},
         )
         for trade in self.trades:  # subscribers take the last price from the trades themselves
             if trade.action is Action.NEW and not trade.negotiated:

@@ -6,12 +6,14 @@ from random import Random
 
 import pytest
 
-from exchange.events import Cleared, Closed, Phase, Refused, Traded
-from exchange.orders import BUY, INACTIVE, SELL, STOP, WORKING, Standing
+from exchange.base.refusal import Refusal
+from exchange.base.units import CENT, MINUTE
+from exchange.model.events import Cleared, Closed, Phase, Refused, Traded
+from exchange.model.orders import BUY, INACTIVE, SELL, STOP, WORKING, Placement
 from exchange.products.terms import ONE
-from exchange.refusal import Refusal
-from exchange.trading import aftermath, halts, limits
-from exchange.units import CENT, MINUTE
+from exchange.trading import aftermath
+from exchange.trading.matching import limits
+from exchange.trading.phases import halts
 from tests.support.market import Market, only
 
 SCHEDULES = [
@@ -40,29 +42,37 @@ SYMBOLS, MEMBERS = ["AAA", "AAA", "BBB", "CCC"], ["M1", "M2", "M3"]
 
 def random_action(random, market):
     """An action that can be played on any market in the same state."""
-    pick, floor = random.choice, market.venue.floor
+    pick, matcher = random.choice, market.venue.matcher
     symbol, name, member = pick(SYMBOLS), pick(["EQ", "EQ", "ALT"]), pick(MEMBERS)
     quantity, roll = random.randint(0, 20), random.random()
     today = market.venue.timeline.today
     lives = [
-        *({"validity": each} for each in ["day"] * 5 + ["gtc"] * 2 + ["ioc", "fok"]),
-        *({"validity": each} for each in ("period", "at-open", "at-close")),
-        {"validity": "gtd", "expire_date": today + timedelta(quantity % 3), "expire_time": None},
-        {"validity": "gtd", "expire_date": None, "expire_time": market.now + quantity * MINUTE},
+        *({"time_in_force": each} for each in ["day"] * 5 + ["gtc"] * 2 + ["ioc", "fok"]),
+        *({"time_in_force": each} for each in ("period", "at-open", "at-close")),
+        {
+            "time_in_force": "gtd",
+            "expire_date": today + timedelta(quantity % 3),
+            "expire_time": None,
+        },
+        {
+            "time_in_force": "gtd",
+            "expire_date": None,
+            "expire_time": market.now + quantity * MINUTE,
+        },
     ]
 
     def near(symbol):
-        centre = floor.listings[symbol].last_or_reference
+        centre = matcher.listings[symbol].last_or_reference
         return centre * random.randint(960, 1040) // 1000 // CENT * CENT
 
     if roll < 0.55:
         side, price = pick([BUY, SELL]), pick([None, *[near(symbol)] * 5])
-        edge = floor.listings[symbol].limits[side is BUY]
+        edge = matcher.listings[symbol].limits[side is BUY]
         price = edge if random.random() < 0.1 and abs(edge) < 10**12 else price
         trigger = pick([symbol, pick(SYMBOLS)])
         kinds = [
             {"stop_price": near(trigger), "stop_symbol": trigger},
-            {"shown": random.randint(1, 5)},
+            {"display_quantity": random.randint(1, 5)},
             {"minimum": random.randint(1, 5)},
             {"inactive": True},
         ]
@@ -70,10 +80,12 @@ def random_action(random, market):
         for kind, chance in zip(kinds, (0.2, 0.2, 0.08, 0.04), strict=True):
             fields |= kind if random.random() < chance else {}
         return lambda m: m.enter(side, quantity, price, member=member, **fields)
-    if roll < 0.68 and floor.orders:
-        order = pick(list(floor.orders.values()))
-        changes = [{"quantity": quantity}, {"price": near(order.ticket.symbol)}, pick(lives), None]
-        change = pick([*changes, {"inactive": not order.ticket.inactive}, {"shown": quantity}])
+    if roll < 0.68 and matcher.orders:
+        order = pick(list(matcher.orders.values()))
+        changes = [{"quantity": quantity}, {"price": near(order.request.symbol)}, pick(lives), None]
+        change = pick(
+            [*changes, {"inactive": not order.request.inactive}, {"display_quantity": quantity}]
+        )
         return lambda m: m.amend(order, **change) if change else m.cancel(order)
     if roll < 0.7:
         act = pick([halts.suspend, *[halts.reinstate] * 4, lift_limits])
@@ -104,55 +116,55 @@ def random_action(random, market):
     return lambda m: m.operate(line)
 
 
-def lift_limits(floor, listing):
-    limits.lift(floor, listing, 2 * MINUTE)
+def lift_limits(matcher, listing):
+    limits.lift(matcher, listing, 2 * MINUTE)
 
 
 def act_on(market, act, symbol):
     venue = market.venue
     try:
-        act(venue.floor, venue.floor.listings[symbol])
+        act(venue.matcher, venue.matcher.listings[symbol])
     except Refusal as refusal:
         return [Refused(refusal.reason, refusal.facts)]
-    aftermath.settle(venue.floor)
+    aftermath.follow_up(venue.matcher)
     return market.wait("0")
 
 
 def risk_from_scratch(market, member):
     """C24 and C25, from the day's trade records and the open orders."""
-    floor, net = market.venue.floor, Counter()
+    matcher, net = market.venue.matcher, Counter()
     for trade in (cleared.trade for cleared in only(Cleared, market.log)):
         if trade.trade_date == market.venue.timeline.today:
             sign = (trade.buyer.member == member) - (trade.seller.member == member)
-            net[floor.listings[trade.symbol].rules, trade.symbol] += (
+            net[matcher.listings[trade.symbol].rules, trade.symbol] += (
                 sign * trade.price * trade.quantity
             )
     risk = abs(sum(value * rules.general_risk for (rules, _), value in net.items()))
     risk += sum(abs(value) * rules.specific_risk for (rules, _), value in net.items())
-    for order in floor.orders.values():
-        if order.ticket.member == member and order.standing is not INACTIVE:
-            listing = floor.listings[order.ticket.symbol]
+    for order in matcher.orders.values():
+        if order.request.member == member and order.placement is not INACTIVE:
+            listing = matcher.listings[order.request.symbol]
             value = order.leaves * (order.price or listing.state.last or listing.state.reference)
             risk += value * (listing.rules.general_risk + listing.rules.specific_risk)
     return risk
 
 
-def check_books(floor):
-    assert not (floor.fired or floor.incoming or floor.to_watch)
+def check_books(matcher):
+    assert not (matcher.fired or matcher.incoming or matcher.to_watch)
     live = []
-    for listing in floor.listings.values():
+    for listing in matcher.listings.values():
         live += [order.id for order in listing.orders()]
         check_levels(listing)
-        check_phase(listing, floor.timeline.today)
+        check_phase(listing, matcher.timeline.today)
         stops = [
             order.id
-            for order in floor.orders.values()
-            if order.standing is STOP
-            and (order.ticket.stop_symbol or order.ticket.symbol) == listing.symbol
+            for order in matcher.orders.values()
+            if order.placement is STOP
+            and (order.request.stop_symbol or order.request.symbol) == listing.symbol
         ]
         assert listing.stops.count == len(stops)
         assert sorted(listing.stops.reached_by(0) + listing.stops.reached_by(10**20)) == stops
-    assert sorted(live) == sorted(floor.orders)
+    assert sorted(live) == sorted(matcher.orders)
 
 
 def check_levels(listing):
@@ -162,9 +174,9 @@ def check_levels(listing):
         assert level.hidden == sum(order.hidden for order in orders)
         assert orders == sorted(orders, key=lambda order: order.stamp)
         for order in orders:
-            assert (order.standing, order.price) == (WORKING, level.price)
-            assert 0 < order.shown <= (order.ticket.shown or order.leaves)
-    assert not any(order.standing is WORKING or order.stamp for order in listing.aside.values())
+            assert (order.placement, order.price) == (WORKING, level.price)
+            assert 0 < order.displayed <= (order.request.display_quantity or order.leaves)
+    assert not any(order.placement is WORKING or order.stamp for order in listing.aside.values())
 
 
 def crossed(book):
@@ -174,17 +186,17 @@ def crossed(book):
 
 def check_phase(listing, today):
     booked = listing.book.orders()
-    tickets = [order.ticket for order in listing.orders()]
+    tickets = [order.request for order in listing.orders()]
     if listing.phase is Phase.CONTINUOUS:
         assert all(listing.limits.low <= order.price <= listing.limits.high for order in booked)
         assert not crossed(listing.book)
-        assert not any(t.validity == "at-open" for t in tickets)
+        assert not any(t.time_in_force == "at-open" for t in tickets)
         assert all((t.expire_date or today) >= today for t in tickets)
-        held = (order for order in listing.orders() if order.standing is Standing.HELD)
-        assert all(order.ticket.validity == "at-close" for order in held)
+        held = (order for order in listing.orders() if order.placement is Placement.HELD)
+        assert all(order.request.time_in_force == "at-close" for order in held)
     if listing.market.phase is Phase.CLOSED and not listing.state.interrupted:
         assert all(order.price for order in booked)
-        assert all(ticket.validity in ("gtc", "gtd") for ticket in tickets)
+        assert all(request.time_in_force in ("gtc", "gtd") for request in tickets)
 
 
 @pytest.mark.rule("C13", "C24", "C25", "T29")
@@ -197,8 +209,8 @@ def test_a_random_flow_keeps_every_invariant(seed, clock):
     market, twin = (Market(settings, schedule=schedule, seed=seed, **rules) for _ in range(2))
     for _ in range(600):
         action, before, began = random_action(random, market), market.snapshot(), market.now
-        halted = {s for s, each in market.venue.floor.listings.items() if each.state.halted}
-        phases = {s: each.phase for s, each in market.venue.floor.listings.items()}
+        halted = {s for s, each in market.venue.matcher.listings.items() if each.state.halted}
+        phases = {s: each.phase for s, each in market.venue.matcher.listings.items()}
         if random.random() < 0.2:
             twin.restart()
 
@@ -206,21 +218,21 @@ def test_a_random_flow_keeps_every_invariant(seed, clock):
 
         assert action(twin) == events
         assert twin.snapshot() == market.snapshot()
-        floor = market.venue.floor
+        matcher = market.venue.matcher
         if only(Refused, events):
             assert (len(events), market.snapshot()) == (1, before)
         if market.now == began:
             for trade in only(Traded, events):
-                symbol = trade.buy.ticket.symbol
-                assert symbol not in halted or not floor.listings[symbol].state.halted
+                symbol = trade.buy.request.symbol
+                assert symbol not in halted or not matcher.listings[symbol].state.halted
             for symbol in {closed.price.symbol for closed in only(Closed, events)}:
                 if phases[symbol] is Phase.CLOSING_CALL:
-                    assert not crossed(floor.listings[symbol].book)
-        check_books(floor)
+                    assert not crossed(matcher.listings[symbol].book)
+        check_books(matcher)
         for member in MEMBERS:
-            assert floor.credit[member].risk == risk_from_scratch(market, member) * ONE
+            assert matcher.credit[member].risk == risk_from_scratch(market, member) * ONE
         totals = Counter()
-        for key, amount in market.venue.house.books.positions.obligations.items():
+        for key, amount in market.venue.house.state.positions.obligations.items():
             totals[key.trade_date, key.settlement_date, key.asset] += amount
         assert not any(totals.values())
     assert only(Traded, market.log)

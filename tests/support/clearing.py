@@ -1,9 +1,9 @@
 """Looks into the clearing house of an in-process market."""
 
-from exchange.commands import Operate
-from exchange.events import Noticed
-from exchange.operator.table import split_line
-from exchange.units import show_money
+from exchange.admin.table import split_line
+from exchange.base.units import show_money
+from exchange.model.commands import Operate
+from exchange.model.events import Noticed
 from tests.support.market import Market, only
 
 REAL = "clearing.assume_delivery = false\n"
@@ -15,14 +15,14 @@ def real_market(settings="", **rules):
     return Market(REAL + settings, **(unbanded | rules))
 
 
-def books(market):
-    return market.venue.house.books
+def clearing(market):
+    return market.venue.house.state
 
 
 def held(market, account):
     """A ledger account's balances, such as {"AAA": 400, "EUR": "5960.00"}."""
     listed = market.venue.setup.instruments
-    holdings = books(market).ledger.holdings(account)
+    holdings = clearing(market).ledger.holdings(account)
     return {asset: n if asset in listed else show_money(n) for asset, n in holdings.items()}
 
 

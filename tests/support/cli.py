@@ -10,12 +10,12 @@ from unittest.mock import patch
 
 import tomli_w
 
-from gateway.cli.main import main
+from emporion.cli.main import main
+from emporion.config.toml import parse_toml
+from emporion.config.venue_file import load_venue
 from gateway.harness.private import plan_venue
 from gateway.harness.target import Target
-from gateway.venue.address import read_address
-from gateway.venue.file import load_venue
-from gateway.venue.toml import parse_toml
+from gateway.session.address import read_address
 
 
 class Outcome(NamedTuple):
@@ -49,7 +49,7 @@ def write_venue(folder, settings=""):
 
 
 def _serve_command(folder, listen, prelude):
-    program = f"{prelude}\nfrom gateway.cli.main import main\nmain()"
+    program = f"{prelude}\nfrom emporion.cli.main import main\nmain()"
     options = ["--data", folder / "data", "--listen", listen]
     return [sys.executable, "-c", program, "serve", folder / "venue.toml", *options]
 

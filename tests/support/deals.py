@@ -2,11 +2,11 @@
 
 from msgspec.structs import replace
 
-from exchange import events as ev
-from exchange.commands import Accept, AskToCancel, Bust, Decline, Propose
-from exchange.negotiation import PastTrade
-from exchange.orders import BUY, DAY, SELL, Ticket
-from exchange.units import parse_price
+from exchange.base.units import parse_price
+from exchange.model import events as ev
+from exchange.model.commands import Accept, AskToCancel, Bust, Decline, Propose
+from exchange.model.negotiation import PastTrade
+from exchange.model.orders import BUY, DAY, SELL, OrderRequest
 from tests.support.market import only
 
 
@@ -14,7 +14,7 @@ def propose(market, quantity, price, *, buyer="M1", seller="M2", by=SELL):
     price = parse_price(price)
     sender = buyer if by is BUY else seller
     buy, sell = (
-        Ticket(member * (member == sender), member, "r", "AAA", side, quantity, price, DAY)
+        OrderRequest(member * (member == sender), member, "r", "AAA", side, quantity, price, DAY)
         for member, side in ((buyer, BUY), (seller, SELL))
     )
     return market.apply(Propose(market.now, "r", by, buy, sell, price))

@@ -3,13 +3,13 @@
 from itertools import count
 from types import SimpleNamespace
 
-from gateway.fix.message import from_flat, parse
-from gateway.fix.session import Session
-from gateway.fix.versions import Version
+from gateway.codec.message import from_flat, parse
+from gateway.codec.versions import Version
+from gateway.handlers.audience import Audience
 from gateway.marketdata.feed import Feed
-from gateway.server.audience import Audience
-from gateway.store.batch import SessionNumbers
-from gateway.venue.sessions import Role, SessionSettings
+from gateway.session.session import Session
+from gateway.session.settings import Role, SessionSettings
+from gateway.stored import SessionNumbers
 from tests.support.market import Market
 from tests.support.stock import check_against_stock
 
@@ -69,7 +69,7 @@ def told(messages):
     return [" ".join(e[tag] for tag in shown if tag in e) for m in messages for e in entries(m)]
 
 
-class Screen(dict):
+class Sanitiser(dict):
     """What a terminal shows of one instrument. It is strict about each entry's action."""
 
     def read(self, message, depth=0):

@@ -6,15 +6,15 @@ from zoneinfo import ZoneInfo
 
 from msgspec.structs import replace
 
-from exchange import events as ev
-from exchange.commands import Amend, Cancel, Configure, Enter, Operate, Tick
+from emporion.config.presets import with_preset
+from emporion.config.toml import parse_toml
+from emporion.store import codec
+from exchange.admin.table import split_line
+from exchange.base.units import parse_duration, parse_price, show_price, to_time
 from exchange.core import Exchange
-from exchange.operator.table import split_line
-from exchange.orders import BUY, SELL, Ticket, Validity
-from exchange.units import parse_duration, parse_price, show_price, to_time
-from gateway.store import codec
-from gateway.venue.presets import with_preset
-from gateway.venue.toml import parse_toml
+from exchange.model import events as ev
+from exchange.model.commands import Amend, Cancel, Configure, Enter, Operate, Tick
+from exchange.model.orders import BUY, SELL, OrderRequest, TimeInForce
 
 THURSDAY = "2027-03-04 10:00"
 
@@ -68,7 +68,7 @@ class Market:
 
     def enter(self, side, quantity, price, *, member, **fields):
         """No price makes a market order. Any other Ticket field may be given as a keyword."""
-        plain = Ticket(member, member, self._next_id(), "AAA", side, quantity, None)
+        plain = OrderRequest(member, member, self._next_id(), "AAA", side, quantity, None)
         return self.apply(Enter(self.now, _changed(plain, price=price, **fields)))
 
     def trade(self, quantity, price, *, buyer="M1", seller="M2", **fields):
@@ -77,12 +77,12 @@ class Market:
 
     def amend(self, order, **fields):
         """`order` is an Order, as from `accepted`. Fields that are not named stay as they are."""
-        ticket = self.venue.floor.orders.get(order.id, order).ticket
-        fields = {"client_id": self._next_id(), **fields}
-        return self.apply(Amend(self.now, order.id, _changed(ticket, **fields)))
+        request = self.venue.matcher.orders.get(order.id, order).request
+        fields = {"cl_ord_id": self._next_id(), **fields}
+        return self.apply(Amend(self.now, order.id, _changed(request, **fields)))
 
     def cancel(self, order, *, member=None):
-        member = member or order.ticket.member
+        member = member or order.request.member
         return self.apply(Cancel(self.now, order.id, member, member, self._next_id()))
 
     def operate(self, line):
@@ -112,10 +112,10 @@ class Market:
         return events
 
     def snapshot(self):
-        return codec.encode(self.venue.state())
+        return codec.encode(self.venue.snapshot())
 
     def restart(self):
-        self.exchange = Exchange(codec.decode_state(self.snapshot()))
+        self.exchange = Exchange(codec.decode_snapshot(self.snapshot()))
 
     def _next_id(self):
         return f"c{next(self._ids)}"
@@ -148,7 +148,7 @@ def _tell(event):
         case ev.Traded():
             return f"trade {event.quantity} @ {show_price(event.price)}"
         case ev.Removed():
-            return f"{event.order.status} {event.order.ticket.quantity - event.order.filled}"
+            return f"{event.order.status} {event.order.request.quantity - event.order.filled}"
         case ev.MarketMoved():
             return f"{event.market} {event.phase}"
         case ev.Interrupted():
@@ -160,14 +160,14 @@ def _tell(event):
     return type(event).__name__.lower()
 
 
-def _changed(ticket, **fields):
+def _changed(request, **fields):
     """Prices and validities may be written as text."""
     for name, value in fields.items():
         if name.endswith("price") and isinstance(value, str):
             fields[name] = parse_price(value)
-        elif name == "validity":
-            fields[name] = Validity(value)
-    return replace(ticket, **fields)
+        elif name == "time_in_force":
+            fields[name] = TimeInForce(value)
+    return replace(request, **fields)
 
 
 def _overlay(under, over):

@@ -1,7 +1,7 @@
 """An in-process market with January 2027's base future, a call and a put on it."""
 
 from exchange.clearing.derivatives import holdings
-from tests.support.clearing import books
+from tests.support.clearing import clearing
 from tests.support.market import Market
 
 EXPIRY_DAY = "2026-12-28 11:00"  # of the options. The close is at 14:30
@@ -23,17 +23,17 @@ def option_market(settings="", *, start=EXPIRY_DAY, **rules):
 
 def open_in(market, symbol):
     """Net contracts by trading member."""
-    held = holdings.in_series(books(market), symbol)
+    held = holdings.in_series(clearing(market), symbol)
     return {each.holder.trading_member: each.quantity for each in held if each.quantity}
 
 
 def owed(market):
     """Whole euros that each clearing member is still to receive."""
     total = {}
-    for payment in books(market).derivatives.payments.values():
+    for payment in clearing(market).derivatives.payments.values():
         total[payment.member] = total.get(payment.member, 0) + payment.amount / 100
     return total
 
 
 def recorded(market, kind):
-    return [each for each in books(market).exercise.unstored if isinstance(each, kind)]
+    return [each for each in clearing(market).exercise.unstored if isinstance(each, kind)]

@@ -19,8 +19,8 @@ def sealed(content, begin="FIX.4.4"):
     return frame + b"10=%03d\x01" % (sum(frame) % 256)
 
 
-def order(client_id, side=1, quantity=10, price="10.00"):
-    return f"11={client_id}|55=AAA|54={side}|38={quantity}|40=2|44={price}|60={now()}"
+def order(cl_ord_id, side=1, quantity=10, price="10.00"):
+    return f"11={cl_ord_id}|55=AAA|54={side}|38={quantity}|40=2|44={price}|60={now()}"
 
 
 def shown(messages, *tags):

@@ -2,8 +2,8 @@
 
 from datetime import datetime
 
-from exchange.commands import Tick
-from exchange.units import to_time
+from exchange.base.units import to_time
+from exchange.model.commands import Tick
 from tests.support.clearing import real_market
 
 # Thursday's trades settle on Tuesday 9 March.

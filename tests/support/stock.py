@@ -5,11 +5,11 @@ from functools import cache
 import pytest
 import quickfix
 
-from gateway.fix.message import parse
-from gateway.fix.versions import Version
-from gateway.fix.wire import frames_in, seal
-from gateway.store.records import reading
-from gateway.venue.sessions import Role
+from emporion.store.records import reading
+from gateway.codec.message import parse
+from gateway.codec.versions import Version
+from gateway.codec.wire import encode_frame, frames_in
+from gateway.session.settings import Role
 from tools.stock_dictionaries import STOCK
 
 
@@ -24,7 +24,7 @@ def check_against_stock(frame, version):
     message = parse(frame)
     if not frame.isascii():  # the binding takes only UTF-8
         content = "".join(f"{tag}={value}\x01" for tag, value in message.pairs[2:-1])
-        frame = seal(message["8"].encode(), content.encode())
+        frame = encode_frame(message["8"].encode(), content.encode())
     transport, business = map(stock_dictionary, Version(version).dictionary_names)
     if message["35"] in "012345A":
         business = transport

@@ -3,17 +3,17 @@
 import msgspec
 from msgspec import inspect
 
-from exchange.commands import Command
-from exchange.events import Event
-from exchange.venue_state import VenueState
-from gateway.server.commands.catalogue import DECLARED
-from gateway.store.jetstream.stream import Sealed
-from gateway.store.sessions import Remembered
+from emporion.admin.commands.catalogue import DECLARED
+from emporion.store.jetstream.stream import Sealed
+from emporion.store.sessions import Remembered
+from exchange.model.commands import Command
+from exchange.model.events import Event
+from exchange.venue.snapshot import VenueSnapshot
 
 ROOTS = {
     "command": Command,
     "event": Event,
-    "snapshot": VenueState,
+    "snapshot": VenueSnapshot,
     "replicated batch": Sealed,
     "session settings": Remembered,
 }

@@ -1,1 +1,1 @@
-"""Measures Emporion against a yardstick in the same run. See docs/performance.md."""
+"""Measures Emporion against a yardstick in the same run. See docs/internals/performance.md."""

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 from typing import Final
 
-from gateway.build import COMPILED
+from emporion.build import COMPILED
 from tools.benchmark import (
     clearing,
     console,

@@ -11,11 +11,11 @@ from multiprocessing import get_context
 from random import Random
 from typing import Final, NamedTuple
 
-from exchange.dropcopy import Party, TradeRecord
-from exchange.setup.model import Setup, read_setup
-from exchange.units import CENT
-from gateway.clearing.standalone import Standalone
-from gateway.venue.presets import with_preset
+from emporion.config.presets import with_preset
+from emporion.offline.standalone import Standalone
+from exchange.base.units import CENT
+from exchange.model.dropcopy import Party, TradeRecord
+from exchange.refdata.setup import Setup, read_setup
 from tools.benchmark.measure import Row, Scale, note
 
 MOST_GROWTH: Final = 1.5
@@ -71,11 +71,11 @@ def _trades(count: int, opens: int) -> Iterator[TradeRecord]:
 def measure(count: int) -> Cost:
     setup = _setup()
     alone = Standalone(setup, _DAY, settling=True)
-    books = alone.house.books
+    state = alone.house.state
 
     def hand_over() -> None:
         """Where a venue would give the changes to its store."""
-        books.forget_changes()
+        state.forget_changes()
         alone.events.clear()
 
     began = time.process_time()
@@ -83,11 +83,11 @@ def measure(count: int) -> Cost:
         alone.book(trade)
         if not trade.id % _BATCH:
             hand_over()
-    positions, cleared = len(books.positions.by_id), time.process_time()
+    positions, cleared = len(state.positions.by_id), time.process_time()
     alone.finish(setup.instruments[_SYMBOLS[0]].settles(_DAY))
     hand_over()
     settled = time.process_time()
-    if books.positions.by_id or books.settlement.batches or books.defaults.members:
+    if state.positions.by_id or state.settlement.batches or state.defaults.members:
         raise AssertionError("not everything has settled")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     unit = 1 if sys.platform == "darwin" else 1024

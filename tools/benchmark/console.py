@@ -9,8 +9,8 @@ from statistics import median
 from threading import Event
 from typing import Final
 
-from gateway.console.views import LIVE
-from gateway.harness.load_venue import load_sessions, load_settings
+from emporion.console.views import LIVE
+from emporion.flow.load.venue import load_sessions, load_settings
 from gateway.harness.private import PrivateVenue, overlaid
 from tools.benchmark.measure import Row, Scale, note
 from tools.benchmark.rates import top_rate

@@ -11,14 +11,14 @@ from statistics import median
 from time import process_time
 from typing import Final
 
-from exchange.orders import Ticket
-from exchange.units import UNIT
-from gateway.fix import tags
-from gateway.fix.codes import MsgType
-from gateway.fix.message import from_flat
-from gateway.fix.orders_in import read_ticket
-from gateway.harness.replay.reading import read_flow
-from gateway.venue.sessions import SessionSettings
+from emporion.flow.replay.reading import read_flow
+from exchange.base.units import UNIT
+from exchange.model.orders import OrderRequest
+from gateway.codec import tags
+from gateway.codec.codes import MsgType
+from gateway.codec.message import from_flat
+from gateway.messages.orders_in import read_order_request
+from gateway.session.settings import SessionSettings
 from tools.benchmark import core_players
 from tools.benchmark.core_players import Fill, Player, Step
 from tools.benchmark.core_venue import MEMBERS, apart, open_exchange
@@ -39,7 +39,7 @@ _TARGET: Final = "faster, with equal trades"
 def read_steps(path: Path) -> list[Step]:
     flow, setup = read_flow(path, "AAPL"), open_exchange({"AAPL": 585 * UNIT}).venue.setup
     members = dict(zip(flow.senders, MEMBERS, strict=False))
-    known: dict[str, tuple[int, Ticket]] = {}  # by ClOrdID
+    known: dict[str, tuple[int, OrderRequest]] = {}  # by ClOrdID
     steps, entered = [], 0
     for each in flow.instructions:
         message = from_flat([part for pair in each.fields for part in pair], b"")
@@ -49,8 +49,8 @@ def read_steps(path: Path) -> list[Step]:
         after = None
         if each.kind != MsgType.CANCEL:
             sender = SessionSettings(name=members[each.sender], member=members[each.sender])
-            after = read_ticket(message, sender, setup, before)
-            known[after.client_id] = number, after
+            after = read_order_request(message, sender, setup, before)
+            known[after.cl_ord_id] = number, after
         steps.append(Step(number, before, after))
     return steps
 

@@ -4,16 +4,16 @@ from statistics import median
 from time import process_time
 from typing import Final, cast
 
-from exchange.commands import Operate, Tick
-from exchange.events import Accepted, Traded
-from exchange.units import SECOND
-from gateway.fix.effort import TURN
-from gateway.fix.session import Session
-from gateway.fix.versions import FIX44
-from gateway.marketdata import spelling
+from exchange.base.units import SECOND
+from exchange.model.commands import Operate, Tick
+from exchange.model.events import Accepted, Traded
+from gateway.codec.effort import TURN
+from gateway.codec.versions import FIX44
+from gateway.marketdata import encoding
 from gateway.marketdata.entries import Topic
 from gateway.marketdata.requests import Subscription, View
 from gateway.marketdata.watch import Watch
+from gateway.session.session import Session
 from tools.benchmark.core_venue import CENTRE, NOW, Orders, apart, open_exchange, timed
 from tools.benchmark.measure import Row, Scale, note
 
@@ -25,7 +25,7 @@ _TICKS: Final = (100, 25_000)  # how far from the centre an order may be, either
 
 def _seconds_each(count: int, ticks: int) -> float:
     exchange, watch = open_exchange({_SYMBOL: CENTRE}), Watch(_SYMBOL)
-    orders, floor = Orders(exchange), exchange.venue.floor
+    orders, matcher = Orders(exchange), exchange.venue.matcher
     watch.subscriptions[Subscription(cast(Session, None), "", (_SYMBOL,), _VIEW)] = None
     timed(exchange, [Operate(NOW, "OPS", ("interrupt", _SYMBOL))])
     random, calling, publishing = orders.random, 0.0, 0.0
@@ -36,9 +36,9 @@ def _seconds_each(count: int, ticks: int) -> float:
         seconds, events = timed(exchange, turn)
         began = process_time()
         watch.changed.update(event.order.id for event in events if isinstance(event, Accepted))
-        watch.update(floor)
+        watch.update(matcher)
         changes = watch.changes(_VIEW.topics, _VIEW.depth)
-        list(spelling.updates(_VIEW.version, _SYMBOL, changes, 0))
+        list(encoding.updates(_VIEW.version, _SYMBOL, changes, 0))
         calling, publishing = calling + seconds, publishing + process_time() - began
     uncrossing, events = timed(exchange, [Tick(NOW + 600 * SECOND)])
     trades = [event for event in events if isinstance(event, Traded)]

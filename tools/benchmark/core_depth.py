@@ -6,10 +6,10 @@ from pathlib import Path
 from statistics import median
 from typing import Final, NamedTuple
 
-from exchange.commands import Cancel
-from exchange.events import Accepted
-from gateway.fix.effort import TURN
-from gateway.store.clearing_tables import take_clearing_changes
+from emporion.store.tables.clearing import take_clearing_changes
+from exchange.model.commands import Cancel
+from exchange.model.events import Accepted
+from gateway.codec.effort import TURN
 from tools.benchmark.core_venue import CENTRE, NOW, Orders, apart, open_exchange, timed
 from tools.benchmark.measure import Row, Scale, note
 
@@ -32,7 +32,7 @@ class _Books:
         self._shape = shape
         self._exchange = open_exchange({f"S{n}": CENTRE for n in range(shape.instruments)})
         self._orders = Orders(self._exchange)
-        self._live = self._exchange.venue.floor.orders
+        self._live = self._exchange.venue.matcher.orders
         self._ids: list[int] = []  # of every live order, and of some that have traded
 
     def fill(self) -> None:
@@ -55,7 +55,7 @@ class _Books:
         self._ids += (event.order.id for event in events if isinstance(event, Accepted))
         cancels = [self._any_cancel() for _ in range(len(self._live) - self._shape.orders)]
         cancelling, _ = timed(self._exchange, cancels)
-        take_clearing_changes(self._exchange.venue.house.books)  # as a commit would
+        take_clearing_changes(self._exchange.venue.house.state)  # as a commit would
         return entering / len(entries), cancelling / len(cancels)
 
     def _any_cancel(self) -> Cancel:
@@ -64,20 +64,20 @@ class _Books:
             at = self._orders.random.randrange(len(ids))
             ids[at], ids[-1] = ids[-1], ids[at]
             if order := self._live.get(ids.pop()):  # the gateway, too, looks the order up first
-                ticket = order.ticket
-                return Cancel(NOW, order.id, ticket.session, ticket.member, f"cancel-{order.id}")
+                request = order.request
+                return Cancel(NOW, order.id, request.session, request.member, f"cancel-{order.id}")
 
 
 def _growth(small: _Shape, large: _Shape, rounds: int) -> tuple[float, float]:
     """Turn about, so that whatever else the machine is doing falls on both."""
     pair = _Books(small), _Books(large)
-    for books in pair:
-        books.fill()
+    for clearing in pair:
+        clearing.fill()
     orders, cancels = [], []
     for _ in range(rounds):
         (order, cancel), (large_order, large_cancel) = (
             [1e6 * sum(each) / _TURNS for each in zip(*turns, strict=True)]
-            for turns in ([books.turn() for _ in range(_TURNS)] for books in pair)
+            for turns in ([clearing.turn() for _ in range(_TURNS)] for clearing in pair)
         )
         orders.append(large_order / order)
         cancels.append(large_cancel / cancel)
@@ -111,9 +111,9 @@ def _resident_bytes() -> int:
 
 
 def _bytes_each(count: int) -> float:
-    books = _Books(_Shape(count))
+    clearing = _Books(_Shape(count))
     before = _resident_bytes()
-    books.fill()
+    clearing.fill()
     return (_resident_bytes() - before) / count
 
 

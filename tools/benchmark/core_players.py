@@ -5,17 +5,17 @@ from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
-from exchange.commands import Amend, Cancel, Command, Enter
-from exchange.events import Traded
-from exchange.orders import BUY, IMMEDIATE, Ticket
-from exchange.units import CENT, UNIT
+from exchange.base.units import CENT, UNIT
+from exchange.model.commands import Amend, Cancel, Command, Enter
+from exchange.model.events import Traded
+from exchange.model.orders import BUY, IMMEDIATE, OrderRequest
 from tools.benchmark.core_venue import NOW, open_exchange
 
 
 class Step(NamedTuple):
     number: int  # of the order, counted from 1 as they are entered
-    before: Ticket | None  # None for a new order
-    after: Ticket | None  # None for a cancel
+    before: OrderRequest | None  # None for a new order
+    after: OrderRequest | None  # None for a cancel
 
 
 Fill: TypeAlias = tuple[int, int]  # quantity, and price in cents
@@ -68,7 +68,7 @@ def liquibook(steps: list[Step]) -> Play:
         if before and after:
             calls.append(partial(book.replace, orders[number], after.quantity - before.quantity))
         elif after:
-            terms = library.oc_immediate_or_cancel if after.validity in IMMEDIATE else 0
+            terms = library.oc_immediate_or_cancel if after.time_in_force in IMMEDIATE else 0
             buying = after.side is BUY
             orders[number] = library.SimpleOrder(buying, _cents(after), after.quantity, 0, terms)
             calls.append(partial(book.add, orders[number], terms))
@@ -114,7 +114,7 @@ def order_matching(steps: list[Step]) -> Play:
             if after and not before:
                 engine.place(Orders([order]))
                 fills += ((int(t.size), int(t.price)) for t in engine.match(order.timestamp))
-                if after.validity not in IMMEDIATE:
+                if after.time_in_force not in IMMEDIATE:
                     continue
             elif before and after and order.size > before.quantity - after.quantity:
                 order.size -= before.quantity - after.quantity
@@ -127,6 +127,6 @@ def order_matching(steps: list[Step]) -> Play:
     return play
 
 
-def _cents(ticket: Ticket) -> int:
-    assert ticket.price is not None
-    return ticket.price // CENT
+def _cents(request: OrderRequest) -> int:
+    assert request.price is not None
+    return request.price // CENT

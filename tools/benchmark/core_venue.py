@@ -9,16 +9,16 @@ from random import Random
 from time import process_time
 from typing import Final, TypeVar
 
-from exchange.commands import Command, Configure, Enter
+from emporion.config.presets import with_preset
+from exchange.base.units import CENT, UNIT, Price, show_price, to_time
 from exchange.core import Exchange
-from exchange.events import Event, Refused
-from exchange.orders import BUY, SELL, Side
-from exchange.units import CENT, UNIT, Price, show_price, to_time
-from gateway.fix import tags
-from gateway.fix.message import from_flat
-from gateway.fix.orders_in import read_ticket
-from gateway.venue.presets import with_preset
-from gateway.venue.sessions import SessionSettings
+from exchange.model.commands import Command, Configure, Enter
+from exchange.model.events import Event, Refused
+from exchange.model.orders import BUY, SELL, Side
+from gateway.codec import tags
+from gateway.codec.message import from_flat
+from gateway.messages.orders_in import read_order_request
+from gateway.session.settings import SessionSettings
 
 T = TypeVar("T")
 
@@ -72,7 +72,7 @@ class Orders:
             3 if immediate else 0,
         )
         message = from_flat(text.split(), b"")
-        return Enter(NOW, read_ticket(message, random.choice(_SENDERS), self._setup))
+        return Enter(NOW, read_order_request(message, random.choice(_SENDERS), self._setup))
 
     def resting(self, levels: int) -> Enter:
         return self.away(self.random.randint(1, levels))
@@ -103,7 +103,7 @@ def apart(job: Callable[..., T], *arguments: object) -> T:
 
 
 def _as_served(job: Callable[..., T], *arguments: object) -> T:
-    """With the garbage collector set as `gateway.server.serve` sets it."""
+    """With the garbage collector set as `emporion.server.serve` sets it."""
     gc.freeze()
     gc.set_threshold(20_000)
     return job(*arguments)

@@ -8,7 +8,7 @@ from statistics import median
 from typing import Final
 
 from gateway.harness.connection import Login
-from gateway.venue.address import read_address
+from gateway.session.address import read_address
 from tools.benchmark.measure import Row, Scale, note
 from tools.benchmark.rates import top_rate
 from tools.benchmark.servers import Emporion, drive, flow

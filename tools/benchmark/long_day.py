@@ -7,7 +7,7 @@ from statistics import median
 from time import perf_counter
 from typing import Final
 
-from gateway.harness.load import level_flow
+from emporion.flow.load.generator import level_flow
 from tools.benchmark.measure import Row, Scale, note
 from tools.benchmark.servers import QUOTED, RESTING, Emporion, drive
 

@@ -6,7 +6,7 @@ from statistics import median
 from typing import Final
 from unittest.mock import patch
 
-from gateway.harness.load import Load
+from emporion.flow.load.generator import Load
 from tools.benchmark.measure import Row, Scale, note
 from tools.benchmark.servers import Emporion, drive, flow, stock_acceptor
 

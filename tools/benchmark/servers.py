@@ -6,12 +6,12 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from exchange.units import CENT, UNIT
+from emporion.flow.load.generator import Load, Quoted, order_flow, run_load
+from emporion.flow.load.venue import load_sessions, load_settings
+from exchange.base.units import CENT, UNIT
 from gateway.harness.connection import Login
-from gateway.harness.load import Load, Quoted, order_flow, run_load
-from gateway.harness.load_venue import load_sessions, load_settings
 from gateway.harness.private import PrivateVenue
-from gateway.venue.address import Address
+from gateway.session.address import Address
 from tools.nats_nodes import free_ports
 
 TRADING = 0.2  # the share of orders that trade on arrival

@@ -10,7 +10,7 @@ from typing import Any
 
 import quickfix
 
-from gateway.fix import tags
+from gateway.codec import tags
 from tools.stock_dictionaries import STOCK
 
 # It listens on every interface and cannot be told otherwise, so it admits only loopback.

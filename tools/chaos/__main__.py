@@ -9,7 +9,7 @@ from functools import partial
 
 import structlog
 
-from gateway.errors import Failure
+from emporion.errors import Failure
 from tools.chaos.crowd import Outcome
 from tools.chaos.kills import kill_rounds
 from tools.chaos.simulator import simulate

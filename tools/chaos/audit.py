@@ -7,11 +7,11 @@ from decimal import Decimal
 from itertools import zip_longest
 from typing import Any, Final
 
-from gateway.fix import tags
-from gateway.fix.codes import ExecType, MsgType
-from gateway.fix.message import Message
-from gateway.fix.session import body_of
-from gateway.venue.sessions import Role
+from gateway.codec import tags
+from gateway.codec.codes import ExecType, MsgType
+from gateway.codec.message import Message
+from gateway.session.session import body_of
+from gateway.session.settings import Role
 
 _BUY: Final = "1"
 _FILLS: Final = (ExecType.TRADE, "1", "2")  # FIX 4.2 has two codes of its own
@@ -69,17 +69,17 @@ def audit(transcripts: Sequence[Transcript], obligations: Iterable[Mapping[str, 
 def _answers(trader: Transcript) -> Iterator[str]:
     answers: Counter[str] = Counter()
     for message in trader.received:
-        client_id = message.get(tags.CL_ORD_ID, "")
-        if kind := trader.sent.get(client_id):
+        cl_ord_id = message.get(tags.CL_ORD_ID, "")
+        if kind := trader.sent.get(cl_ord_id):
             refused = message[tags.MSG_TYPE] == MsgType.CANCEL_REJECT
-            answers[client_id] += refused or message.get(tags.EXEC_TYPE) in _ANSWERS[kind]
+            answers[cl_ord_id] += refused or message.get(tags.EXEC_TYPE) in _ANSWERS[kind]
             if message.get(tags.TEXT, "").startswith(("DUPLICATE_ID", "INTERNAL")):
-                yield f"{trader.session}: {client_id} was refused: {message[tags.TEXT]}"
-        elif client_id:
-            yield f"{trader.session}: a report names {client_id}, which it never sent"
-    for client_id in trader.sent:
-        if answers[client_id] != 1:
-            yield f"{trader.session}: {client_id} was answered {answers[client_id]} times"
+                yield f"{trader.session}: {cl_ord_id} was refused: {message[tags.TEXT]}"
+        elif cl_ord_id:
+            yield f"{trader.session}: a report names {cl_ord_id}, which it never sent"
+    for cl_ord_id in trader.sent:
+        if answers[cl_ord_id] != 1:
+            yield f"{trader.session}: {cl_ord_id} was answered {answers[cl_ord_id]} times"
 
 
 def _exec_ids(traders: Iterable[Transcript]) -> Iterator[str]:

@@ -9,12 +9,12 @@ from hashlib import sha256
 from random import Random
 from typing import Any, Final
 
-from gateway.fix import tags
-from gateway.fix.codes import ExecType, MsgType
+from emporion.config.venue_file import VenueFile
+from gateway.codec import tags
+from gateway.codec.codes import ExecType, MsgType
 from gateway.harness.target import Target
-from gateway.venue.address import Address
-from gateway.venue.file import VenueFile
-from gateway.venue.sessions import Role
+from gateway.session.address import Address
+from gateway.session.settings import Role
 from tools.chaos.audit import Transcript, audit, content
 from tools.chaos.members import Member
 

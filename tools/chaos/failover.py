@@ -11,12 +11,12 @@ from random import Random
 from time import monotonic
 from typing import Final
 
-from gateway.errors import Failure
+from emporion.errors import Failure
+from emporion.reports.catalogue import run_report
+from emporion.store.jetstream.lease import LEASE_SECONDS
+from emporion.store.records import reading
+from emporion.store.verify import verify
 from gateway.harness.private import PrivateVenue
-from gateway.reports.catalogue import run_report
-from gateway.store.jetstream.lease import LEASE_SECONDS
-from gateway.store.records import reading
-from gateway.store.verify import verify
 from tools.chaos.crowd import SETTINGS, Crowd, Outcome
 from tools.chaos.replicated_server import ReplicatedServer
 from tools.nats_nodes import Nodes

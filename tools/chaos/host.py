@@ -10,18 +10,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Final
 
+from emporion.config.venue_file import VenueFile
+from emporion.engine.committer import Committer
+from emporion.engine.engine import Engine
+from emporion.errors import Failure
+from emporion.server.pipeline import Pipeline
+from emporion.store import schema
+from emporion.store.batch import Batch, Commit, TableChanges
+from emporion.store.records import reading
+from emporion.store.replay import recover
+from emporion.store.sqlite import SqliteJournal
 from exchange.core import Exchange
-from gateway.errors import Failure
-from gateway.server.committer import Committer
-from gateway.server.engine import Engine
-from gateway.server.pipeline import Pipeline
-from gateway.store import schema
-from gateway.store.batch import Batch, Commit, TableChanges
-from gateway.store.records import reading
-from gateway.store.replay import recover
-from gateway.store.sqlite import SqliteJournal
-from gateway.venue.address import Address
-from gateway.venue.file import VenueFile
+from gateway.session.address import Address
 from tools.chaos.network import End, Network
 
 ADDRESS: Final = Address("127.0.0.1", 0)

@@ -13,12 +13,12 @@ from pathlib import Path
 from random import Random
 from typing import Final
 
-from gateway import logs
-from gateway.errors import Failure
+from emporion import logs
+from emporion.config.venue_file import load_venue
+from emporion.errors import Failure
+from emporion.server.serve import Launch, serve
 from gateway.harness.private import PrivateVenue
-from gateway.server.serve import Launch, serve
-from gateway.venue.address import Address
-from gateway.venue.file import load_venue
+from gateway.session.address import Address
 from tools.chaos.crowd import SETTINGS, Crowd, Outcome
 
 _ROUNDS_A_DAY: Final = 10

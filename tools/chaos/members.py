@@ -10,13 +10,13 @@ from random import Random
 from time import time_ns
 from typing import Final
 
-from gateway.errors import Failure
-from gateway.fix import tags
-from gateway.fix.codes import SESSION_TYPES, MsgType
-from gateway.fix.message import Message
-from gateway.fix.wire import fields, timestamp
+from emporion.errors import Failure
+from gateway.codec import tags
+from gateway.codec.codes import SESSION_TYPES, MsgType
+from gateway.codec.message import Message
+from gateway.codec.wire import fields, timestamp
 from gateway.harness.connection import Disconnected, Initiator, Login, LogonRefused
-from gateway.venue.address import Address
+from gateway.session.address import Address
 from tools.chaos.audit import Transcript, content
 
 _RETRY_SECONDS: Final = 0.05
@@ -81,9 +81,9 @@ class Member(Initiator):
                 self._cancel(order)
         else:
             symbol = random.choice(list(_CENTS))
-            validity = random.choice((_DAY, _DAY, _TILL_CANCELLED, _IMMEDIATE))
+            time_in_force = random.choice((_DAY, _DAY, _TILL_CANCELLED, _IMMEDIATE))
             what = fields((tags.SYMBOL, symbol), (tags.SIDE, random.randint(1, 2)))
-            self._request(MsgType.NEW_ORDER, what + self._terms(symbol, quantity, validity))
+            self._request(MsgType.NEW_ORDER, what + self._terms(symbol, quantity, time_in_force))
 
     def cancel_all(self) -> None:
         for order in list(self._open.values()):
@@ -112,14 +112,14 @@ class Member(Initiator):
             else:
                 self._open.pop(message[tags.ORDER_ID], None)
 
-    def _terms(self, symbol: str, quantity: int, validity: str) -> str:
+    def _terms(self, symbol: str, quantity: int, time_in_force: str) -> str:
         cents = _CENTS[symbol] + self._random.randint(-2, 2)
         return fields(
             (tags.HANDL_INST, 1),
             (tags.ORDER_QTY, quantity),
             (tags.ORD_TYPE, 2),
             (tags.PRICE, f"{cents // 100}.{cents % 100:02}"),
-            (tags.TIME_IN_FORCE, validity),
+            (tags.TIME_IN_FORCE, time_in_force),
         )
 
     def _cancel(self, order: Message) -> None:
@@ -130,12 +130,12 @@ class Member(Initiator):
         if (wire := self.wire) is None:
             return
         # Ids that do not count upwards make the venue look each one up.
-        client_id = f"{self._random.randrange(100)}-{len(self.transcript.sent)}"
-        self.transcript.sent[client_id] = kind
+        cl_ord_id = f"{self._random.randrange(100)}-{len(self.transcript.sent)}"
+        self.transcript.sent[cl_ord_id] = kind
         now = timestamp(time_ns() // 1000)
         wire.hung_up = self._random.random() < self.mishaps  # numbered and kept, but not written
         self.tally["messages lost on the way out"] += wire.hung_up
-        self.send(kind, fields((tags.CL_ORD_ID, client_id), (tags.TRANSACT_TIME, now)) + body)
+        self.send(kind, fields((tags.CL_ORD_ID, cl_ord_id), (tags.TRANSACT_TIME, now)) + body)
         wire.hung_up = False
 
 

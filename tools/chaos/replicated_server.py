@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 from typing import Final
 
-from gateway.errors import Failure
-from gateway.venue.address import Address
+from emporion.errors import Failure
+from gateway.session.address import Address
 from tools.nats_nodes import free_ports
 
 _PATIENCE_SECONDS: Final = 90

@@ -7,9 +7,9 @@ from random import Random
 from tempfile import TemporaryDirectory
 from typing import Final
 
-from gateway.errors import Failure
+from emporion.errors import Failure
+from emporion.reports.catalogue import run_report
 from gateway.harness.private import plan_venue
-from gateway.reports.catalogue import run_report
 from tools.chaos.crowd import SETTINGS, Crowd, Outcome
 from tools.chaos.host import ADDRESS, Crash, Host
 from tools.chaos.network import Network

@@ -14,7 +14,7 @@ COMPILER: Final = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("
 HEADERS: Final = Path(sysconfig.get_path("include"))
 
 _ROOT: Final = Path(__file__).parents[2]
-_INPUTS: Final = ("exchange", "gateway", "config", "fix_specs", "tools/compiling")
+_INPUTS: Final = ("emporion", "exchange", "gateway", "config", "fix_specs", "tools/compiling")
 
 
 def can_compile() -> bool:

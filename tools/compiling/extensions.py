@@ -6,15 +6,17 @@ from typing import Final
 
 # None may define a msgspec Struct, because mypyc drops the annotations that msgspec reads.
 _MODULES: Final = {
-    "exchange": "core units venue",
-    "exchange/clearing": "books capture dating house positions",
-    "exchange/risk": "credit net_value",
-    "exchange/trading": (
-        "amendment bands book checks entry floor listing matching standing trades"
-    ),
-    "gateway/fix": "capture conditions executions layer layouts link orders_in session wire",
-    "gateway/server": "audience client_ids engine order_desk publisher rights router",
-    "gateway/store": "spool tables",
+    "exchange": "core base/units venue/venue",
+    "exchange/clearing": "state capture dating house positions",
+    "exchange/trading": "engine risk/credit risk/net_value",
+    "exchange/trading/book": "bands listing order_book",
+    "exchange/trading/matching": "continuous placement trades",
+    "exchange/trading/orders": "amendment checks entry",
+    "gateway": "ports codec/layouts codec/wire",
+    "gateway/session": "layer session session_connection",
+    "gateway/messages": "capture conditions executions orders_in",
+    "gateway/handlers": "audience cl_ord_ids orders publisher rights router",
+    "emporion": "engine/engine store/spool store/tables/changes",
 }
 SOURCES: Final = [
     f"{folder}/{name}.py" for folder, names in _MODULES.items() for name in names.split()
@@ -31,7 +33,7 @@ def main(into: str) -> None:
     from setuptools import setup
 
     extensions = mypycify(
-        _CHECKS + SOURCES, opt_level="1", debug_level="0", group_name="gateway.compiled"
+        _CHECKS + SOURCES, opt_level="1", debug_level="0", group_name="emporion.compiled"
     )
     for each in extensions:
         each.extra_compile_args = [*each.extra_compile_args, *_FLAGS]

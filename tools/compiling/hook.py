@@ -17,7 +17,7 @@ class CompileHook(BuildHookInterface):  # type: ignore[misc]
             raise SystemExit("an editable install cannot be compiled; leave out --editable")
         self._scratch = TemporaryDirectory()
         root, copy = Path(self.root), Path(self._scratch.name)
-        for package in ("exchange", "gateway"):
+        for package in ("emporion", "exchange", "gateway"):
             shutil.copytree(root / package, copy / package)
         built = copy / "built"
         command = [sys.executable, str(root / "tools/compiling/extensions.py"), str(built)]

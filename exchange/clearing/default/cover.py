@@ -7,21 +7,23 @@ is made outside the venue's books, so its securities and cash come from and go t
 from collections import defaultdict
 from collections.abc import Iterable
 
+from exchange.base.units import Cents, Price, show_money, show_price
 from exchange.clearing import ledger
-from exchange.clearing.books import Books
+from exchange.clearing.default.declaration import is_blocked
 from exchange.clearing.default.fails import Fail, Lack
-from exchange.clearing.default.standing import is_blocked
 from exchange.clearing.default.state import Default, Unsold
 from exchange.clearing.ledger import ADVANCE, HOUSE, OUTSIDE
 from exchange.clearing.position_state import BatchKey, Position
 from exchange.clearing.prices import worth
 from exchange.clearing.settlement import naming
 from exchange.clearing.settlement.state import Tally
-from exchange.orders import BUY
-from exchange.units import Cents, Price, show_money, show_price
+from exchange.clearing.state import ClearingState
+from exchange.model.orders import BUY
 
 
-def cover(books: Books, legs: Iterable[tuple[Position, int]], price: Price | None = None) -> Cents:
+def cover(
+    clearing: ClearingState, legs: Iterable[tuple[Position, int]], price: Price | None = None
+) -> Cents:
     """C67, C68: buy in the sales and sell out the buys, by default at the latest prices.
 
     Returns the loss.
@@ -29,108 +31,125 @@ def cover(books: Books, legs: Iterable[tuple[Position, int]], price: Price | Non
     groups: dict[tuple[str, BatchKey], list[tuple[Position, int]]] = defaultdict(list)
     loss = 0
     for leg, quantity in legs:
-        if leg.side is BUY and leg.symbol in books.prices.suspended:
-            _keep(books, leg, quantity)
+        if leg.side is BUY and leg.symbol in clearing.prices.suspended:
+            _keep(clearing, leg, quantity)
         else:
             groups[leg.symbol, BatchKey(leg.trade_date, leg.settles)].append((leg, quantity))
     for (symbol, _), group in groups.items():
-        latest = books.prices.latest(books.setup.instruments[symbol])
-        loss += _trade(books, symbol, group, price or latest)
+        latest = clearing.prices.latest(clearing.setup.instruments[symbol])
+        loss += _trade(clearing, symbol, group, price or latest)
     return loss
 
 
-def _trade(books: Books, symbol: str, legs: list[tuple[Position, int]], price: Price) -> Cents:
+def _trade(
+    clearing: ClearingState, symbol: str, legs: list[tuple[Position, int]], price: Price
+) -> Cents:
     """C65: one trade, for the net quantity."""
     net = -sum(leg.side * quantity for leg, quantity in legs)
-    how = f"through {next_broker(books)}" if net else "by netting"
+    how = f"through {next_broker(clearing)}" if net else "by netting"
     taken, cost, losses = [], 0, 0
     for leg, quantity in legs:
-        taken.append(ours := _take_over(books, leg, quantity))
-        amount = worth(books.setup.instruments[symbol], price, quantity)
+        taken.append(ours := _take_over(clearing, leg, quantity))
+        amount = worth(clearing.setup.instruments[symbol], price, quantity)
         loss = (ours.value - amount) * leg.side
         cost, losses = cost - amount * leg.side, losses + loss
         what = f"{'sell-out' if leg.side is BUY else 'buy-in'} for {leg.member} {how}"
         bear(
-            books,
+            clearing,
             leg.member,
             leg.account,
             loss,
             f"{what}: {quantity} {symbol} at {show_price(price)}",
         )
     memo = f"{'buy-in' if net > 0 else 'sell-out'} of {abs(net)} {symbol} {how}"
-    books.ledger.move(ADVANCE, OUTSIDE, books.currency, cost, memo)
-    books.ledger.move(OUTSIDE, ledger.securities(HOUSE), symbol, max(net, 0), memo)
-    _offset(books, taken)
+    clearing.ledger.move(ADVANCE, OUTSIDE, clearing.currency, cost, memo)
+    clearing.ledger.move(OUTSIDE, ledger.securities(HOUSE), symbol, max(net, 0), memo)
+    _offset(clearing, taken)
     for ours in taken:
-        naming.block(books, ours)
+        naming.reserve(clearing, ours)
     return losses
 
 
-def _take_over(books: Books, leg: Position, quantity: int) -> Position:
-    ours = {"member": HOUSE, "account": HOUSE, "sub_account": HOUSE, "operator": "", "depot": HOUSE}
-    return books.positions.split(leg, quantity, leg.value_of(quantity), **ours)
+def _take_over(clearing: ClearingState, leg: Position, quantity: int) -> Position:
+    ours = {
+        "member": HOUSE,
+        "account": HOUSE,
+        "sub_account": HOUSE,
+        "participant": "",
+        "depot": HOUSE,
+    }
+    return clearing.positions.split(leg, quantity, leg.value_of(quantity), **ours)
 
 
-def _offset(books: Books, taken: list[Position]) -> None:
+def _offset(clearing: ClearingState, taken: list[Position]) -> None:
     """What the house would deliver to itself is settled without moving."""
     buys, sales = [p for p in taken if p.side is BUY], [p for p in taken if p.side is not BUY]
     while buys and sales:
         buy, sale = buys[-1], sales[-1]
-        quantity, tally = min(buy.quantity, sale.quantity), _our_tally(books, buy)
+        quantity, tally = min(buy.quantity, sale.quantity), _our_tally(clearing, buy)
         tally.bought += buy.value_of(quantity)
         tally.sold += sale.value_of(quantity)
         for legs in (buys, sales):
-            books.positions.change(legs[-1], -quantity, -legs[-1].value_of(quantity))
+            clearing.positions.change(legs[-1], -quantity, -legs[-1].value_of(quantity))
             if not legs[-1].quantity:
                 legs.pop()
 
 
-def _our_tally(books: Books, leg: Position) -> Tally:
-    return books.settlement.of(leg.trade_date, leg.settles).tallies.setdefault(HOUSE, Tally())
+def _our_tally(clearing: ClearingState, leg: Position) -> Tally:
+    return clearing.settlement.of(leg.trade_date, leg.settles).tallies.setdefault(HOUSE, Tally())
 
 
-def _keep(books: Books, buy: Position, quantity: int) -> None:
+def _keep(clearing: ClearingState, buy: Position, quantity: int) -> None:
     """C68: the seller is paid now, and the house waits for trading to resume."""
-    cost = _take_over(books, buy, quantity).value
-    until = books.setup.calendar.after(books.timeline.today, books.setup.default.sell_out_days)
-    books.defaults.unsold.append(Unsold(buy.member, buy.account, buy.symbol, quantity, cost, until))
-    books.defaults.members.setdefault(buy.member, Default(books.timeline.today))
-    books.tell(buy.member, f"the house takes {quantity} {buy.symbol}, which is suspended")
+    cost = _take_over(clearing, buy, quantity).value
+    until = clearing.setup.calendar.after(
+        clearing.timeline.today, clearing.setup.default.sell_out_days
+    )
+    clearing.defaults.unsold.append(
+        Unsold(buy.member, buy.account, buy.symbol, quantity, cost, until)
+    )
+    clearing.defaults.members.setdefault(buy.member, Default(clearing.timeline.today))
+    clearing.tell(buy.member, f"the house takes {quantity} {buy.symbol}, which is suspended")
 
 
-def sell_unsold(books: Books) -> None:
+def sell_unsold(clearing: ClearingState) -> None:
     """C68: what cannot be sold in time counts as zero. If it sells later, that is a recovery."""
-    for lot in list(books.defaults.unsold):
-        instrument, what = books.setup.instruments.get(lot.symbol), f"{lot.quantity} {lot.symbol}"
-        if instrument and lot.symbol not in books.prices.suspended:
-            price = books.prices.latest(instrument)
+    for lot in list(clearing.defaults.unsold):
+        instrument, what = (
+            clearing.setup.instruments.get(lot.symbol),
+            f"{lot.quantity} {lot.symbol}",
+        )
+        if instrument and lot.symbol not in clearing.prices.suspended:
+            price = clearing.prices.latest(instrument)
             proceeds = worth(instrument, price, lot.quantity)
-            memo = f"sell-out for {lot.member} through {next_broker(books)}"
-            books.ledger.move(OUTSIDE, ADVANCE, books.currency, proceeds, memo)
-            books.defaults.unsold.remove(lot)
+            memo = f"sell-out for {lot.member} through {next_broker(clearing)}"
+            clearing.ledger.move(OUTSIDE, ADVANCE, clearing.currency, proceeds, memo)
+            clearing.defaults.unsold.remove(lot)
             loss = lot.cost - proceeds
-            if not lot.cost and (default := books.defaults.members.get(lot.member)):  # C72
+            if not lot.cost and (default := clearing.defaults.members.get(lot.member)):  # C72
                 owed = min(proceeds, default.debt - default.charges)
-                books.ledger.move(ADVANCE, ledger.cash(lot.member), books.currency, owed, memo)
+                clearing.ledger.move(
+                    ADVANCE, ledger.cash(lot.member), clearing.currency, owed, memo
+                )
                 loss += owed
-            bear(books, lot.member, lot.account, loss, f"{memo}: {what} at {show_price(price)}")
-        elif lot.cost and lot.until <= books.timeline.today:
-            bear(books, lot.member, lot.account, lot.cost, f"{what} cannot be sold")
+            bear(clearing, lot.member, lot.account, loss, f"{memo}: {what} at {show_price(price)}")
+        elif lot.cost and lot.until <= clearing.timeline.today:
+            bear(clearing, lot.member, lot.account, lot.cost, f"{what} cannot be sold")
             lot.cost = 0
 
 
-def compensate(books: Books, fail: Fail, price: Price | None = None) -> Cents:
+def compensate(clearing: ClearingState, fail: Fail, price: Price | None = None) -> Cents:
     """C69: cancel the delivery and its payment, and pay the buyers who are left short."""
     sale, quantity, given_up = fail.position, fail.quantity, fail.value
     assert fail.lack is Lack.SECURITIES
-    instrument = books.setup.instruments[sale.symbol]
+    instrument = clearing.setup.instruments[sale.symbol]
     price = price or max(
-        books.prices.close(instrument, sale.trade_date)[1],
-        books.close_as_traded(instrument, sale.trade_date, on=sale.settles),
+        clearing.prices.close(instrument, sale.trade_date)[1],
+        clearing.close_as_traded(instrument, sale.trade_date, on=sale.settles),
     )
-    batch = books.positions.batches[BatchKey(sale.trade_date, sale.settles)].values()
-    buys = [p for p in batch if p.side is BUY and p.symbol == sale.symbol and not p.block]
-    books.positions.change(sale, -quantity, -given_up)
+    batch = clearing.positions.batches[BatchKey(sale.trade_date, sale.settles)].values()
+    buys = [p for p in batch if p.side is BUY and p.symbol == sale.symbol and not p.block_trade]
+    clearing.positions.change(sale, -quantity, -given_up)
     loss, difference = 0, -given_up
     for buy in sorted(buys, key=lambda buy: (buy.member == HOUSE, buy.quantity, -buy.id)):
         if part := min(quantity, buy.quantity):
@@ -138,34 +157,38 @@ def compensate(books: Books, fail: Fail, price: Price | None = None) -> Cents:
             owed = max(worth(instrument, price, part) - unpaid, 0)
             memo = f"compensation for {part} {sale.symbol}"
             if buy.member == HOUSE:  # it has sold them on, so it pays its own buyer off
-                books.ledger.move(ADVANCE, OUTSIDE, books.currency, unpaid + owed, memo)
+                clearing.ledger.move(ADVANCE, OUTSIDE, clearing.currency, unpaid + owed, memo)
             else:
-                books.ledger.move(ADVANCE, ledger.cash(buy.settler), books.currency, owed, memo)
-            books.positions.change(buy, -part, -unpaid)
+                clearing.ledger.move(
+                    ADVANCE, ledger.cash(buy.settler), clearing.currency, owed, memo
+                )
+            clearing.positions.change(buy, -part, -unpaid)
             quantity, loss, difference = quantity - part, loss + owed, difference + unpaid
     # The cancelled buys may have been at other prices, and the house makes the batch whole.
-    _our_tally(books, sale).bought += difference
+    _our_tally(clearing, sale).bought += difference
     what = f"cash compensation for {fail.quantity} {sale.symbol}"
-    bear(books, sale.member, sale.account, loss + difference, what)
+    bear(clearing, sale.member, sale.account, loss + difference, what)
     return loss + difference
 
 
-def bear(books: Books, member: str, account: str, loss: Cents, what: str) -> None:
-    losses = books.defaults.members.setdefault(member, Default(books.timeline.today)).losses
+def bear(clearing: ClearingState, member: str, account: str, loss: Cents, what: str) -> None:
+    losses = clearing.defaults.members.setdefault(member, Default(clearing.timeline.today)).losses
     losses[account] = losses.get(account, 0) + loss
-    books.tell(member, f"{what}, {outcome(loss)}")
+    clearing.tell(member, f"{what}, {outcome(loss)}")
 
 
 def outcome(loss: Cents) -> str:
     return f"a {'gain' if loss < 0 else 'loss'} of {show_money(abs(loss))}"
 
 
-def next_broker(books: Books) -> str:
+def next_broker(clearing: ClearingState) -> str:
     """C65: in turn, skipping blocked firms."""
-    members = books.setup.members
-    listed = sorted(books.rules.cover_brokers or members)
+    members = clearing.setup.members
+    listed = sorted(clearing.rules.cover_brokers or members)
     able = [
-        name for name in listed if name in members and not is_blocked(books, members[name].clearer)
+        name
+        for name in listed
+        if name in members and not is_blocked(clearing, members[name].clearer)
     ]
-    books.defaults.covers += 1
-    return able[(books.defaults.covers - 1) % len(able)] if able else "an outside broker"
+    clearing.defaults.covers += 1
+    return able[(clearing.defaults.covers - 1) % len(able)] if able else "an outside broker"

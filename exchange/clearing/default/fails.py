@@ -3,16 +3,16 @@
 from enum import StrEnum
 from typing import NamedTuple
 
-from exchange.clearing.books import Books
+from exchange.base.units import Cents
 from exchange.clearing.ledger import HOUSE
 from exchange.clearing.position_state import Position
-from exchange.clearing.settlement import blocks
+from exchange.clearing.settlement import block_trades
 from exchange.clearing.settlement.cycles import open_in
-from exchange.clearing.settlement.delivery import standings
+from exchange.clearing.settlement.delivery import totals_by_participant
 from exchange.clearing.settlement.payments import cash_needed, unpaid_buys
 from exchange.clearing.settlement.state import BatchState
-from exchange.orders import SELL
-from exchange.units import Cents
+from exchange.clearing.state import ClearingState
+from exchange.model.orders import SELL
 
 
 class Lack(StrEnum):
@@ -30,51 +30,55 @@ class Fail(NamedTuple):
         return self.position.value_of(self.quantity)
 
 
-def fails(books: Books, member: str = "") -> list[Fail]:
+def fails(clearing: ClearingState, member: str = "") -> list[Fail]:
     """A leg that waits only for the other side is not a fail."""
-    found = (fail for _, some in fails_by_batch(books) for fail in some)
+    found = (fail for _, some in fails_by_batch(clearing) for fail in some)
     return [fail for fail in found if member in ("", fail.position.member)]
 
 
-def fails_by_batch(books: Books) -> list[tuple[BatchState, list[Fail]]]:
+def fails_by_batch(clearing: ClearingState) -> list[tuple[BatchState, list[Fail]]]:
     """Oldest first. Cash that an older batch needs does not count again for a newer one."""
     spoken_for: dict[str, Cents] = {}
-    return [(batch, _fails_in(books, batch, spoken_for)) for batch in _overdue(books)]
+    return [(batch, _fails_in(clearing, batch, spoken_for)) for batch in _overdue(clearing)]
 
 
-def spare_cash(books: Books, operator: str) -> Cents:
+def spare_cash(clearing: ClearingState, participant: str) -> Cents:
     """C60: what its overdue buys and variation margin do not need."""
     needed = -sum(
-        a.payment.amount for a in books.derivatives.arrears if a.payment.member == operator
+        a.payment.amount for a in clearing.derivatives.arrears if a.payment.member == participant
     )
-    for batch in _overdue(books):
-        positions = open_in(books, batch)
-        needed += sum(buy.value for buy, _ in blocks.pairs(positions) if buy.settler == operator)
-        if standing := standings(batch, positions).get(operator):
-            needed += cash_needed(standing)
-    return max(books.cash_of(operator) - needed, 0)
+    for batch in _overdue(clearing):
+        positions = open_in(clearing, batch)
+        needed += sum(
+            buy.value for buy, _ in block_trades.pairs(positions) if buy.settler == participant
+        )
+        if totals := totals_by_participant(batch, positions).get(participant):
+            needed += cash_needed(totals)
+    return max(clearing.cash_of(participant) - needed, 0)
 
 
-def _overdue(books: Books) -> list[BatchState]:
-    overdue = [batch for batch in books.settlement.batches if batch.overdue]
+def _overdue(clearing: ClearingState) -> list[BatchState]:
+    overdue = [batch for batch in clearing.settlement.batches if batch.overdue]
     return sorted(overdue, key=lambda batch: (batch.settles, batch.trade_date))
 
 
-def _fails_in(books: Books, batch: BatchState, spoken_for: dict[str, Cents]) -> list[Fail]:
-    positions = open_in(books, batch)
+def _fails_in(
+    clearing: ClearingState, batch: BatchState, spoken_for: dict[str, Cents]
+) -> list[Fail]:
+    positions = open_in(clearing, batch)
     found = [
-        Fail(each, Lack.SECURITIES, each.quantity - each.blocked)
+        Fail(each, Lack.SECURITIES, each.quantity - each.reserved)
         for each in positions
-        if each.side is SELL and not each.block and each.blocked < each.quantity
+        if each.side is SELL and not each.block_trade and each.reserved < each.quantity
     ]
-    for operator, standing in standings(batch, positions).items():
-        if operator != HOUSE:
-            cash = max(books.cash_of(operator) - spoken_for.get(operator, 0), 0)
-            found += [Fail(buy, Lack.CASH, part) for buy, part in unpaid_buys(standing, cash)]
-            spoken_for[operator] = spoken_for.get(operator, 0) + cash_needed(standing)
-    for buy, sale in blocks.pairs(positions):
-        if not blocks.can_deliver(books, sale):
+    for participant, totals in totals_by_participant(batch, positions).items():
+        if participant != HOUSE:
+            cash = max(clearing.cash_of(participant) - spoken_for.get(participant, 0), 0)
+            found += [Fail(buy, Lack.CASH, part) for buy, part in unpaid_buys(totals, cash)]
+            spoken_for[participant] = spoken_for.get(participant, 0) + cash_needed(totals)
+    for buy, sale in block_trades.pairs(positions):
+        if not block_trades.can_deliver(clearing, sale):
             found.append(Fail(sale, Lack.SECURITIES, sale.quantity))
-        if not blocks.can_pay(books, buy):
+        if not block_trades.can_pay(clearing, buy):
             found.append(Fail(buy, Lack.CASH, buy.quantity))
     return found

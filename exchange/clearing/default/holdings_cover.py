@@ -4,42 +4,44 @@ The other side's holdings stand. A cover broker outside the venue takes the defa
 latest prices, and the house carries them for it.
 """
 
-from exchange.clearing.books import Books
+from exchange.base.units import show_price
 from exchange.clearing.default.cover import bear, next_broker
 from exchange.clearing.derivatives import holdings
 from exchange.clearing.derivatives.state import Holder, Holding
 from exchange.clearing.ledger import ADVANCE, HOUSE, OUTSIDE
-from exchange.units import show_price
+from exchange.clearing.state import ClearingState
 
 _BROKER = Holder(HOUSE, HOUSE, HOUSE, "")
 
 
-def close_out_holdings(books: Books, account: str) -> None:
+def close_out_holdings(clearing: ClearingState, account: str) -> None:
     """With its cash, overdue or not yet due, so that one sum goes through the waterfall."""
-    state, member = books.derivatives, books.structure.accounts[account].member
-    for holding in [each for each in holdings.every(books) if each.holder.account == account]:
-        _hand_over(books, holding)
+    state, member = clearing.derivatives, clearing.structure.accounts[account].member
+    for holding in [each for each in holdings.every(clearing) if each.holder.account == account]:
+        _hand_over(clearing, holding)
     for key, payment in list(state.payments.items()):
         if payment.account == account:
             del state.payments[key]
-            books.change_payment(payment, -(amount := payment.amount))
-            holdings.owe(books, _BROKER, amount, payment)
+            clearing.change_payment(payment, -(amount := payment.amount))
+            holdings.owe(clearing, _BROKER, amount, payment)
             what = f"the cash of {payment.trade_date} is closed out"
-            books.ledger.move(OUTSIDE, ADVANCE, books.currency, amount, f"close-out of {account}")
-            bear(books, member, account, -amount, what)
+            clearing.ledger.move(
+                OUTSIDE, ADVANCE, clearing.currency, amount, f"close-out of {account}"
+            )
+            bear(clearing, member, account, -amount, what)
     for payment in (each.payment for each in state.arrears if each.payment.account == account):
-        books.change_payment(payment, unpaid := -payment.amount)
-        bear(books, member, account, unpaid, f"the cash of {payment.trade_date} was not paid")
+        clearing.change_payment(payment, unpaid := -payment.amount)
+        bear(clearing, member, account, unpaid, f"the cash of {payment.trade_date} was not paid")
     state.arrears = [each for each in state.arrears if each.payment.amount]
 
 
-def _hand_over(books: Books, holding: Holding) -> None:
+def _hand_over(clearing: ClearingState, holding: Holding) -> None:
     holder, symbol, quantity, cost = holding.holder, holding.symbol, holding.quantity, holding.cost
-    price = books.prices.latest(instrument := books.setup.instruments[symbol])
+    price = clearing.prices.latest(instrument := clearing.setup.instruments[symbol])
     loss = cost - holdings.value_of(instrument, price, quantity)
-    holdings.remove(books, holding)
-    holdings.change(books, _BROKER, symbol, quantity, 0, cost)
-    memo = f"close-out for {holder.member} through {next_broker(books)}"
-    books.ledger.move(ADVANCE, OUTSIDE, books.currency, loss, memo)
+    holdings.remove(clearing, holding)
+    holdings.change(clearing, _BROKER, symbol, quantity, 0, cost)
+    memo = f"close-out for {holder.member} through {next_broker(clearing)}"
+    clearing.ledger.move(ADVANCE, OUTSIDE, clearing.currency, loss, memo)
     what = f"{memo}: {quantity} {symbol} at {show_price(price)}"
-    bear(books, holder.member, holder.account, loss, what)
+    bear(clearing, holder.member, holder.account, loss, what)

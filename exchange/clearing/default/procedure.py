@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 
-from exchange.clearing.books import Books
-from exchange.clearing.default import standing
+from exchange.clearing.default import declaration
 from exchange.clearing.default.cover import compensate, cover, sell_unsold
 from exchange.clearing.default.fails import Fail, Lack, fails_by_batch
 from exchange.clearing.default.holdings_cover import close_out_holdings
@@ -11,80 +10,81 @@ from exchange.clearing.fund.upkeep import after_loss
 from exchange.clearing.models import model_of
 from exchange.clearing.settlement import naming
 from exchange.clearing.settlement.cycles import run_cycle
-from exchange.orders import BUY
+from exchange.clearing.state import ClearingState
+from exchange.model.orders import BUY
 
 
-def past_deadline(books: Books, member: str = "") -> list[Fail]:
+def past_deadline(clearing: ClearingState, member: str = "") -> list[Fail]:
     """The fails that the house may now cover. A block trade has no guarantee (C58)."""
-    defaults = books.defaults.members
+    defaults = clearing.defaults.members
     return [
         fail
-        for batch, found in fails_by_batch(books)
+        for batch, found in fails_by_batch(clearing)
         for fail in found
-        if not fail.position.block
+        if not fail.position.block_trade
         and member in ("", name := fail.position.member)
         and name in defaults
         and (name in batch.past_deadline or defaults[name].insolvent)
     ]
 
 
-def at_self_cure_deadline(books: Books) -> None:
-    overdue = any(batch.overdue for batch in books.settlement.batches)
-    if not (overdue or books.defaults.members or books.defaults.unsold):
+def at_self_cure_deadline(clearing: ClearingState) -> None:
+    overdue = any(batch.overdue for batch in clearing.settlement.batches)
+    if not (overdue or clearing.defaults.members or clearing.defaults.unsold):
         return
-    run_cycle(books, overdue_only=True)
-    standing.surcharge(books)
-    if books.rules.auto_cover:
-        _cover(books, lambda: past_deadline(books))
-        for account in _unpaid_past_deadline(books):
-            close_out_holdings(books, account)
-    sell_unsold(books)
-    after_cover(books)
+    run_cycle(clearing, overdue_only=True)
+    declaration.surcharge(clearing)
+    if clearing.rules.auto_cover:
+        _cover(clearing, lambda: past_deadline(clearing))
+        for account in _unpaid_past_deadline(clearing):
+            close_out_holdings(clearing, account)
+    sell_unsold(clearing)
+    after_cover(clearing)
 
 
-def _unpaid_past_deadline(books: Books) -> list[str]:
+def _unpaid_past_deadline(clearing: ClearingState) -> list[str]:
     """The accounts whose variation margin or premiums the house will wait for no longer."""
-    insolvent = [name for name, each in books.defaults.members.items() if each.insolvent]
+    insolvent = [name for name, each in clearing.defaults.members.items() if each.insolvent]
     late = (
-        a for a in books.derivatives.arrears if a.past_deadline or a.payment.member in insolvent
+        a for a in clearing.derivatives.arrears if a.past_deadline or a.payment.member in insolvent
     )
     return list(dict.fromkeys(each.payment.account for each in late))
 
 
-def close_out(books: Books, account: str) -> None:
+def close_out(clearing: ClearingState, account: str) -> None:
     """C70: all its positions, due or not. A sale that a cycle holds securities for settles."""
-    close_out_holdings(books, account)
-    positions = [p for p in books.positions if p.account == account and not p.block]
+    close_out_holdings(clearing, account)
+    positions = [p for p in clearing.positions if p.account == account and not p.block_trade]
     for position in positions:
-        if position.blocked and not position.in_cycle:
-            naming.unblock(books, position)
+        if position.reserved and not position.in_cycle:
+            naming.release(clearing, position)
     _cover(
-        books,
+        clearing,
         lambda: [
             Fail(each, Lack.CASH if each.side is BUY else Lack.SECURITIES, left)
             for each in positions
-            if (left := each.quantity - each.blocked)
+            if (left := each.quantity - each.reserved)
         ],
     )
 
 
-def _cover(books: Books, find: Callable[[], list[Fail]]) -> None:
+def _cover(clearing: ClearingState, find: Callable[[], list[Fail]]) -> None:
     """At the latest prices. Compensation comes first, because it cancels buys too."""
     for fail in find():
-        if fail.lack is Lack.SECURITIES and fail.position.symbol in books.prices.suspended:
-            compensate(books, fail)
-    cover(books, [(fail.position, fail.quantity) for fail in find()])
+        if fail.lack is Lack.SECURITIES and fail.position.symbol in clearing.prices.suspended:
+            compensate(clearing, fail)
+    cover(clearing, [(fail.position, fail.quantity) for fail in find()])
 
 
-def after_cover(books: Books) -> None:
+def after_cover(clearing: ClearingState) -> None:
     """Deliver and pay what the house has taken on."""
-    run_cycle(books, overdue_only=True)
-    if books.rules.auto_cover:
-        for member in [name for name, each in books.defaults.members.items() if each.losses]:
-            absorb(books, member)
-    standing.review(books)
+    run_cycle(clearing, overdue_only=True)
+    if clearing.rules.auto_cover:
+        for member in [name for name, each in clearing.defaults.members.items() if each.losses]:
+            absorb(clearing, member)
+    declaration.review(clearing)
 
 
-def absorb(books: Books, member: str) -> None:
-    model_of(books).absorb_losses(books, member)
-    after_loss(books)
+def absorb(clearing: ClearingState, member: str) -> None:
+    model_of(clearing).absorb_losses(clearing, member)
+    after_loss(clearing)

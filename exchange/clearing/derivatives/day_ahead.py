@@ -5,7 +5,7 @@ from datetime import date
 
 from msgspec import Struct, field
 
-from exchange.units import DAY, HOUR, Price, Time
+from exchange.base.units import DAY, HOUR, Price, Time
 
 
 class Hours(Struct):

@@ -4,29 +4,33 @@ from bisect import bisect_right
 from itertools import accumulate
 from typing import Final
 
-from exchange.clearing.books import Books
+from exchange.base.timeline import Timeline
+from exchange.base.units import Price
 from exchange.clearing.derivatives import holdings, persons
 from exchange.clearing.derivatives.exercise_state import Exercised, Intent
 from exchange.clearing.derivatives.state import Holding
+from exchange.clearing.state import ClearingState
 from exchange.products.futures import Option, Right
-from exchange.setup.model import Instrument
-from exchange.timeline import Timeline
-from exchange.units import Price
+from exchange.refdata.setup import Instrument
 
 MOST_DRAWS: Final = 10_000  # for one series, so that no quantity can hold the venue up
 
 
 def expire_option(
-    books: Books, instrument: Instrument, underlying_price: Price, *, in_cash: bool = False
+    clearing: ClearingState,
+    instrument: Instrument,
+    underlying_price: Price,
+    *,
+    in_cash: bool = False,
 ) -> None:
     """Close every holding. `in_cash` is for a delisting, whose futures are cashed out at once."""
     terms, symbol = instrument.terms, instrument.symbol
     assert isinstance(terms, Option)
-    future = _underlying(books, instrument, terms)
-    people = persons.holdings_by_person(books, symbol)
-    declared = books.exercise.take(symbol)
+    future = _underlying(clearing, instrument, terms)
+    people = persons.holdings_by_person(clearing, symbol)
+    declared = clearing.exercise.take(symbol)
     in_the_money = terms.intrinsic(underlying_price) > 0
-    suspended = symbol in books.prices.suspended  # D87
+    suspended = symbol in clearing.prices.suspended  # D87
     taken: dict[str, int] = {}  # by holder's key, signed as its holding is
     for (name, member), held in people.items():
         long = sum(max(each.quantity, 0) for each in held)
@@ -37,29 +41,29 @@ def expire_option(
             taken[each.holder.key] = part = min(left, max(each.quantity, 0))
             left -= part
     sellers = [each for held in people.values() for each in held if each.quantity < 0]
-    drawn = assign(books.timeline, [-each.quantity for each in sellers], sum(taken.values()))
+    drawn = assign(clearing.timeline, [-each.quantity for each in sellers], sum(taken.values()))
     taken |= {each.holder.key: -part for each, part in zip(sellers, drawn, strict=True)}
 
     if suspended or in_cash:
         future = None
     direction = 1 if terms.right is Right.CALL else -1  # D98
     for (name, member), held in people.items():
-        _record(books, symbol, name, member, held, taken, paid=future is None)
+        _record(clearing, symbol, name, member, held, taken, paid=future is None)
         for each in held:
             part = taken[each.holder.key]
             if part and future:
                 hedge = direction * sorted((0, each.hedge, part))[1]  # as far as both go
                 quantity = direction * part
                 holdings.open_at(
-                    books, each.holder, future.symbol, quantity, terms.strike, hedge=hedge
+                    clearing, each.holder, future.symbol, quantity, terms.strike, hedge=hedge
                 )
             elif part:
                 gain = direction * (underlying_price - terms.strike)
-                holdings.owe(books, each.holder, holdings.value_of(instrument, gain, part))
-            holdings.remove(books, each)
+                holdings.owe(clearing, each.holder, holdings.value_of(instrument, gain, part))
+            holdings.remove(clearing, each)
     if future and any(drawn):
-        holdings.mark(books, future, underlying_price)
-    books.changed()
+        holdings.mark(clearing, future, underlying_price)
+    clearing.changed()
 
 
 def assign(timeline: Timeline, shorts: list[int], exercised: int) -> list[int]:
@@ -83,16 +87,18 @@ def assign(timeline: Timeline, shorts: list[int], exercised: int) -> list[int]:
     return assigned
 
 
-def _underlying(books: Books, instrument: Instrument, terms: Option) -> Instrument | None:
+def _underlying(
+    clearing: ClearingState, instrument: Instrument, terms: Option
+) -> Instrument | None:
     """None if there is no longer a future to open, and then the gain is paid in cash."""
-    symbol = books.setup.futures.get((instrument.market, terms.load, terms.delivery))
-    if symbol is None or symbol in books.derivatives.expired:
+    symbol = clearing.setup.futures.get((instrument.market, terms.load, terms.delivery))
+    if symbol is None or symbol in clearing.derivatives.expired:
         return None
-    return books.setup.instruments[symbol]
+    return clearing.setup.instruments[symbol]
 
 
 def _record(
-    books: Books,
+    clearing: ClearingState,
     symbol: str,
     name: str,
     member: str,
@@ -110,7 +116,9 @@ def _record(
     }
     for outcome, quantity in outcomes.items():
         if quantity:
-            day = books.timeline.today
-            books.exercise.unstored.append(Exercised(day, symbol, member, name, outcome, quantity))
-            if outcome != "lapsed" and member in books.setup.members:
-                books.tell(member, f"{name}: {quantity} {symbol} {outcome}")
+            day = clearing.timeline.today
+            clearing.exercise.unstored.append(
+                Exercised(day, symbol, member, name, outcome, quantity)
+            )
+            if outcome != "lapsed" and member in clearing.setup.members:
+                clearing.tell(member, f"{name}: {quantity} {symbol} {outcome}")

@@ -2,38 +2,42 @@
 
 from datetime import timedelta
 
-from exchange.clearing.books import Books
+from exchange.base.units import Price, Time
+from exchange.clearing.state import ClearingState
+from exchange.model.statistics import nearest_tick
 from exchange.products.futures import Future
-from exchange.setup.model import Instrument
-from exchange.statistics import nearest_tick
-from exchange.units import Price, Time
+from exchange.refdata.setup import Instrument
 
 
-def final_price(books: Books, instrument: Instrument) -> Price | None:
+def final_price(clearing: ClearingState, instrument: Instrument) -> Price | None:
     """None while day-ahead hours are missing."""
     terms = instrument.terms
-    if (chosen := books.day_ahead.finals.get(instrument.symbol)) is not None:
+    if (chosen := clearing.day_ahead.finals.get(instrument.symbol)) is not None:
         return chosen
-    if not isinstance(terms, Future) or terms.children or _is_suspended(books, instrument):
-        return books.prices.close(instrument)[1]
-    prices = [books.day_ahead.hours.at(hour) for hour in terms.load.hours(terms.delivery)]
+    if not isinstance(terms, Future) or terms.children or _is_suspended(clearing, instrument):
+        return clearing.prices.close(instrument)[1]
+    prices = [clearing.day_ahead.hours.at(hour) for hour in terms.load.hours(terms.delivery)]
     if None in prices:
         return None
     return nearest_tick(sum(filter(None, prices)), len(prices), instrument.rules.tick)
 
 
-def _is_suspended(books: Books, instrument: Instrument) -> bool:
-    return instrument.symbol in books.prices.suspended
+def _is_suspended(clearing: ClearingState, instrument: Instrument) -> bool:
+    return instrument.symbol in clearing.prices.suspended
 
 
-def missing_hours(books: Books, terms: Future) -> list[Time]:
-    known = books.day_ahead.hours
+def missing_hours(clearing: ClearingState, terms: Future) -> list[Time]:
+    known = clearing.day_ahead.hours
     return [hour for hour in terms.load.hours(terms.delivery) if known.at(hour) is None]
 
 
-def forget_unneeded(books: Books) -> None:
+def forget_unneeded(clearing: ClearingState) -> None:
     """Keep this month's prices, and those of each future that has still to settle in cash."""
-    state, today, instruments = books.day_ahead, books.timeline.today, books.setup.instruments
+    state, today, instruments = (
+        clearing.day_ahead,
+        clearing.timeline.today,
+        clearing.setup.instruments,
+    )
     state.finals = {symbol: p for symbol, p in state.finals.items() if symbol in instruments}
     if state.load and state.load.began < today:
         state.load = None
@@ -41,8 +45,8 @@ def forget_unneeded(books: Books) -> None:
         each.terms.delivery.first
         for symbol, each in instruments.items()
         if isinstance(each.terms, Future) and not each.terms.children and each.life
-        if each.life.expiry >= today or symbol in books.derivatives.holdings
+        if each.life.expiry >= today or symbol in clearing.derivatives.holdings
     ]
     first = min([today.replace(day=1), *firsts])
     # A day early, as the delivery day may begin before the venue's.
-    state.hours.drop_before(books.setup.calendar.end_of(first - timedelta(days=2)))
+    state.hours.drop_before(clearing.setup.calendar.end_of(first - timedelta(days=2)))

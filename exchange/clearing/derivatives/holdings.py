@@ -3,42 +3,42 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from exchange.base.units import Cents, Price
 from exchange.clearing import dating
-from exchange.clearing.books import Books
 from exchange.clearing.derivatives.state import Holder, Holding, Payment
 from exchange.clearing.prices import worth
+from exchange.clearing.state import ClearingState
 from exchange.products.terms import Kind
-from exchange.setup.model import Instrument
-from exchange.units import Cents, Price
+from exchange.refdata.setup import Instrument
 
 
-def every(books: Books) -> Iterator[Holding]:
+def every(clearing: ClearingState) -> Iterator[Holding]:
     """With those that are flat, but have a gain or a loss still to be marked."""
-    for series in books.derivatives.holdings.values():
+    for series in clearing.derivatives.holdings.values():
         yield from series.values()
 
 
-def in_series(books: Books, symbol: str) -> list[Holding]:
-    return list(books.derivatives.holdings.get(symbol, {}).values())
+def in_series(clearing: ClearingState, symbol: str) -> list[Holding]:
+    return list(clearing.derivatives.holdings.get(symbol, {}).values())
 
 
-def open_interest(books: Books, symbol: str) -> int:
-    return sum(max(each.quantity, 0) for each in in_series(books, symbol))
+def open_interest(clearing: ClearingState, symbol: str) -> int:
+    return sum(max(each.quantity, 0) for each in in_series(clearing, symbol))
 
 
-def net_positions(books: Books, trading_member: str) -> dict[str, int]:
+def net_positions(clearing: ClearingState, trading_member: str) -> dict[str, int]:
     net = Counter[str]()
-    for each in every(books):
+    for each in every(clearing):
         if each.holder.trading_member == trading_member:
             net[each.symbol] += each.quantity
     return {symbol: quantity for symbol, quantity in net.items() if quantity}
 
 
-def is_involved(books: Books, name: str) -> bool:
+def is_involved(clearing: ClearingState, name: str) -> bool:
     """Whether an account, or any of a clearing member's, has holdings or their cash open."""
-    state = books.derivatives
+    state = clearing.derivatives
     cash = (*state.payments.values(), *(each.payment for each in state.arrears))
-    holders = (each.holder for each in every(books))
+    holders = (each.holder for each in every(clearing))
     return any(name in (each.member, each.account) for each in cash) or any(
         name in (each.member, each.account) for each in holders
     )
@@ -50,54 +50,72 @@ def value_of(instrument: Instrument, price: Price, quantity: int) -> Cents:
 
 
 def open_at(
-    books: Books, holder: Holder, symbol: str, quantity: int, price: Price, *, hedge: int = 0
+    clearing: ClearingState,
+    holder: Holder,
+    symbol: str,
+    quantity: int,
+    price: Price,
+    *,
+    hedge: int = 0,
 ) -> None:
     """Add futures, which the next mark takes from `price`. `hedge` is a part of `quantity`."""
-    cost = value_of(books.setup.instruments[symbol], price, quantity)
-    change(books, holder, symbol, quantity, hedge, cost)
+    cost = value_of(clearing.setup.instruments[symbol], price, quantity)
+    change(clearing, holder, symbol, quantity, hedge, cost)
 
 
 def change(
-    books: Books, holder: Holder, symbol: str, quantity: int, hedge: int = 0, cost: Cents = 0
+    clearing: ClearingState,
+    holder: Holder,
+    symbol: str,
+    quantity: int,
+    hedge: int = 0,
+    cost: Cents = 0,
 ) -> None:
     """A holding with nothing left is dropped."""
-    held, key = books.derivatives.holdings, holder.key
+    held, key = clearing.derivatives.holdings, holder.key
     series = held.setdefault(symbol, {})
     holding = series.get(key) or series.setdefault(key, Holding(holder, symbol))
     holding.quantity += quantity
     holding.hedge += hedge
     holding.cost += cost
-    books.touched_holdings.add((symbol, holder))
+    clearing.touched_holdings.add((symbol, holder))
     if not (holding.quantity or holding.cost or holding.hedge):
         del series[key]
         if not series:
             del held[symbol]
 
 
-def remove(books: Books, holding: Holding) -> None:
+def remove(clearing: ClearingState, holding: Holding) -> None:
     """Mark a future first, or what it has gained since the last mark is lost."""
-    change(books, holding.holder, holding.symbol, -holding.quantity, -holding.hedge, -holding.cost)
+    change(
+        clearing, holding.holder, holding.symbol, -holding.quantity, -holding.hedge, -holding.cost
+    )
 
 
-def owe(books: Books, holder: Holder, amount: Cents, like: Payment | None = None) -> None:
+def owe(
+    clearing: ClearingState, holder: Holder, amount: Cents, like: Payment | None = None
+) -> None:
     """The holder receives this on the next business day, or on the dates of another payment.
 
     The caller sees that the day's amounts add up to nothing.
     """
-    day, payments = like.trade_date if like else books.timeline.today, books.derivatives.payments
+    day, payments = (
+        like.trade_date if like else clearing.timeline.today,
+        clearing.derivatives.payments,
+    )
     key = f"{day} {holder.member} {holder.account}"
     if (payment := payments.get(key)) is None:
-        due = like.settles if like else dating.next_day(books, day)
+        due = like.settles if like else dating.next_day(clearing, day)
         payment = payments[key] = Payment(day, due, holder.member, holder.account)
-    books.change_payment(payment, amount)
+    clearing.change_payment(payment, amount)
     if not payment.amount:
         del payments[key]
 
 
-def mark(books: Books, instrument: Instrument, price: Price) -> None:
+def mark(clearing: ClearingState, instrument: Instrument, price: Price) -> None:
     """D90: each holding counts as reopened at the price, so a second mark pays the difference."""
     if instrument.type is Kind.FUTURE:
-        for each in in_series(books, instrument.symbol):
+        for each in in_series(clearing, instrument.symbol):
             if gain := value_of(instrument, price, each.quantity) - each.cost:
-                owe(books, each.holder, gain)
-                change(books, each.holder, each.symbol, 0, 0, gain)
+                owe(clearing, each.holder, gain)
+                change(clearing, each.holder, each.symbol, 0, 0, gain)

@@ -4,62 +4,66 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Final
 
-from exchange.clearing.books import Books
+from exchange.base.units import divide_half_up, show_scaled
 from exchange.clearing.derivatives import holdings, persons
 from exchange.clearing.derivatives.exercise_state import DailyLine, WeeklyLine
 from exchange.clearing.derivatives.state import Holder, Holding
-from exchange.dropcopy import TradeRecord
+from exchange.clearing.state import ClearingState
+from exchange.model.dropcopy import TradeRecord
 from exchange.products.futures import Option, Right
 from exchange.products.terms import ONE
-from exchange.setup.members import Category
-from exchange.setup.model import Instrument
-from exchange.units import divide_half_up, show_scaled
+from exchange.refdata.members import Category
+from exchange.refdata.setup import Instrument
 
 _PURPOSES: Final = ("hedging", "other")
 
 
-def after_trade(books: Books, trade: TradeRecord) -> None:
-    instrument = books.setup.instruments[trade.symbol]
+def after_trade(clearing: ClearingState, trade: TradeRecord) -> None:
+    instrument = clearing.setup.instruments[trade.symbol]
     if (limit := instrument.rules.position_limit) is not None:
         for party in (trade.buyer, trade.seller):
-            name = persons.name_of(books, Holder(party.clearer, "", party.member, party.account))
+            name = persons.name_of(clearing, Holder(party.clearer, "", party.member, party.account))
             _check(
-                books, name, instrument.product, exposure(books, name, instrument.product), limit
+                clearing,
+                name,
+                instrument.product,
+                exposure(clearing, name, instrument.product),
+                limit,
             )
 
 
-def end_day(books: Books) -> None:
+def end_day(clearing: ClearingState) -> None:
     """After the day's expiries, which move positions as trades do."""
-    lines = list(_daily(books))
-    books.exercise.unstored.extend(lines)
-    _check_all(books, lines)
-    _follow_demands(books)
-    today = books.timeline.today
-    if books.setup.calendar.after(today).isocalendar()[:2] != today.isocalendar()[:2]:
+    lines = list(_daily(clearing))
+    clearing.exercise.unstored.extend(lines)
+    _check_all(clearing, lines)
+    _follow_demands(clearing)
+    today = clearing.timeline.today
+    if clearing.setup.calendar.after(today).isocalendar()[:2] != today.isocalendar()[:2]:
         for product in sorted({line.product for line in lines}):
-            _publish(books, product, [line for line in lines if line.product == product])
+            _publish(clearing, product, [line for line in lines if line.product == product])
 
 
-def exposure(books: Books, name: str, product: str) -> int:
+def exposure(clearing: ClearingState, name: str, product: str) -> int:
     """D72: net MWh, without hedges."""
     return sum(
-        _energy(books.setup.instruments[each.symbol], each.quantity - each.hedge)
-        for each in holdings_of(books, name, product)
+        _energy(clearing.setup.instruments[each.symbol], each.quantity - each.hedge)
+        for each in holdings_of(clearing, name, product)
     )
 
 
-def holdings_of(books: Books, name: str, product: str) -> Iterator[Holding]:
-    for symbol, series in books.derivatives.holdings.items():
-        if books.setup.instruments[symbol].product == product:
-            yield from (e for e in series.values() if persons.name_of(books, e.holder) == name)
+def holdings_of(clearing: ClearingState, name: str, product: str) -> Iterator[Holding]:
+    for symbol, series in clearing.derivatives.holdings.items():
+        if clearing.setup.instruments[symbol].product == product:
+            yield from (e for e in series.values() if persons.name_of(clearing, e.holder) == name)
 
 
-def tell_about(books: Books, name: str, product: str, text: str) -> None:
+def tell_about(clearing: ClearingState, name: str, product: str, text: str) -> None:
     """The house and the regulator hear of it, and so does each member that clears the holder."""
-    books.tell("", text, regulator=True)
-    for member in sorted({each.holder.member for each in holdings_of(books, name, product)}):
-        if member in books.setup.members:
-            books.tell(member, text)
+    clearing.tell("", text, regulator=True)
+    for member in sorted({each.holder.member for each in holdings_of(clearing, name, product)}):
+        if member in clearing.setup.members:
+            clearing.tell(member, text)
 
 
 def _energy(instrument: Instrument, quantity: int) -> int:
@@ -69,9 +73,9 @@ def _energy(instrument: Instrument, quantity: int) -> int:
     return (-quantity if is_put else quantity) * terms.size // ONE
 
 
-def _check(books: Books, name: str, product: str, net: int, limit: int | None) -> None:
+def _check(clearing: ClearingState, name: str, product: str, net: int, limit: int | None) -> None:
     """One alert as a position passes the limit, and one word when it is back."""
-    alerts, key = books.exercise.over_limit, (name, product)
+    alerts, key = clearing.exercise.over_limit, (name, product)
     if (over := limit is not None and abs(net) > limit) == (key in alerts):
         return
     if over:
@@ -80,48 +84,48 @@ def _check(books: Books, name: str, product: str, net: int, limit: int | None) -
     else:
         alerts.remove(key)
         facts = f"is back within the position limit of {product}"
-    tell_about(books, name, product, f"{name} {facts}")
+    tell_about(clearing, name, product, f"{name} {facts}")
 
 
-def _check_all(books: Books, lines: list[DailyLine]) -> None:
-    nets = Counter(dict.fromkeys(books.exercise.over_limit, 0))
+def _check_all(clearing: ClearingState, lines: list[DailyLine]) -> None:
+    nets = Counter(dict.fromkeys(clearing.exercise.over_limit, 0))
     limits: dict[tuple[str, str], int] = {}
     for line in lines:
-        instrument, key = books.setup.instruments[line.symbol], (line.holder, line.product)
+        instrument, key = clearing.setup.instruments[line.symbol], (line.holder, line.product)
         nets[key] += _energy(instrument, line.other)
         if (limit := instrument.rules.position_limit) is not None:
             limits[key] = min(limit, limits.get(key, limit))
     for key, net in nets.items():
-        _check(books, *key, net, limits.get(key))
+        _check(clearing, *key, net, limits.get(key))
 
 
-def _follow_demands(books: Books) -> None:
-    for demand in list(books.exercise.demands):
+def _follow_demands(clearing: ClearingState) -> None:
+    for demand in list(clearing.exercise.demands):
         name, product, most = demand.holder, demand.product, demand.megawatt_hours
-        met = abs(exposure(books, name, product)) <= most
-        if met or demand.day <= books.timeline.today:
-            books.exercise.demands.remove(demand)
+        met = abs(exposure(clearing, name, product)) <= most
+        if met or demand.day <= clearing.timeline.today:
+            clearing.exercise.demands.remove(demand)
             verdict = "has met" if met else "has not met"
             facts = f"{name} {verdict} the demand to cut {product} to {most} MWh"
-            tell_about(books, name, product, facts)
+            tell_about(clearing, name, product, facts)
 
 
-def _daily(books: Books) -> Iterator[DailyLine]:
-    today = books.timeline.today
-    for symbol in sorted(books.derivatives.holdings):
-        instrument = books.setup.instruments[symbol]
-        for (name, member), held in persons.holdings_by_person(books, symbol).items():
+def _daily(clearing: ClearingState) -> Iterator[DailyLine]:
+    today = clearing.timeline.today
+    for symbol in sorted(clearing.derivatives.holdings):
+        instrument = clearing.setup.instruments[symbol]
+        for (name, member), held in persons.holdings_by_person(clearing, symbol).items():
             net, hedge = sum(each.quantity for each in held), sum(each.hedge for each in held)
             if net or hedge:
-                category = persons.category_of(books, held[0].holder)
+                category = persons.category_of(clearing, held[0].holder)
                 whose = member, name, instrument.product, category
                 yield DailyLine(today, symbol, *whose, hedge, net - hedge, _energy(instrument, net))
 
 
-def _publish(books: Books, product: str, lines: list[DailyLine]) -> None:
+def _publish(clearing: ClearingState, product: str, lines: list[DailyLine]) -> None:
     """D73: due only when both the holders and the open contracts exceed the threshold."""
-    state, threshold = books.exercise, books.structure.weekly_report
-    interest = sum(holdings.open_interest(books, symbol) for symbol in {e.symbol for e in lines})
+    state, threshold = clearing.exercise, clearing.structure.weekly_report
+    interest = sum(holdings.open_interest(clearing, symbol) for symbol in {e.symbol for e in lines})
     if len({line.holder for line in lines}) <= threshold.holders or interest <= threshold.contracts:
         return
     before = {(e.category, e.purpose): e for e in state.last_week if e.product == product}
@@ -135,11 +139,11 @@ def _publish(books: Books, product: str, lines: list[DailyLine]) -> None:
             changes = (long - last.long, short - last.short) if last else (long, short)
             figures = long, short, *changes, _percent(long, total), _percent(short, total)
             holders = len({name for name, quantity in held if quantity})
-            today = books.timeline.today
+            today = clearing.timeline.today
             report.append(WeeklyLine(today, product, category, purpose, *figures, holders))
     state.last_week = [each for each in state.last_week if each.product != product] + report
     state.unstored.extend(report)
-    books.tell("", f"the weekly position report of {product} is ready", regulator=True)
+    clearing.tell("", f"the weekly position report of {product} is ready", regulator=True)
 
 
 def _percent(part: int, whole: int) -> str:

@@ -2,12 +2,12 @@
 
 from datetime import date
 
-from exchange.clearing.books import Books
 from exchange.clearing.derivatives import persons
 from exchange.clearing.derivatives.exercise_state import Delivery, Intent
+from exchange.clearing.state import ClearingState
 from exchange.products.delivery import MONTH, megawatt_hours
 from exchange.products.futures import Future
-from exchange.setup.model import Instrument
+from exchange.refdata.setup import Instrument
 
 
 def last_day(instrument: Instrument) -> date | None:
@@ -18,12 +18,12 @@ def last_day(instrument: Instrument) -> date | None:
     return instrument.calendar.before(terms.delivery.first, instrument.rules.physical_deadline)
 
 
-def register(books: Books, instrument: Instrument) -> None:
+def register(clearing: ClearingState, instrument: Instrument) -> None:
     """Pass each declaration on, cut to the position that its holder has now."""
     terms, symbol = instrument.terms, instrument.symbol
-    if not isinstance(terms, Future) or not (declared := books.exercise.take(symbol)):
+    if not isinstance(terms, Future) or not (declared := clearing.exercise.take(symbol)):
         return
-    people = persons.holdings_by_person(books, symbol)
+    people = persons.holdings_by_person(clearing, symbol)
     for (name, member), wishes in declared.items():
         net = sum(each.quantity for each in people.get((name, member), ()))
         for intent, wanted in wishes.items():
@@ -31,7 +31,7 @@ def register(books: Books, instrument: Instrument) -> None:
             if quantity := min(wanted, max(open_, 0)):
                 energy = quantity * megawatt_hours(terms.load, terms.delivery)
                 what = terms.profile, str(terms.delivery), side, quantity, energy
-                day = books.timeline.today
-                books.exercise.unstored.append(Delivery(day, symbol, member, name, *what))
+                day = clearing.timeline.today
+                clearing.exercise.unstored.append(Delivery(day, symbol, member, name, *what))
             facts = f"{quantity} of {wanted} {symbol} registered for physical delivery"
-            books.tell(member, f"{name}: {facts}")
+            clearing.tell(member, f"{name}: {facts}")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from exchange.units import Cents, Price
+from exchange.base.units import Cents, Price
 
 
 class Holder(NamedTuple):

@@ -1,46 +1,48 @@
 """A trade in a future or an option changes holdings, and makes no delivery (D60, D86, D94)."""
 
-from exchange.clearing.books import Books
+from exchange.base.refusal import Reason, Refusal
 from exchange.clearing.derivatives import holdings
 from exchange.clearing.derivatives.state import Holder
-from exchange.dropcopy import Party, TradeRecord
-from exchange.orders import BUY, Side
+from exchange.clearing.state import ClearingState
+from exchange.model.dropcopy import Party, TradeRecord
+from exchange.model.orders import BUY, Side
 from exchange.products.terms import Kind
-from exchange.refusal import Reason, Refusal
 
 
-def is_derivative(books: Books, symbol: str) -> bool:
-    instrument = books.setup.instruments.get(symbol)
+def is_derivative(clearing: ClearingState, symbol: str) -> bool:
+    instrument = clearing.setup.instruments.get(symbol)
     return instrument is not None and instrument.life is not None
 
 
-def book_leg(books: Books, trade: TradeRecord, side: Side, sub_account: str, sign: int) -> None:
+def book_leg(
+    clearing: ClearingState, trade: TradeRecord, side: Side, sub_account: str, sign: int
+) -> None:
     """A `sign` of -1 takes it back. Its cash is today's, whichever day it was traded on."""
-    party, account = party_of(trade, side), books.structure.account_of(sub_account)
+    party, account = party_of(trade, side), clearing.structure.account_of(sub_account)
     holder = Holder(account.member, account.name, party.member, party.account)
     quantity, value = sign * side * trade.quantity, sign * side * trade.value
-    if books.setup.instruments[trade.symbol].type is Kind.FUTURE:
-        holdings.change(books, holder, trade.symbol, quantity, quantity * party.hedge, value)
+    if clearing.setup.instruments[trade.symbol].type is Kind.FUTURE:
+        holdings.change(clearing, holder, trade.symbol, quantity, quantity * party.hedge, value)
     else:
-        holdings.change(books, holder, trade.symbol, quantity, quantity * party.hedge)
-        holdings.owe(books, holder, -value)
+        holdings.change(clearing, holder, trade.symbol, quantity, quantity * party.hedge)
+        holdings.owe(clearing, holder, -value)
 
 
 def party_of(trade: TradeRecord, side: Side) -> Party:
     return trade.buyer if side is BUY else trade.seller
 
 
-def catch_up(books: Books, symbol: str) -> None:
+def catch_up(clearing: ClearingState, symbol: str) -> None:
     """What is booked after the day's settlement price is marked to it at once."""
-    if books.derivatives.marked_on.get(symbol) == books.timeline.today:
-        instrument = books.setup.instruments[symbol]
-        holdings.mark(books, instrument, books.prices.close(instrument)[1])
+    if clearing.derivatives.marked_on.get(symbol) == clearing.timeline.today:
+        instrument = clearing.setup.instruments[symbol]
+        holdings.mark(clearing, instrument, clearing.prices.close(instrument)[1])
 
 
-def check_open(books: Books, trade: TradeRecord) -> None:
+def check_open(clearing: ClearingState, trade: TradeRecord) -> None:
     """Before a trade is taken back, or moved."""
-    if trade.symbol in books.derivatives.expired:
+    if trade.symbol in clearing.derivatives.expired:
         raise Refusal(Reason.TOO_LATE, f"{trade.symbol} has expired, so trade {trade.id} stands")
     for member in (trade.buyer.member, trade.seller.member):
-        if member not in books.setup.members:
+        if member not in clearing.setup.members:
             raise Refusal(Reason.TOO_LATE, f"{member}, a party to trade {trade.id}, has left")

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from fractions import Fraction
 from itertools import groupby
 
+from exchange.base.units import Cents
 from exchange.clearing import ledger
-from exchange.clearing.books import Books
 from exchange.clearing.risk.collateral import GUARANTEE
 from exchange.clearing.risk.margin import Marked, cents
 from exchange.clearing.risk.state import DayRisk, Margin
-from exchange.units import Cents
+from exchange.clearing.state import ClearingState
 
 
 def total_risk(positions: Iterable[Marked]) -> Margin:
@@ -24,13 +24,13 @@ def total_risk(positions: Iterable[Marked]) -> Margin:
     return Margin(max(cents(total), 0), tuple(days))
 
 
-def cover(books: Books, account: str) -> Cents:
+def cover(clearing: ClearingState, account: str) -> Cents:
     """G7: own funds back a member's main account. One that has left the fund has no cover."""
-    if account not in books.fund.required:
+    if account not in clearing.fund.required:
         return 0
-    rules, place = books.setup.fund, ledger.collateral(account)
-    extra = sum(books.ledger.balance(place, asset) for asset in (books.currency, GUARANTEE))
-    if not books.structure.accounts[account].is_main:
+    rules, place = clearing.setup.fund, ledger.collateral(account)
+    extra = sum(clearing.ledger.balance(place, asset) for asset in (clearing.currency, GUARANTEE))
+    if not clearing.structure.accounts[account].is_main:
         return extra
     own_funds = dict(rules.own_funds).get(account, rules.usual_own_funds)
     return rules.own_funds_multiple * min(own_funds, rules.own_funds_cap) + extra

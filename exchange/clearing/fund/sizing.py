@@ -7,46 +7,46 @@ from fractions import Fraction
 from statistics import mean
 from typing import Final
 
-from exchange.calendar import add_months
+from exchange.base.calendar import add_months
+from exchange.base.units import WHOLE, Cents, divide_half_up
 from exchange.clearing import ledger
-from exchange.clearing.books import Books
 from exchange.clearing.fund.state import Sample, Size
 from exchange.clearing.prices import worth
 from exchange.clearing.risk.collateral import collateral_value
 from exchange.clearing.risk.margin import cents
-from exchange.setup.fund import FundRules
-from exchange.units import WHOLE, Cents, divide_half_up
+from exchange.clearing.state import ClearingState
+from exchange.refdata.fund import FundRules
 
 _WINDOW: Final = 4
 _MARKET_FACTOR: Final = Fraction(4, 3)
 
 
-def take_sample(books: Books) -> None:
-    fund, margins = books.fund, {}
+def take_sample(clearing: ClearingState) -> None:
+    fund, margins = clearing.fund, {}
     nets: dict[str, Counter[str]] = {}
-    for name, account in books.structure.accounts.items():
-        for symbol, flow in books.day.flows.get(name, {}).items():
+    for name, account in clearing.structure.accounts.items():
+        for symbol, flow in clearing.day.flows.get(name, {}).items():
             if flow.bought or flow.sold:
-                margins[name] = books.risk.opening.get(name, 0)
+                margins[name] = clearing.risk.opening.get(name, 0)
                 nets.setdefault(account.member, Counter())[symbol] += flow.bought - flow.sold
     today = {member: max((+net).total(), (-net).total()) for member, net in nets.items()}
     fund.heavier_sides = [*fund.heavier_sides, today][-_WINDOW:]
     sums = sum(map(Counter, fund.heavier_sides), Counter[str]())
     liquidity = max(sums.values(), default=0)
-    fund.samples.append(Sample(books.timeline.today, margins, liquidity, _stress_loss(books)))
+    fund.samples.append(Sample(clearing.timeline.today, margins, liquidity, _stress_loss(clearing)))
 
 
-def _stress_loss(books: Books) -> Cents:
+def _stress_loss(clearing: ClearingState) -> Cents:
     """C51: every net position moves against the member."""
     losses: Counter[str] = Counter()
-    for name, account in books.structure.accounts.items():
+    for name, account in clearing.structure.accounts.items():
         net: Counter[str] = Counter()
-        for (day, symbol), exposure in books.positions.exposures(name).items():
-            instrument = books.setup.instruments[symbol]
-            price = books.close_as_traded(instrument, day)
+        for (day, symbol), exposure in clearing.positions.exposures(name).items():
+            instrument = clearing.setup.instruments[symbol]
+            price = clearing.close_as_traded(instrument, day)
             net[symbol] += worth(instrument, price, exposure.quantity)
-        moved = divide_half_up(sum(map(abs, net.values())) * books.setup.fund.stress_move, WHOLE)
-        cover = collateral_value(books, name)
+        moved = divide_half_up(sum(map(abs, net.values())) * clearing.setup.fund.stress_move, WHOLE)
+        cover = collateral_value(clearing, name)
         # A client's spare collateral cannot pay another account's loss (C37).
         losses[account.member] += moved - cover if account.is_main else max(moved - cover, 0)
     return max([0, *losses.values()])
@@ -74,22 +74,28 @@ def size_of(
     return Size(day, len(samples), market, liquidity, stress, total)
 
 
-def floor_of(books: Books, name: str) -> Cents:
+def least_fund_share(clearing: ClearingState, name: str) -> Cents:
     """C49"""
-    rules, account, today = books.setup.fund, books.structure.accounts[name], books.timeline.today
-    general = account.is_main and books.structure.is_general(account.member)
+    rules, account, today = (
+        clearing.setup.fund,
+        clearing.structure.accounts[name],
+        clearing.timeline.today,
+    )
+    general = account.is_main and clearing.structure.is_general(account.member)
     later = rules.general_share_floor if general else rules.share_floor
-    if today >= add_months(joined(books, name), 12):
+    if today >= add_months(joined(clearing, name), 12):
         return later
-    ported = books.fund.ported.get(name)
+    ported = clearing.fund.ported.get(name)
     return rules.initial_share if ported is None else max(ported, later)
 
 
-def joined(books: Books, account: str) -> date:
-    return books.opened.get(ledger.collateral(account), books.timeline.today)
+def joined(clearing: ClearingState, account: str) -> date:
+    return clearing.opened.get(ledger.collateral(account), clearing.timeline.today)
 
 
-def required_share(books: Books, name: str, size: Size, average: Mapping[str, Fraction]) -> Cents:
+def required_fund_share(
+    clearing: ClearingState, name: str, size: Size, average: Mapping[str, Fraction]
+) -> Cents:
     """C52: floors may lift the sum above the size."""
     part = average[name] / sum(average.values()) if average.get(name) else Fraction()
-    return max(floor_of(books, name), cents(size.total * part))
+    return max(least_fund_share(clearing, name), cents(size.total * part))

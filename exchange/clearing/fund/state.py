@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from exchange.units import Cents
+from exchange.base.units import Cents
 
 
 class Sample(Struct, frozen=True, array_like=True):

@@ -2,37 +2,37 @@
 
 from typing import Final
 
+from exchange.base.units import WHOLE, divide_half_up
 from exchange.clearing import ledger
-from exchange.clearing.books import Books
 from exchange.clearing.risk.collateral import in_use
-from exchange.units import WHOLE, divide_half_up
+from exchange.clearing.state import ClearingState
 
 _DAYS_IN_YEAR: Final = 360
 
 
-def borrow(books: Books, account: str, asset: str, amount: int) -> None:
+def borrow(clearing: ClearingState, account: str, asset: str, amount: int) -> None:
     source = ledger.collateral(account)
-    books.ledger.move(source, in_use(account), asset, amount, "collateral used by the house")
+    clearing.ledger.move(source, in_use(account), asset, amount, "collateral used by the house")
 
 
-def give_back(books: Books, account: str, asset: str, amount: int) -> None:
+def give_back(clearing: ClearingState, account: str, asset: str, amount: int) -> None:
     target = ledger.collateral(account)
-    books.ledger.move(in_use(account), target, asset, amount, "collateral returned by the house")
+    clearing.ledger.move(in_use(account), target, asset, amount, "collateral returned by the house")
 
 
-def give_back_to_defaulters(books: Books) -> None:
+def give_back_to_defaulters(clearing: ClearingState) -> None:
     """So that the waterfall finds all of it."""
-    for member in books.defaults.members:
-        for account in books.structure.accounts_of(member):
-            for asset, amount in books.ledger.holdings(in_use(account.name)).items():
-                give_back(books, account.name, asset, amount)
+    for member in clearing.defaults.members:
+        for account in clearing.structure.accounts_of(member):
+            for asset, amount in clearing.ledger.holdings(in_use(account.name)).items():
+                give_back(clearing, account.name, asset, amount)
 
 
-def pay_interest(books: Books, days: int) -> None:
-    rate = books.rules.collateral_interest
-    for name, account in books.structure.accounts.items():
-        for asset, amount in books.ledger.holdings(in_use(name)).items():
-            if asset not in books.setup.instruments:
+def pay_interest(clearing: ClearingState, days: int) -> None:
+    rate = clearing.rules.collateral_interest
+    for name, account in clearing.structure.accounts.items():
+        for asset, amount in clearing.ledger.holdings(in_use(name)).items():
+            if asset not in clearing.setup.instruments:
                 interest = divide_half_up(amount * rate * days, WHOLE * _DAYS_IN_YEAR)
                 target, memo = ledger.cash(account.member), f"interest on the collateral of {name}"
-                books.ledger.move(ledger.OUTSIDE, target, asset, interest, memo)
+                clearing.ledger.move(ledger.OUTSIDE, target, asset, interest, memo)

@@ -2,13 +2,13 @@
 
 from datetime import date
 
-from exchange.clearing.books import Books
-from exchange.units import WHOLE, Rate, divide_half_up
+from exchange.base.units import WHOLE, Rate, divide_half_up
+from exchange.clearing.state import ClearingState
 
 
-def parts(books: Books) -> dict[str, Rate]:
+def parts(clearing: ClearingState) -> dict[str, Rate]:
     """Of the month so far. Every average has the same days, so sums give the same ratio."""
-    sums = books.risk.open_value
+    sums = clearing.risk.open_value
     whole = sum(sums.values()) or 1
     return {name: divide_half_up(value * WHOLE, whole) for name, value in sums.items()}
 
@@ -18,21 +18,25 @@ def show_part(part: Rate) -> str:
     return f"{units}.{hundredths:02}%"
 
 
-def measure(books: Books, last_measured: date) -> None:
+def measure(clearing: ClearingState, last_measured: date) -> None:
     """Each morning. A new month first tells those who were above the limit in the old one."""
-    risk, accounts, limit = books.risk, books.structure.accounts, books.rules.concentration_limit
+    risk, accounts, limit = (
+        clearing.risk,
+        clearing.structure.accounts,
+        clearing.rules.concentration_limit,
+    )
     if limit is None:
         risk.open_value = {}
         return
-    if last_measured.replace(day=1) != books.timeline.today.replace(day=1):
-        for name, part in parts(books).items():
+    if last_measured.replace(day=1) != clearing.timeline.today.replace(day=1):
+        for name, part in parts(clearing).items():
             if part > limit and name in accounts:
-                books.tell(
+                clearing.tell(
                     accounts[name].member,
                     f"account {name} held {show_part(part)} of open positions in "
                     f"{last_measured:%Y-%m}, above {show_part(limit)}: its share must be split",
                 )
         risk.open_value = {}
-    for each in books.positions:
-        if not each.block and each.account in accounts:
+    for each in clearing.positions:
+        if not each.block_trade and each.account in accounts:
             risk.open_value[each.account] = risk.open_value.get(each.account, 0) + each.value

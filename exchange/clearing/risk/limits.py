@@ -3,34 +3,34 @@
 from collections.abc import Mapping
 from datetime import date
 
-from exchange.clearing.books import Books
+from exchange.base.timeline import Alarm
+from exchange.base.units import WHOLE, Cents, Time, show_money
 from exchange.clearing.derivatives.initial_margin import initial_margin
 from exchange.clearing.models import model_of
 from exchange.clearing.risk import actions, borrowing, concentration
 from exchange.clearing.risk.margin import marked
 from exchange.clearing.risk.state import Allocation, Call, Margin
-from exchange.timeline import Alarm
-from exchange.units import WHOLE, Cents, Time, show_money
+from exchange.clearing.state import ClearingState
 
 
-def cover(books: Books, account: str) -> Cents:
-    return model_of(books).cover(books, account)
+def cover(clearing: ClearingState, account: str) -> Cents:
+    return model_of(clearing).cover(clearing, account)
 
 
-def account_limit(books: Books, account: str) -> Cents:
+def account_limit(clearing: ClearingState, account: str) -> Cents:
     """C30: all that is available. Today's trades use it up through intraday risk instead."""
-    if account in books.risk.calls:  # C29: no order until it is met
+    if account in clearing.risk.calls:  # C29: no order until it is met
         return 0
-    return max(cover(books, account) - books.risk.opening.get(account, 0), 0)
+    return max(cover(clearing, account) - clearing.risk.opening.get(account, 0), 0)
 
 
-def shortfall(books: Books, account: str) -> Cents:
-    margin = books.risk.margins.get(account)
-    return max(margin.total - cover(books, account), 0) if margin else 0
+def shortfall(clearing: ClearingState, account: str) -> Cents:
+    margin = clearing.risk.margins.get(account)
+    return max(margin.total - cover(clearing, account), 0) if margin else 0
 
 
 def margin_of(
-    books: Books,
+    clearing: ClearingState,
     account: str,
     *,
     with_today: bool = True,
@@ -38,89 +38,91 @@ def margin_of(
     more: Mapping[str, int] | None = None,
 ) -> Margin:
     """C19: `more` is contracts that it would take on, by series."""
-    before = date.max if with_today else books.timeline.today
-    margin = model_of(books).margin(marked(books, account, before, live=live))
-    initial = initial_margin(books, account, more or {}, with_today=with_today, live=live)
+    before = date.max if with_today else clearing.timeline.today
+    margin = model_of(clearing).margin(marked(clearing, account, before, live=live))
+    initial = initial_margin(clearing, account, more or {}, with_today=with_today, live=live)
     return Margin(margin.total + initial, margin.days, initial)
 
 
-def run_risk(books: Books, *, with_today: bool, due: Time | None = None) -> None:
+def run_risk(clearing: ClearingState, *, with_today: bool, due: Time | None = None) -> None:
     """Work out each account's margin, and call for what its cover lacks."""
-    risk, today, calling = books.risk, books.timeline.today, model_of(books).makes_calls
+    risk, today, calling = clearing.risk, clearing.timeline.today, model_of(clearing).makes_calls
     if not with_today and risk.opened_on != today:
-        _pass_night(books)
+        _pass_night(clearing)
     risk.with_today = with_today
     risk.margins = {
-        name: margin_of(books, name, with_today=with_today, live=with_today and calling)
-        for name in books.structure.accounts
+        name: margin_of(clearing, name, with_today=with_today, live=with_today and calling)
+        for name in clearing.structure.accounts
     }
     if not with_today:
         risk.opening = {name: margin.total for name, margin in risk.margins.items()}
-    for name, account in books.structure.accounts.items():
-        if calling and name not in risk.calls and (short := shortfall(books, name)):
+    for name, account in clearing.structure.accounts.items():
+        if calling and name not in risk.calls and (short := shortfall(clearing, name)):
             risk.calls[name] = Call(due, today)
-            when = f"by {books.setup.calendar.local(due):%H:%M}" if due else "before it next trades"
+            when = (
+                f"by {clearing.setup.calendar.local(due):%H:%M}" if due else "before it next trades"
+            )
             needs = f"account {name} needs {show_money(short)} {when}"
-            books.tell(account.member, f"margin call: {needs}")
-    refresh(books)
+            clearing.tell(account.member, f"margin call: {needs}")
+    refresh(clearing)
 
 
-def _pass_night(books: Books) -> None:
-    today = books.timeline.today
-    since = books.risk.opened_on or books.setup.calendar.before(today)
-    books.risk.opened_on = today
-    borrowing.pay_interest(books, (today - since).days)
-    actions.apply_actions(books, since)
-    concentration.measure(books, since)
+def _pass_night(clearing: ClearingState) -> None:
+    today = clearing.timeline.today
+    since = clearing.risk.opened_on or clearing.setup.calendar.before(today)
+    clearing.risk.opened_on = today
+    borrowing.pay_interest(clearing, (today - since).days)
+    actions.apply_actions(clearing, since)
+    concentration.measure(clearing, since)
 
 
-def run_intraday(books: Books) -> None:
+def run_intraday(clearing: ClearingState) -> None:
     """C21, C27: margin and limits at the present prices and coefficients, and calls due soon."""
-    books.risk.opening = {
-        name: margin_of(books, name, with_today=False, live=model_of(books).makes_calls).total
-        for name in books.structure.accounts
+    clearing.risk.opening = {
+        name: margin_of(clearing, name, with_today=False, live=model_of(clearing).makes_calls).total
+        for name in clearing.structure.accounts
     }
-    due = books.timeline.now + books.rules.intraday_call_deadline
-    run_risk(books, with_today=True, due=due)
-    if any(call.due == due for call in books.risk.calls.values()):
-        books.timeline.set(Alarm.CALL_DUE, str(due), due)
+    due = clearing.timeline.now + clearing.rules.intraday_call_deadline
+    run_risk(clearing, with_today=True, due=due)
+    if any(call.due == due for call in clearing.risk.calls.values()):
+        clearing.timeline.set(Alarm.CALL_DUE, str(due), due)
 
 
-def refresh(books: Books) -> None:
+def refresh(clearing: ClearingState) -> None:
     """Call after anything that changes cover. It drops met calls, and sends the new limits."""
-    risk, accounts = books.risk, books.structure.accounts
-    borrowing.give_back_to_defaulters(books)
+    risk, accounts = clearing.risk, clearing.structure.accounts
+    borrowing.give_back_to_defaulters(clearing)
     for name, account in accounts.items():
-        if name in risk.calls or account.member in books.defaults.members:
-            _relieve(books, name)
+        if name in risk.calls or account.member in clearing.defaults.members:
+            _relieve(clearing, name)
     for name in list(risk.calls):
-        if name not in accounts or not shortfall(books, name):
+        if name not in accounts or not shortfall(clearing, name):
             del risk.calls[name]
     risk.limits = {}
-    for name, lines in lines_by_account(books).items():
-        risk.limits |= share_out(account_limit(books, name), lines, risk.allocations)
+    for name, lines in lines_by_account(clearing).items():
+        risk.limits |= allocate(account_limit(clearing, name), lines, risk.allocations)
     risk.allocations = {
         line: each for line, each in risk.allocations.items() if line in risk.limits
     }
-    books.changed()
+    clearing.changed()
 
 
-def _relieve(books: Books, account: str) -> None:
+def _relieve(clearing: ClearingState, account: str) -> None:
     """Between runs, a called margin falls as its positions go. Only a run can raise it."""
-    risk = books.risk
-    if account in risk.margins and model_of(books).makes_calls:
-        now = margin_of(books, account, with_today=risk.with_today, live=risk.with_today)
+    risk = clearing.risk
+    if account in risk.margins and model_of(clearing).makes_calls:
+        now = margin_of(clearing, account, with_today=risk.with_today, live=risk.with_today)
         risk.margins[account] = min(risk.margins[account], now, key=lambda each: each.total)
-        earlier = margin_of(books, account, with_today=False, live=risk.with_today)
+        earlier = margin_of(clearing, account, with_today=False, live=risk.with_today)
         risk.opening[account] = min(risk.opening.get(account, 0), earlier.total)
 
 
-def lines_by_account(books: Books) -> dict[str, list[str]]:
+def lines_by_account(clearing: ClearingState) -> dict[str, list[str]]:
     """The credit lines whose limits come from clearing. A member's fixed limit is not one."""
     found: dict[str, list[str]] = {}
-    for line, pair in books.structure.lines.items():
-        if line != pair.trading_member or books.setup.members[line].limit_from_clearing:
-            found.setdefault(books.structure.account_of(pair.sub_account).name, []).append(line)
+    for line, pair in clearing.structure.lines.items():
+        if line != pair.trading_member or clearing.setup.members[line].limit_from_clearing:
+            found.setdefault(clearing.structure.account_of(pair.sub_account).name, []).append(line)
     return found
 
 
@@ -136,7 +138,7 @@ def allocated(
     }
 
 
-def share_out(
+def allocate(
     limit: Cents, lines: list[str], allocations: Mapping[str, Allocation]
 ) -> dict[str, Cents]:
     """C31. Allocations shrink together if the limit has fallen; other lines split the rest."""

@@ -6,11 +6,11 @@ from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
-from exchange.clearing.books import Books
+from exchange.base.units import CENT, WHOLE, Cents, Rate, divide_half_up
 from exchange.clearing.risk.state import DayRisk, Margin
+from exchange.clearing.state import ClearingState
 from exchange.products.actions import pre_action_price
 from exchange.products.terms import ONE
-from exchange.units import CENT, WHOLE, Cents, Rate, divide_half_up
 
 
 class Marked(NamedTuple):
@@ -27,25 +27,29 @@ def cents(amount: Fraction) -> Cents:
     return divide_half_up(amount.numerator, amount.denominator)
 
 
-def marked(books: Books, account: str, before: date, *, live: bool = False) -> list[Marked]:
+def marked(
+    clearing: ClearingState, account: str, before: date, *, live: bool = False
+) -> list[Marked]:
     """The account's positions from trade days before a date, oldest first.
 
     C27: `live` takes the last trade for the close of a security that has traded since it.
     """
-    rules, prices = books.rules, books.prices
-    extra = books.risk.extra_risk.get(books.structure.accounts[account].member, 0)
+    rules, prices = clearing.rules, clearing.prices
+    extra = clearing.risk.extra_risk.get(clearing.structure.accounts[account].member, 0)
     found = []
-    for (day, symbol), (quantity, value) in books.positions.exposures(account).items():
+    for (day, symbol), (quantity, value) in clearing.positions.exposures(account).items():
         if day < before:
-            instrument = books.setup.instruments[symbol]
+            instrument = clearing.setup.instruments[symbol]
             specific = instrument.rules.specific_risk
             if symbol in prices.suspended:
                 specific = max(specific, rules.suspended_risk)
             elif symbol in prices.watched:
                 specific = max(specific, rules.watch_list_risk)
-            price = books.close_as_traded(instrument, day)
+            price = clearing.close_as_traded(instrument, day)
             if live and (last := prices.traded.get(symbol)):
-                price = pre_action_price(last, instrument.entitlements, day, books.timeline.today)
+                price = pre_action_price(
+                    last, instrument.entitlements, day, clearing.timeline.today
+                )
             at_close = Fraction(quantity * price * instrument.terms.size, CENT * ONE)
             found.append(
                 Marked(day, at_close, value, instrument.rules.general_risk, specific + extra)

@@ -4,7 +4,7 @@ from datetime import date
 
 from msgspec import Struct
 
-from exchange.units import Cents, Rate, Time
+from exchange.base.units import Cents, Rate, Time
 
 
 class DayRisk(Struct, frozen=True, array_like=True):

@@ -3,68 +3,74 @@
 from typing import Final
 
 from exchange.clearing import ledger
-from exchange.clearing.books import Books
 from exchange.clearing.derivatives import cash
 from exchange.clearing.position_state import BatchKey, Position
-from exchange.clearing.settlement import blocks, naming
-from exchange.clearing.settlement.delivery import Cycle, standings
+from exchange.clearing.settlement import block_trades, naming
+from exchange.clearing.settlement.delivery import Cycle, totals_by_participant
 from exchange.clearing.settlement.instructions import run_instructions
 from exchange.clearing.settlement.payments import cash_needed, pay, unpaid_buys
 from exchange.clearing.settlement.state import BatchState
-from exchange.orders import SELL
+from exchange.clearing.state import ClearingState
+from exchange.model.orders import SELL
 
 _MOST_PASSES: Final = 10  # one unit could otherwise go round two sellers a million times
 
 
-def due_batches(books: Books) -> list[BatchState]:
+def due_batches(clearing: ClearingState) -> list[BatchState]:
     """Oldest first. A batch stays until its last payment has been made."""
-    state, today = books.settlement, books.timeline.today
-    for key in sorted(books.positions.batches):
+    state, today = clearing.settlement, clearing.timeline.today
+    for key in sorted(clearing.positions.batches):
         if key.settles <= today:
             state.of(*key)
     due = [batch for batch in state.batches if batch.settles <= today]
     return sorted(due, key=lambda batch: (batch.settles, batch.trade_date))
 
 
-def open_in(books: Books, batch: BatchState) -> list[Position]:
-    return list(books.positions.batches.get(BatchKey(batch.trade_date, batch.settles), {}).values())
+def open_in(clearing: ClearingState, batch: BatchState) -> list[Position]:
+    return list(
+        clearing.positions.batches.get(BatchKey(batch.trade_date, batch.settles), {}).values()
+    )
 
 
 def run_cycle(
-    books: Books, *, with_cash: bool = True, last: bool = False, overdue_only: bool = False
+    clearing: ClearingState,
+    *,
+    with_cash: bool = True,
+    last: bool = False,
+    overdue_only: bool = False,
 ) -> None:
-    books.positions.finalise(settling_by=books.timeline.today)
-    run_instructions(books, with_cash=with_cash)
+    clearing.positions.finalise(settling_by=clearing.timeline.today)
+    run_instructions(clearing, with_cash=with_cash)
     if with_cash and not overdue_only:
-        cash.settle(books, last=False)  # first, as what it pays out can settle purchases
-    if batches := [batch for batch in due_batches(books) if batch.overdue or not overdue_only]:
+        cash.settle(clearing, last=False)  # first, as what it pays out can settle purchases
+    if batches := [batch for batch in due_batches(clearing) if batch.overdue or not overdue_only]:
         if last or overdue_only:
             # Before anyone is found to fail, what has just arrived may go on to the next buyer.
             for fall_back in (False, True):
-                _repeat(books, batches, fall_back)
+                _repeat(clearing, batches, fall_back)
         else:
             for batch in batches:
-                _run_batch(books, batch, with_cash, batch.overdue, batch.overdue)
+                _run_batch(clearing, batch, with_cash, batch.overdue, batch.overdue)
         for batch in batches:
             batch.overdue = batch.overdue or last
-            if not open_in(books, batch) and not any(_unpaid(batch)):
-                books.settlement.batches.remove(batch)
-        blocks.forget_requests(books)
-        books.changed()
+            if not open_in(clearing, batch) and not any(_unpaid(batch)):
+                clearing.settlement.batches.remove(batch)
+        block_trades.forget_requests(clearing)
+        clearing.changed()
     if with_cash:
         if not overdue_only:
-            cash.settle(books, last=last)
-        cash.collect_arrears(books)
-    run_instructions(books, with_cash=with_cash)
-    sweep_house(books)
+            cash.settle(clearing, last=last)
+        cash.collect_arrears(clearing)
+    run_instructions(clearing, with_cash=with_cash)
+    sweep_house(clearing)
 
 
-def _repeat(books: Books, batches: list[BatchState], fall_back: bool) -> None:
+def _repeat(clearing: ClearingState, batches: list[BatchState], fall_back: bool) -> None:
     for _ in range(_MOST_PASSES):
-        before = books.ledger.state.last_entry
+        before = clearing.ledger.state.last_entry
         for batch in batches:
-            _run_batch(books, batch, True, True, fall_back)
-        if books.ledger.state.last_entry == before:
+            _run_batch(clearing, batch, True, True, fall_back)
+        if clearing.ledger.state.last_entry == before:
             return
 
 
@@ -73,84 +79,86 @@ def _unpaid(batch: BatchState) -> list[int]:
 
 
 def _run_batch(
-    books: Books, batch: BatchState, with_cash: bool, last: bool, fall_back: bool
+    clearing: ClearingState, batch: BatchState, with_cash: bool, last: bool, fall_back: bool
 ) -> None:
-    for position in open_in(books, batch):
-        _prepare(books, position, last)
+    for position in open_in(clearing, batch):
+        _prepare(clearing, position, last)
     if fall_back:
-        for position in open_in(books, batch):
-            _take_back_undelivered(books, position)
+        for position in open_in(clearing, batch):
+            _take_back_undelivered(clearing, position)
     if with_cash:
-        for buy, sale in blocks.pairs(open_in(books, batch)):
-            blocks.settle_block(books, buy, sale)
-    _settle(books, batch, with_cash)
-    if fall_back and with_cash and _take_back_unpaid(books, batch):
-        _settle(books, batch, with_cash)
+        for buy, sale in block_trades.pairs(open_in(clearing, batch)):
+            block_trades.settle_block_trade(clearing, buy, sale)
+    _settle(clearing, batch, with_cash)
+    if fall_back and with_cash and _take_back_unpaid(clearing, batch):
+        _settle(clearing, batch, with_cash)
 
 
-def _prepare(books: Books, position: Position, last: bool) -> None:
+def _prepare(clearing: ClearingState, position: Position, last: bool) -> None:
     if position.depot:
-        naming.block(books, position)
-    elif books.rules.name_accounts:
-        naming.name_by_default(books, position)
+        naming.reserve(clearing, position)
+    elif clearing.rules.name_accounts:
+        naming.name_by_default(clearing, position)
     if last and not position.depot:  # C48
-        if not books.rules.name_accounts:
+        if not clearing.rules.name_accounts:
             missed = f"no securities account was named for position {position.id}"
-            books.tell(position.member, missed, regulator=True)
-        position.operator = ""
-        naming.name(books, position, position.member)
+            clearing.tell(position.member, missed, regulator=True)
+        position.participant = ""
+        naming.name(clearing, position, position.member)
     if position.depot and not position.in_cycle:
         position.in_cycle = True
-        books.positions.touched.add(position.id)
+        clearing.positions.touched.add(position.id)
 
 
-def _take_back_undelivered(books: Books, position: Position) -> None:
+def _take_back_undelivered(clearing: ClearingState, position: Position) -> None:
     """C45, C60: the member's own securities make up what the named account lacks."""
-    if position.side is SELL and not position.block and position.depot != position.member:
-        own = books.ledger.balance(ledger.securities(position.member), position.symbol)
-        missing = position.quantity - position.blocked
-        if quantity := missing if position.operator else min(missing, own):
-            naming.fall_back(books, position, quantity)
+    if position.side is SELL and not position.block_trade and position.depot != position.member:
+        own = clearing.ledger.balance(ledger.securities(position.member), position.symbol)
+        missing = position.quantity - position.reserved
+        if quantity := missing if position.participant else min(missing, own):
+            naming.fall_back(clearing, position, quantity)
 
 
-def _settle(books: Books, batch: BatchState, with_cash: bool) -> None:
-    positions = open_in(books, batch)
+def _settle(clearing: ClearingState, batch: BatchState, with_cash: bool) -> None:
+    positions = open_in(clearing, batch)
     if with_cash:
-        for operator, standing in standings(batch, positions).items():
-            _provide(books, operator, cash_needed(standing))
-    Cycle(books, batch, positions, with_cash=with_cash).run()
+        for participant, totals in totals_by_participant(batch, positions).items():
+            _provide(clearing, participant, cash_needed(totals))
+    Cycle(clearing, batch, positions, with_cash=with_cash).run()
     if with_cash:
-        pay(books, batch, standings(batch, open_in(books, batch)))
+        pay(clearing, batch, totals_by_participant(batch, open_in(clearing, batch)))
 
 
-def _provide(books: Books, operator: str, needed: int) -> None:
-    account, currency = ledger.cash(operator), books.currency
-    if operator == ledger.HOUSE:  # C66
-        lacking = max(needed - books.cash_of(operator), 0)
-        books.ledger.move(ledger.ADVANCE, account, currency, lacking, "funds for a cover")
-    elif books.rules.assume_delivery:
-        books.ledger.top_up(account, currency, needed, "assumed payment")
+def _provide(clearing: ClearingState, participant: str, needed: int) -> None:
+    account, currency = ledger.cash(participant), clearing.currency
+    if participant == ledger.HOUSE:  # C66
+        lacking = max(needed - clearing.cash_of(participant), 0)
+        clearing.ledger.move(ledger.ADVANCE, account, currency, lacking, "funds for a cover")
+    elif clearing.rules.assume_delivery:
+        clearing.ledger.top_up(account, currency, needed, "assumed payment")
 
 
-def _take_back_unpaid(books: Books, batch: BatchState) -> bool:
+def _take_back_unpaid(clearing: ClearingState, batch: BatchState) -> bool:
     """C45: the buys of an operator that is short of cash return to their members."""
     returned = [
         (buy, quantity)
-        for operator, standing in standings(batch, open_in(books, batch)).items()
-        for buy, quantity in unpaid_buys(standing, books.cash_of(operator))
-        if buy.operator
+        for participant, totals in totals_by_participant(batch, open_in(clearing, batch)).items()
+        for buy, quantity in unpaid_buys(totals, clearing.cash_of(participant))
+        if buy.participant
     ]
     for buy, quantity in returned:
-        naming.fall_back(books, buy, quantity)
+        naming.fall_back(clearing, buy, quantity)
     return bool(returned)
 
 
-def sweep_house(books: Books) -> None:
+def sweep_house(clearing: ClearingState) -> None:
     """What the house receives for a cover trade it has already sold on, or borrowed."""
     account = ledger.securities(ledger.HOUSE)
-    for symbol, quantity in books.ledger.holdings(account).items():
-        kept = sum(lot.quantity for lot in books.defaults.unsold if lot.symbol == symbol)
+    for symbol, quantity in clearing.ledger.holdings(account).items():
+        kept = sum(lot.quantity for lot in clearing.defaults.unsold if lot.symbol == symbol)
         sold = max(quantity - kept, 0)
-        books.ledger.move(account, ledger.OUTSIDE, symbol, sold, "delivery of a sell-out")
-    takings = books.cash_of(ledger.HOUSE)
-    books.ledger.move(ledger.cash(ledger.HOUSE), ledger.ADVANCE, books.currency, takings, "repaid")
+        clearing.ledger.move(account, ledger.OUTSIDE, symbol, sold, "delivery of a sell-out")
+    takings = clearing.cash_of(ledger.HOUSE)
+    clearing.ledger.move(
+        ledger.cash(ledger.HOUSE), ledger.ADVANCE, clearing.currency, takings, "repaid"
+    )

@@ -8,18 +8,18 @@ from typing import Final
 
 from sortedcontainers import SortedList
 
+from exchange.base.units import Cents
 from exchange.clearing import ledger
-from exchange.clearing.books import Books
 from exchange.clearing.position_state import Position
 from exchange.clearing.settlement.state import BatchState, Tally
-from exchange.orders import BUY
-from exchange.units import Cents
+from exchange.clearing.state import ClearingState
+from exchange.model.orders import BUY
 
 _PRIME: Final = 2**61 - 1
 
 
 @dataclass(slots=True)
-class Standing:
+class BatchTotals:
     """Where one operator stands in one batch. The sums are of what is still open."""
 
     tally: Tally
@@ -36,28 +36,30 @@ class Standing:
         return tally.sold + self.named_sales + tally.paid_in - tally.bought
 
 
-def standings(batch: BatchState, positions: Iterable[Position]) -> dict[str, Standing]:
+def totals_by_participant(
+    batch: BatchState, positions: Iterable[Position]
+) -> dict[str, BatchTotals]:
     """It leaves the batch as it was, so that a query may ask. See `open_tallies`."""
-    found = {operator: Standing(tally) for operator, tally in batch.tallies.items()}
+    found = {participant: BatchTotals(tally) for participant, tally in batch.tallies.items()}
     for position in positions:
-        if position.block:
+        if position.block_trade:
             continue
-        if (standing := found.get(position.settler)) is None:
-            standing = found[position.settler] = Standing(Tally())
+        if (totals := found.get(position.settler)) is None:
+            totals = found[position.settler] = BatchTotals(Tally())
         if position.side is BUY:
-            standing.all_buys += position.value
+            totals.all_buys += position.value
             if position.depot:
-                standing.named_buys += position.value
-                standing.buys.append(position)
+                totals.named_buys += position.value
+                totals.buys.append(position)
         else:
-            standing.all_sales += position.value
-            standing.named_sales += position.value_of(position.blocked)
+            totals.all_sales += position.value
+            totals.named_sales += position.value_of(position.reserved)
     return found
 
 
 def open_tallies(batch: BatchState, positions: Iterable[Position]) -> None:
     for position in positions:
-        if not position.block and position.settler not in batch.tallies:
+        if not position.block_trade and position.settler not in batch.tallies:
             batch.tallies[position.settler] = Tally()
 
 
@@ -67,23 +69,28 @@ def _holder(position: Position) -> tuple[str, str, str]:
 
 class Cycle:
     def __init__(
-        self, books: Books, batch: BatchState, positions: list[Position], *, with_cash: bool
+        self,
+        clearing: ClearingState,
+        batch: BatchState,
+        positions: list[Position],
+        *,
+        with_cash: bool,
     ) -> None:
-        self._books = books
+        self._clearing = clearing
         open_tallies(batch, positions)
-        self._standings = standings(batch, positions)
+        self._totals = totals_by_participant(batch, positions)
         self._cash = {
-            operator: min(books.cash_of(operator), each.named_buys) if with_cash else 0
-            for operator, each in self._standings.items()
+            participant: min(clearing.cash_of(participant), each.named_buys) if with_cash else 0
+            for participant, each in self._totals.items()
         }
-        self._capacity = {o: each.credit + self._cash[o] for o, each in self._standings.items()}
+        self._capacity = {o: each.credit + self._cash[o] for o, each in self._totals.items()}
         self._with_cash = with_cash
-        self._sales = [each for each in positions if each.blocked]
-        self._salt = books.timeline.draw(_PRIME - 1) + 1
+        self._sales = [each for each in positions if each.reserved]
+        self._salt = clearing.timeline.draw(_PRIME - 1) + 1
 
     def run(self) -> None:
         self._within_investors()
-        self._across_operators()
+        self._across_participants()
 
     def _at_random(self, number: int) -> int:
         return pow(number + self._salt, 3, _PRIME) * self._salt % _PRIME
@@ -94,52 +101,54 @@ class Cycle:
         for sale in self._sales:
             own[_holder(sale)].append(sale)
         offers = {key: _Offers(sales) for key, sales in own.items()}
-        buys = (buy for each in self._standings.values() for buy in each.buys)
+        buys = (buy for each in self._totals.values() for buy in each.buys)
         matched = [buy for buy in buys if _holder(buy) in offers]
         for buy in sorted(matched, key=lambda buy: self._at_random(buy.id)):
             self._settle(buy, offers[_holder(buy)])
 
-    def _across_operators(self) -> None:
+    def _across_participants(self) -> None:
         """Phase B: the strongest operators first, and within them the largest buys."""
         by_symbol: dict[str, list[Position]] = defaultdict(list)
         for sale in self._sales:
-            if sale.blocked:
+            if sale.reserved:
                 by_symbol[sale.symbol].append(sale)
         offers = {symbol: _Offers(sales) for symbol, sales in by_symbol.items()}
         strength = self._cash if self._with_cash else self._capacity
         lots = {name: self._at_random(place) for place, name in enumerate(sorted(strength))}
-        operators = iter(sorted(strength, key=lambda name: (-strength[name], lots[name])))
-        while group := list(islice(operators, self._books.rules.operator_group_size)):
-            buys = [buy for name in group for buy in self._standings[name].buys if buy.quantity]
+        participants = iter(sorted(strength, key=lambda name: (-strength[name], lots[name])))
+        while group := list(islice(participants, self._clearing.rules.operator_group_size)):
+            buys = [buy for name in group for buy in self._totals[name].buys if buy.quantity]
             for buy in sorted(buys, key=lambda buy: (-buy.quantity, buy.id)):
                 if buy.symbol in offers:
                     self._settle(buy, offers[buy.symbol])
 
     def _settle(self, buy: Position, offers: "_Offers") -> None:
         """Whole units, while the operator's capacity lasts."""
-        books, operator = self._books, buy.settler
-        capacity = max(self._capacity[operator], 0)
+        clearing, participant = self._clearing, buy.settler
+        capacity = max(self._capacity[participant], 0)
         affordable = buy.quantity if buy.value <= capacity else capacity * buy.quantity // buy.value
         if not (quantity := min(affordable, offers.total)):
             return
         left = quantity
         while left:
             sale = offers.take_closest(left)
-            left -= self._deliver(sale, buy, min(left, sale.blocked))
+            left -= self._deliver(sale, buy, min(left, sale.reserved))
             offers.put_back(sale)
         value = buy.value_of(quantity)
-        self._capacity[operator] -= value
-        self._standings[operator].tally.bought += value
-        books.positions.change(buy, -quantity, -value)
+        self._capacity[participant] -= value
+        self._totals[participant].tally.bought += value
+        clearing.positions.change(buy, -quantity, -value)
 
     def _deliver(self, sale: Position, buy: Position, quantity: int) -> int:
-        books = self._books
-        source, target = ledger.blocked(sale.depot), ledger.securities(buy.depot)
-        books.ledger.move(source, target, sale.symbol, quantity, f"position {sale.id} to {buy.id}")
+        clearing = self._clearing
+        source, target = ledger.reserved(sale.depot), ledger.securities(buy.depot)
+        clearing.ledger.move(
+            source, target, sale.symbol, quantity, f"position {sale.id} to {buy.id}"
+        )
         value = sale.value_of(quantity)
-        self._standings[sale.settler].tally.sold += value
-        sale.blocked -= quantity
-        books.positions.change(sale, -quantity, -value)
+        self._totals[sale.settler].tally.sold += value
+        sale.reserved -= quantity
+        clearing.positions.change(sale, -quantity, -value)
         return quantity
 
 
@@ -147,9 +156,9 @@ class _Offers:
     """Blocked sales of one security, by size and then age."""
 
     def __init__(self, sales: list[Position]) -> None:
-        self.total = sum(sale.blocked for sale in sales)
+        self.total = sum(sale.reserved for sale in sales)
         self._by_id = {sale.id: sale for sale in sales}
-        self._sizes = SortedList((sale.blocked, sale.id) for sale in sales)
+        self._sizes = SortedList((sale.reserved, sale.id) for sale in sales)
 
     def take_closest(self, quantity: int) -> Position:
         sizes = self._sizes
@@ -163,6 +172,6 @@ class _Offers:
         return self._by_id[chosen[1]]
 
     def put_back(self, sale: Position) -> None:
-        if sale.blocked:
-            self._sizes.add((sale.blocked, sale.id))
-            self.total += sale.blocked
+        if sale.reserved:
+            self._sizes.add((sale.reserved, sale.id))
+            self.total += sale.reserved

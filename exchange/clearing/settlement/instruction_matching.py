@@ -2,62 +2,66 @@
 
 from typing import Final
 
-from exchange.clearing.books import Books
+from exchange.base.refusal import Reason, Refusal
 from exchange.clearing.settlement.instruction_state import Instruction, Payment, Progress
-from exchange.refusal import Reason, Refusal
+from exchange.clearing.state import ClearingState
 
 LONGEST_GAP: Final = 3  # business days
 
 
-def enter(books: Books, instruction: Instruction) -> None:
+def enter(clearing: ClearingState, instruction: Instruction) -> None:
     """A new one, or one that takes the place of an unmatched one with its id."""
-    _check_hours(books, instruction)
-    _check_dates(books, instruction)
+    _check_hours(clearing, instruction)
+    _check_dates(clearing, instruction)
     if (instruction.payment is Payment.DVP) and not instruction.amount:
         raise Refusal(Reason.INVALID, "amount: a delivery against payment needs one")
-    state = books.instructions
-    other = next((each for each in state.by_id.values() if _agree(books, instruction, each)), None)
+    state = clearing.instructions
+    other = next(
+        (each for each in state.by_id.values() if _agree(clearing, instruction, each)), None
+    )
     state.by_id[instruction.id] = instruction
     state.last_id = max(state.last_id, instruction.id)
     if other:
         instruction.match, other.match = other.id, instruction.id
         for each in (other, instruction):
-            report(books, each, Progress.MATCHED)
-    books.changed()
+            report(clearing, each, Progress.MATCHED)
+    clearing.changed()
 
 
-def halves(books: Books, instruction: Instruction) -> list[Instruction]:
-    other = books.instructions.by_id.get(instruction.match)
+def halves(clearing: ClearingState, instruction: Instruction) -> list[Instruction]:
+    other = clearing.instructions.by_id.get(instruction.match)
     return [instruction, other] if other else [instruction]
 
 
-def cancel(books: Books, instruction: Instruction, why: str) -> None:
-    for each in halves(books, instruction):
+def cancel(clearing: ClearingState, instruction: Instruction, why: str) -> None:
+    for each in halves(clearing, instruction):
         each.note = why
-        report(books, each, Progress.CANCELLED)
+        report(clearing, each, Progress.CANCELLED)
 
 
-def ask_to_cancel(books: Books, instruction: Instruction) -> None:
+def ask_to_cancel(clearing: ClearingState, instruction: Instruction) -> None:
     """C59d: a matched pair stands until both operators have asked."""
     instruction.cancel_asked = True
-    other = halves(books, instruction)[-1]
-    if other.operator == instruction.operator:
-        cancel(books, instruction, "by its operator")
+    other = halves(clearing, instruction)[-1]
+    if other.participant == instruction.participant:
+        cancel(clearing, instruction, "by its operator")
     elif other.cancel_asked:
-        cancel(books, instruction, "by both operators")
+        cancel(clearing, instruction, "by both operators")
     else:
-        books.tell(other.operator, f"instruction {other.id}: {instruction.operator} asks to cancel")
+        clearing.tell(
+            other.participant, f"instruction {other.id}: {instruction.participant} asks to cancel"
+        )
 
 
-def report(books: Books, instruction: Instruction, status: Progress) -> None:
+def report(clearing: ClearingState, instruction: Instruction, status: Progress) -> None:
     """C78: its operator hears of each step."""
     instruction.status = status
     text = f"instruction {instruction.id} is {status} {instruction.note}"
-    books.tell(instruction.operator, text.rstrip())
+    clearing.tell(instruction.participant, text.rstrip())
 
 
-def _check_hours(books: Books, instruction: Instruction) -> None:
-    rules, calendar, timeline = books.rules, books.setup.calendar, books.timeline
+def _check_hours(clearing: ClearingState, instruction: Instruction) -> None:
+    rules, calendar, timeline = clearing.rules, clearing.setup.calendar, clearing.timeline
     same_day = instruction.settles == timeline.today
     opens, closes = rules.stage_a_at, rules.cut_off_at if same_day else rules.finalise_at
     if not calendar.at(timeline.today, opens) <= timeline.now < calendar.at(timeline.today, closes):
@@ -66,9 +70,9 @@ def _check_hours(books: Books, instruction: Instruction) -> None:
         raise Refusal(Reason.PHASE, f"{which} is taken {hours}")
 
 
-def _check_dates(books: Books, instruction: Instruction) -> None:
+def _check_dates(clearing: ClearingState, instruction: Instruction) -> None:
     """C59b. The other two gaps lie within that from trade date to settlement date."""
-    instrument, today = books.setup.instruments[instruction.symbol], books.timeline.today
+    instrument, today = clearing.setup.instruments[instruction.symbol], clearing.timeline.today
     calendar, traded, settles = instrument.calendar, instruction.trade_date, instruction.settles
     if traded > today:
         raise Refusal(Reason.INVALID, f"trade_date: {traded} has not come yet")
@@ -84,16 +88,16 @@ def _check_dates(books: Books, instruction: Instruction) -> None:
         raise Refusal(Reason.INVALID, f"settles: a trade of {traded} must settle by {latest}")
 
 
-def _agree(books: Books, one: Instruction, other: Instruction) -> bool:
+def _agree(clearing: ClearingState, one: Instruction, other: Instruction) -> bool:
     """C59c"""
     return (
         other.status is Progress.UNMATCHED
         and one.id != other.id
         and one.direction is not other.direction
         and one.account != other.account
-        and (one.operator, one.counterparty) == (other.counterparty, other.operator)
+        and (one.participant, one.counterparty) == (other.counterparty, other.participant)
         and _terms(one) == _terms(other)
-        and abs(one.amount - other.amount) <= books.rules.match_tolerance
+        and abs(one.amount - other.amount) <= clearing.rules.match_tolerance
     )
 
 

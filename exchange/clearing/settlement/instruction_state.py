@@ -3,9 +3,9 @@
 from datetime import date
 from enum import StrEnum
 
-from msgspec import Struct
+from msgspec import Struct, field
 
-from exchange.units import Cents, Price
+from exchange.base.units import Cents, Price
 
 
 class Direction(StrEnum):
@@ -29,7 +29,7 @@ class Instruction(Struct, omit_defaults=True):
     """C59a: one operator's half of a transfer."""
 
     id: int
-    operator: str
+    participant: str = field(name="operator")
     counterparty: str  # the other operator
     direction: Direction
     payment: Payment

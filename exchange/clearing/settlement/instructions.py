@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from exchange.base.units import Cents
 from exchange.clearing import ledger
-from exchange.clearing.books import Books
 from exchange.clearing.settlement.instruction_matching import cancel, halves, report
 from exchange.clearing.settlement.instruction_state import Direction, Instruction, Payment, Progress
-from exchange.units import Cents
+from exchange.clearing.state import ClearingState
 
 
 class _Pair(NamedTuple):
@@ -17,95 +17,99 @@ class _Pair(NamedTuple):
     def cash(self) -> Cents:
         """C59c: the deliverer's amount applies. Within one operator no cash moves."""
         delivery = self.delivery
-        pays = delivery.payment is Payment.DVP and delivery.operator != delivery.counterparty
+        pays = delivery.payment is Payment.DVP and delivery.participant != delivery.counterparty
         return delivery.amount if pays else 0
 
 
-def run_instructions(books: Books, *, with_cash: bool) -> None:
+def run_instructions(clearing: ClearingState, *, with_cash: bool) -> None:
     """Before and after each cycle. One link of a chain can free the next, so it goes round."""
-    waiting = [p for p in _released(books) if with_cash or p.delivery.payment is Payment.FREE]
-    while len(left := [pair for pair in waiting if not _settle(books, pair)]) < len(waiting):
+    waiting = [p for p in _released(clearing) if with_cash or p.delivery.payment is Payment.FREE]
+    while len(left := [pair for pair in waiting if not _settle(clearing, pair)]) < len(waiting):
         waiting = left
 
 
-def end_instructions(books: Books) -> None:
+def end_instructions(clearing: ClearingState) -> None:
     """After the day's last cycle: cancel what has failed, and sweep transit accounts."""
-    if books.rules.assume_delivery:
-        _make_up(books)
-    state, today = books.instructions, books.timeline.today
+    if clearing.rules.assume_delivery:
+        _make_up(clearing)
+    state, today = clearing.instructions, clearing.timeline.today
     for each in state.by_id.values():
         if each.is_open and each.settles <= today:
-            cancel(books, each, f"on its settlement date: {_obstacle(books, each)}")
+            cancel(clearing, each, f"on its settlement date: {_obstacle(clearing, each)}")
     # A finished one stays in view for a business day after its settlement date.
     state.by_id = {number: each for number, each in state.by_id.items() if each.settles >= today}
-    _sweep(books)
-    books.changed()
+    _sweep(clearing)
+    clearing.changed()
 
 
-def _released(books: Books) -> list[_Pair]:
-    known = books.instructions.by_id
+def _released(clearing: ClearingState) -> list[_Pair]:
+    known = clearing.instructions.by_id
     due = (
         _Pair(each, known[each.match])
         for each in known.values()
         if each.status is Progress.MATCHED
         and each.direction is Direction.DELIVER
-        and each.settles <= books.timeline.today
+        and each.settles <= clearing.timeline.today
     )
     return [pair for pair in due if not any(each.held for each in pair)]
 
 
-def _can_perform(books: Books, pair: _Pair) -> bool:
+def _can_perform(clearing: ClearingState, pair: _Pair) -> bool:
     delivery, receipt = pair
-    if delivery.operator != receipt.operator:  # C60: nothing leaves a member that is in default
-        givers = (delivery.operator, receipt.operator) if pair.cash else (delivery.operator,)
-        if any(giver in books.defaults.members for giver in givers):
+    if (
+        delivery.participant != receipt.participant
+    ):  # C60: nothing leaves a member that is in default
+        givers = (
+            (delivery.participant, receipt.participant) if pair.cash else (delivery.participant,)
+        )
+        if any(giver in clearing.defaults.members for giver in givers):
             return False
-    there = books.ledger.balance(ledger.securities(delivery.account), delivery.symbol)
-    return there >= delivery.quantity and books.cash_of(receipt.operator) >= pair.cash
+    there = clearing.ledger.balance(ledger.securities(delivery.account), delivery.symbol)
+    return there >= delivery.quantity and clearing.cash_of(receipt.participant) >= pair.cash
 
 
-def _settle(books: Books, pair: _Pair) -> bool:
-    if not _can_perform(books, pair):
+def _settle(clearing: ClearingState, pair: _Pair) -> bool:
+    if not _can_perform(clearing, pair):
         return False
     delivery, receipt = pair
     memo = f"instructions {delivery.id} and {receipt.id}"
     source, target = ledger.securities(delivery.account), ledger.securities(receipt.account)
-    books.ledger.move(source, target, delivery.symbol, delivery.quantity, memo)
-    payer, payee = ledger.cash(receipt.operator), ledger.cash(delivery.operator)
-    books.ledger.move(payer, payee, books.currency, pair.cash, memo)
+    clearing.ledger.move(source, target, delivery.symbol, delivery.quantity, memo)
+    payer, payee = ledger.cash(receipt.participant), ledger.cash(delivery.participant)
+    clearing.ledger.move(payer, payee, clearing.currency, pair.cash, memo)
     for each in pair:
-        report(books, each, Progress.SETTLED)
+        report(clearing, each, Progress.SETTLED)
     return True
 
 
-def _make_up(books: Books) -> None:
+def _make_up(clearing: ClearingState) -> None:
     """With delivery assumed, what is still lacking appears only now, so that chains come first."""
-    for pair in _released(books):
+    for pair in _released(clearing):
         delivery, receipt = pair
-        source, payer = ledger.securities(delivery.account), ledger.cash(receipt.operator)
-        books.ledger.top_up(source, delivery.symbol, delivery.quantity, "assumed delivery")
-        books.ledger.top_up(payer, books.currency, pair.cash, "assumed payment")
-        _settle(books, pair)
+        source, payer = ledger.securities(delivery.account), ledger.cash(receipt.participant)
+        clearing.ledger.top_up(source, delivery.symbol, delivery.quantity, "assumed delivery")
+        clearing.ledger.top_up(payer, clearing.currency, pair.cash, "assumed payment")
+        _settle(clearing, pair)
 
 
-def _obstacle(books: Books, instruction: Instruction) -> str:
+def _obstacle(clearing: ClearingState, instruction: Instruction) -> str:
     if instruction.status is Progress.UNMATCHED:
         return "unmatched"
-    return "held" if any(each.held for each in halves(books, instruction)) else "not performed"
+    return "held" if any(each.held for each in halves(clearing, instruction)) else "not performed"
 
 
-def own_account(books: Books, name: str) -> str:
+def own_account(clearing: ClearingState, name: str) -> str:
     """The first account along a chain of intermediaries that is not a transit account."""
-    investors, seen = books.structure.investors, []
+    investors, seen = clearing.structure.investors, []
     while investors[name].intermediary and name not in seen:
         seen.append(name)
         name = investors[name].intermediary
     return name
 
 
-def _sweep(books: Books) -> None:
-    for name, investor in books.structure.investors.items():
+def _sweep(clearing: ClearingState) -> None:
+    for name, investor in clearing.structure.investors.items():
         if investor.intermediary:
-            source, target = ledger.securities(name), ledger.securities(own_account(books, name))
-            for symbol, quantity in books.ledger.holdings(source).items():
-                books.ledger.move(source, target, symbol, quantity, "transit account swept")
+            source, target = ledger.securities(name), ledger.securities(own_account(clearing, name))
+            for symbol, quantity in clearing.ledger.holdings(source).items():
+                clearing.ledger.move(source, target, symbol, quantity, "transit account swept")

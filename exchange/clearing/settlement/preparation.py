@@ -1,110 +1,124 @@
 """What members and operators do to a final position before it settles (C41-C47)."""
 
 from collections.abc import Sequence
+from typing import Final
 
+from exchange.base.refusal import Reason, Refusal
+from exchange.base.units import Cents
 from exchange.clearing import ledger
-from exchange.clearing.books import Books
 from exchange.clearing.position_state import Position
 from exchange.clearing.settlement import naming
-from exchange.orders import SELL
-from exchange.refusal import Reason, Refusal
-from exchange.setup.accounts import Investor
-from exchange.units import Cents
+from exchange.clearing.state import ClearingState
+from exchange.model.orders import SELL
+from exchange.refdata.accounts import Investor
+
+# Each field of a position, and what a refusal calls it.
+_SAME_TO_MERGE: Final = {
+    "trade_date": "trade date",
+    "settles": "settlement date",
+    "sub_account": "sub account",
+    "symbol": "symbol",
+    "side": "side",
+    "participant": "operator",
+}
 
 
-def set_investor(books: Books, position: Position, code: str) -> Position:
+def set_investor(clearing: ClearingState, position: Position, code: str) -> Position:
     """C41"""
     _check_final(position)
-    if position.operator and not position.depot:
-        _check_linked(books, position, code, position.operator)
-    return books.positions.amend(position, investor=code)
+    if position.participant and not position.depot:
+        _check_linked(clearing, position, code, position.participant)
+    return clearing.positions.amend(position, investor=code)
 
 
-def set_fees(books: Books, position: Position, fees: Cents) -> Position:
+def set_fees(clearing: ClearingState, position: Position, fees: Cents) -> Position:
     _check_final(position)
-    return books.positions.amend(position, fees=fees)
+    return clearing.positions.amend(position, fees=fees)
 
 
-def split(books: Books, position: Position, quantity: int, investor: str) -> Position:
+def split(clearing: ClearingState, position: Position, quantity: int, investor: str) -> Position:
     """C42: the part is priced pro rata, and the rest keeps the odd cent."""
     _check_divisible(position)
     if not 0 < quantity < position.quantity:
         raise Refusal(Reason.QUANTITY, f"{quantity} is not a part of {position.quantity}")
-    if position.operator:
-        _check_linked(books, position, investor, position.operator)
-    return books.positions.split(position, quantity, position.value_of(quantity), investor=investor)
+    if position.participant:
+        _check_linked(clearing, position, investor, position.participant)
+    return clearing.positions.split(
+        position, quantity, position.value_of(quantity), investor=investor
+    )
 
 
-def merge(books: Books, first: Position, others: Sequence[Position]) -> None:
+def merge(clearing: ClearingState, first: Position, others: Sequence[Position]) -> None:
     """C42: the result has the first one's investor code."""
     if len({first.id, *(each.id for each in others)}) <= len(others):
         raise Refusal(Reason.INVALID, "a position is given twice")
     for each in (first, *others):
         _check_divisible(each)
-        for name in ("trade_date", "settles", "sub_account", "symbol", "side", "operator"):
+        for name, what in _SAME_TO_MERGE.items():
             if getattr(each, name) != getattr(first, name):
-                what = "settlement date" if name == "settles" else name.replace("_", " ")
                 raise Refusal(Reason.INVALID, f"position {each.id} has another {what}")
     for each in others:
         first.fees += each.fees
-        books.positions.change(first, each.quantity, each.value)
-        books.positions.change(each, -each.quantity, -each.value)
+        clearing.positions.change(first, each.quantity, each.value)
+        clearing.positions.change(each, -each.quantity, -each.value)
 
 
-def allocate(books: Books, position: Position, operator: str) -> Position:
+def allocate(clearing: ClearingState, position: Position, participant: str) -> Position:
     """C43"""
-    _check_in_time(books, position)
+    _check_in_time(clearing, position)
     _check_unnamed(position)
-    if position.operator:
-        raise Refusal(Reason.INVALID, f"position {position.id} is with {position.operator} already")
-    if operator == position.member:
-        raise Refusal(Reason.INVALID, f"{operator} settles position {position.id} already")
-    _check_linked(books, position, position.investor, operator)
-    return books.positions.amend(position, operator=operator, recalled=False)
+    if position.participant:
+        raise Refusal(
+            Reason.INVALID, f"position {position.id} is with {position.participant} already"
+        )
+    if participant == position.member:
+        raise Refusal(Reason.INVALID, f"{participant} settles position {position.id} already")
+    _check_linked(clearing, position, position.investor, participant)
+    return clearing.positions.amend(position, participant=participant, recalled=False)
 
 
-def revoke(books: Books, position: Position) -> Position:
+def revoke(clearing: ClearingState, position: Position) -> Position:
     """C44: returns the part that is the member's again. Blocked securities count as supplied."""
-    if not position.operator:
+    if not position.participant:
         raise Refusal(Reason.INVALID, f"position {position.id} is not with an operator")
-    if not books.rules.partial_delivery:
+    if not clearing.rules.partial_delivery:
         _check_unnamed(position)
-    if not (quantity := position.quantity - position.blocked):
-        raise Refusal(Reason.TOO_LATE, f"{position.operator} has supplied all of it")
-    back = {"operator": "", "depot": "", "in_cycle": False, "recalled": True}
-    if position.blocked:
-        return books.positions.split(position, quantity, position.value_of(quantity), **back)
-    return books.positions.amend(position, **back)
+    if not (quantity := position.quantity - position.reserved):
+        raise Refusal(Reason.TOO_LATE, f"{position.participant} has supplied all of it")
+    back = {"participant": "", "depot": "", "in_cycle": False, "recalled": True}
+    if position.reserved:
+        return clearing.positions.split(position, quantity, position.value_of(quantity), **back)
+    return clearing.positions.amend(position, **back)
 
 
-def name_account(books: Books, position: Position, depot: Investor) -> None:
+def name_account(clearing: ClearingState, position: Position, depot: Investor) -> None:
     """C46, C47"""
-    _check_in_time(books, position)
+    _check_in_time(clearing, position)
     _check_unnamed(position)
-    if depot.operator != position.settler:
+    if depot.participant != position.settler:
         raise Refusal(Reason.NOT_PERMITTED, f"{position.settler} does not operate {depot.name}")
-    if not naming.may_name(books, position, depot.name):
-        held = books.ledger.balance(ledger.securities(depot.name), position.symbol)
+    if not naming.may_name(clearing, position, depot.name):
+        held = clearing.ledger.balance(ledger.securities(depot.name), position.symbol)
         raise Refusal(Reason.QUANTITY, f"{depot.name} holds only {held} {position.symbol}")
-    naming.name(books, position, depot.name)
-    if position.investor in books.structure.investors and position.investor != depot.name:  # C77
+    naming.name(clearing, position, depot.name)
+    if position.investor in clearing.structure.investors and position.investor != depot.name:  # C77
         told = (
             f"position {position.id} of investor {position.investor} is to settle in {depot.name}"
         )
-        books.tell(position.member, told, regulator=True)
+        clearing.tell(position.member, told, regulator=True)
 
 
-def cancel_naming(books: Books, position: Position) -> None:
+def cancel_naming(clearing: ClearingState, position: Position) -> None:
     """C46: in full, and only until its first cycle starts."""
     if not position.depot:
         raise Refusal(Reason.INVALID, f"position {position.id} has no account named")
-    started = ((batch.trade_date, batch.settles) for batch in books.settlement.batches)
-    due = position.settles <= books.timeline.today
+    started = ((batch.trade_date, batch.settles) for batch in clearing.settlement.batches)
+    due = position.settles <= clearing.timeline.today
     if position.in_cycle or (due and (position.trade_date, position.settles) in started):
         raise Refusal(Reason.TOO_LATE, f"settlement of position {position.id} has started")
     if position.side is SELL:
-        naming.unblock(books, position)
-    books.positions.amend(position, depot="")
+        naming.release(clearing, position)
+    clearing.positions.amend(position, depot="")
 
 
 def _check_final(position: Position) -> None:
@@ -120,22 +134,26 @@ def _check_unnamed(position: Position) -> None:
 def _check_divisible(position: Position) -> None:
     _check_final(position)
     _check_unnamed(position)
-    if position.block:
+    if position.block_trade:
         raise Refusal(Reason.NOT_PERMITTED, f"position {position.id} is a block trade")
 
 
-def _check_in_time(books: Books, position: Position) -> None:
+def _check_in_time(clearing: ClearingState, position: Position) -> None:
     _check_final(position)
-    day, clock = position.settles, books.rules.cut_off_at
+    day, clock = position.settles, clearing.rules.cut_off_at
     # A suspension puts off the cut-off of a batch that had started, and so kept its date.
-    while day in books.membership.suspended_days:
-        day = books.setup.calendar.after(day)
-    if books.timeline.now > books.setup.calendar.at(day, clock):
+    while day in clearing.membership.suspended_days:
+        day = clearing.setup.calendar.after(day)
+    if clearing.timeline.now > clearing.setup.calendar.at(day, clock):
         raise Refusal(Reason.TOO_LATE, f"the cut-off was at {clock:%H:%M} on {day}")
 
 
-def _check_linked(books: Books, position: Position, code: str, operator: str) -> None:
-    investor, trader = books.structure.investors.get(code), position.trading_member
-    if investor is None or investor.operator != operator or not investor.trades_through(trader):
-        facts = f"{operator} has not linked the investor code {code!r} to {trader}"
+def _check_linked(clearing: ClearingState, position: Position, code: str, participant: str) -> None:
+    investor, trader = clearing.structure.investors.get(code), position.trading_member
+    if (
+        investor is None
+        or investor.participant != participant
+        or not investor.trades_through(trader)
+    ):
+        facts = f"{participant} has not linked the investor code {code!r} to {trader}"
         raise Refusal(Reason.NOT_PERMITTED, facts)

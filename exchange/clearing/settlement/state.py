@@ -4,7 +4,7 @@ from datetime import date
 
 from msgspec import Struct
 
-from exchange.units import Cents
+from exchange.base.units import Cents
 
 
 class Tally(Struct, array_like=True):

@@ -1,11 +1,11 @@
 import pytest
 
 from exchange.clearing import capture
-from exchange.commands import GiveUp
-from exchange.events import Cleared
-from exchange.orders import BUY
+from exchange.model.commands import GiveUp
+from exchange.model.events import Cleared
+from exchange.model.orders import BUY
 from tests.support import deals
-from tests.support.clearing import as_member, books, notices, real_market
+from tests.support.clearing import as_member, clearing, notices, real_market
 from tests.support.market import only, refusal
 
 SECOND_CLEARER = """
@@ -24,25 +24,25 @@ def give_up(market, trade, to, member="M1"):
 
 
 def buys(market):
-    return [(p.sub_account, p.quantity) for p in books(market).positions if p.side is BUY]
+    return [(p.sub_account, p.quantity) for p in clearing(market).positions if p.side is BUY]
 
 
 def due(market):
-    return {position.settles.day for position in books(market).positions}
+    return {position.settles.day for position in clearing(market).positions}
 
 
 @pytest.mark.rule("C17")
 def test_a_gap_is_reported_at_the_close_until_it_is_filled():
     market = real_market()
     trades = [traded(market, 10), traded(market, 5)]
-    capture.reverse(books(market), trades[1])  # as if it had been lost on the way
+    capture.reverse(clearing(market), trades[1])  # as if it had been lost on the way
 
     assert notices(market.operate("close EQ")) == [
         "AAA does not reconcile on 2027-03-04: "
         "the exchange has 2 trades of 15 for 1500.00, and the house 1 trades of 10 for 1000.00"
     ]
 
-    capture.capture(books(market), trades[1])
+    capture.capture(clearing(market), trades[1])
     market.operate("open EQ")
     assert notices(market.operate("close EQ")) == []
 

@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
-from exchange.dropcopy import Party
-from exchange.events import Cleared
-from exchange.orders import BUY, SELL
+from exchange.model.dropcopy import Party
+from exchange.model.events import Cleared
+from exchange.model.orders import BUY, SELL
 from tests.support.market import Market, only
 
 
@@ -51,9 +51,9 @@ def test_obligations_net_per_clearing_member_and_day_until_they_settle(market):
 @pytest.mark.rule("C13", "C15")
 def test_the_house_acknowledges_both_legs_and_a_value_rounded_once():
     market = Market(tick="0.001")
-    market.sell(3, "100.015", client_id="s", short=True)
+    market.sell(3, "100.015", cl_ord_id="s", short=True)
 
-    (cleared,) = only(Cleared, market.buy(3, member="M3", client_id="b", account="client"))
+    (cleared,) = only(Cleared, market.buy(3, member="M3", cl_ord_id="b", account="client"))
 
     trade = cleared.trade
     assert (trade.symbol, trade.currency, trade.quantity, trade.value) == ("AAA", "EUR", 3, 300_05)
@@ -64,14 +64,14 @@ def test_the_house_acknowledges_both_legs_and_a_value_rounded_once():
 @pytest.mark.rule("C20")
 def test_legs_add_up_per_order_and_buys_do_not_offset_sales():
     market = Market("clearing.assume_delivery = false")
-    market.buy(5, "100.00", client_id="b")
+    market.buy(5, "100.00", cl_ord_id="b")
     market.sell(2, "100.00")
-    market.sell(3, "100.00", member="M1", client_id="s")
+    market.sell(3, "100.00", member="M1", cl_ord_id="s")
 
-    positions = market.venue.house.books.positions
+    positions = market.venue.house.state.positions
 
     assert {
-        (p.client_id, p.side): (p.quantity, p.value) for p in positions if p.member == "M1"
+        (p.cl_ord_id, p.side): (p.quantity, p.value) for p in positions if p.member == "M1"
     } == {
         ("b", BUY): (5, 500_00),
         ("s", SELL): (3, 300_00),

@@ -1,9 +1,9 @@
 import pytest
 
-from exchange.clearing.default.standing import declare
-from exchange.orders import BUY
+from exchange.clearing.default.declaration import declare
+from exchange.model.orders import BUY
 from tests.support import deals
-from tests.support.clearing import as_member, books, held, real_market
+from tests.support.clearing import as_member, clearing, held, real_market
 from tests.support.market import Market, refusal
 
 ACCOUNTS = """
@@ -15,7 +15,7 @@ investors.ANNA = { operator = "M2", holdings = { BBB = 5 } }
 
 
 def holders(market):
-    return [(p.member, p.sub_account) for p in books(market).positions]
+    return [(p.member, p.sub_account) for p in clearing(market).positions]
 
 
 @pytest.mark.rule("C1")
@@ -57,7 +57,7 @@ def test_a_blocked_member_may_buy_what_it_failed_to_deliver_by_a_block_trade():
 
 def test_a_blocked_member_makes_no_deal():
     market = real_market()
-    declare(books(market), "M2", "a fail", block=True)
+    declare(clearing(market), "M2", "a fail", block=True)
     market.venue.follow_clearing()
 
     assert refusal(deals.propose(market, 100, "100.00")).startswith("BLOCKED")
@@ -83,7 +83,7 @@ def test_a_resignation_takes_thirty_days_and_waits_for_settlement():
     assert as_member(market, "M2", "resign M2")[-1].text == "M2 resigns on 2027-04-03"
     market.wait("29d")
     market.trade(1, "100.00")  # on Friday, to settle on Wednesday
-    market.sell(1, "101.00", validity="gtc")
+    market.sell(1, "101.00", time_in_force="gtc")
     assert market.book()
 
     market.wait("5d")
@@ -101,7 +101,9 @@ def test_a_default_during_the_notice_keeps_the_share_for_a_month():
     market.ask("resign M2")
     market.wait("20d")
     market.wait("13h59m")
-    declare(books(market), "M2", "a fail", block=False)  # still standing on the morning of 25 March
+    declare(
+        clearing(market), "M2", "a fail", block=False
+    )  # still standing on the morning of 25 March
 
     market.wait("29d")
     assert held(market, "share:M2")

@@ -8,8 +8,8 @@ from random import Random
 import pytest
 
 from exchange.clearing.settlement import cycles
-from exchange.events import Cleared
-from tests.support.clearing import books, notices
+from exchange.model.events import Cleared
+from tests.support.clearing import clearing, notices
 from tests.support.deals import accept, bust, propose
 from tests.support.market import Market, only, refusal
 from tests.support.settling import members
@@ -69,7 +69,7 @@ class Week:
                 market.operate(f"{pick(['pay-in', 'pay-in', 'pay-out'])} {member} {what}")
             case 4:
                 market.wait(pick(["1h", "2h", "5h", "11h", "1d", "1d", "4d"]))
-            case 5 if not books(market).rules.assume_delivery:
+            case 5 if not clearing(market).rules.assume_delivery:
                 covers = [
                     f"{c} {member} {symbol} {price}" for c in ("buy-in", "sell-out", "compensate")
                 ]
@@ -83,7 +83,7 @@ class Week:
             assert self.twin.snapshot() == market.snapshot()
 
     def audit(self):
-        house = books(self.market)
+        house = clearing(self.market)
         for entry in house.ledger.entries[self.read :]:
             self.balances[entry.source, entry.asset] -= entry.amount
             self.balances[entry.target, entry.asset] += entry.amount
@@ -102,8 +102,8 @@ class Week:
         }
         blocked = Counter()
         for each in house.positions:
-            assert 0 <= each.blocked <= each.quantity
-            blocked[f"blocked:{each.depot}", each.symbol] += each.blocked
+            assert 0 <= each.reserved <= each.quantity
+            blocked[f"blocked:{each.depot}", each.symbol] += each.reserved
         assert +blocked == {k: n for k, n in self.balances.items() if n and "blocked:" in k[0]}
         if any(each.owed_to_shares for each in house.defaults.members.values()):
             self.reached.add("step 5")
@@ -112,7 +112,7 @@ class Week:
         market = self.market
         market.operate("reinstate BBB")
         market.wait("14d")
-        for trade in sorted({each.block for each in books(market).positions} - {0}):
+        for trade in sorted({each.block_trade for each in clearing(market).positions} - {0}):
             market.ask(f"drop-block {trade}")
         for _ in range(3):
             for member in CLEARERS:
@@ -126,9 +126,9 @@ class Week:
             market.ask(f"pay-in {member} 10000000")
         told = " ".join(notices(market.log))
         self.reached |= {word for word in ("buy-in", "sell-out", "compensation") if word in told}
-        assert not list(books(market).positions)
-        assert not books(market).settlement.batches
-        assert not any(books(market).ledger.holdings(a) for a in [*HOUSE, "securities:(house)"])
+        assert not list(clearing(market).positions)
+        assert not clearing(market).settlement.batches
+        assert not any(clearing(market).ledger.holdings(a) for a in [*HOUSE, "securities:(house)"])
 
 
 @pytest.fixture
@@ -152,21 +152,23 @@ def paid_for(monkeypatch):
         for entry in house.ledger.entries[start:]:
             if found := DELIVERY.fullmatch(entry.memo):
                 for number, sign in zip(found.groups(), (1, -1), strict=True):
-                    operator, price = legs[int(number)]
-                    sums[key, operator] += sign * price * entry.amount + 1
+                    participant, price = legs[int(number)]
+                    sums[key, participant] += sign * price * entry.amount + 1
             elif entry.target == "house:settlement":
                 sums[key, entry.source.removeprefix("cash:")] += entry.amount
             elif entry.source == "house:settlement":
                 sums[key, entry.target.removeprefix("cash:")] -= entry.amount
-        for operator in {operator for operator, _ in legs.values()} - {"(house)"}:
+        for participant in {participant for participant, _ in legs.values()} - {"(house)"}:
             pledged = [
-                legs[p.id][1] * p.blocked + 1 for p in before if p.blocked and p.settler == operator
+                legs[p.id][1] * p.reserved + 1
+                for p in before
+                if p.reserved and p.settler == participant
             ]
-            assert sums[key, operator] + sum(pledged) >= 0
+            assert sums[key, participant] + sum(pledged) >= 0
 
     def watch(market):
         sums.clear()
-        checked.watched = lambda: books(market)
+        checked.watched = lambda: clearing(market)
 
     monkeypatch.setattr(cycles, "_settle", checked)
     return watch

@@ -1,7 +1,7 @@
 import pytest
 
-from exchange.events import Cleared
-from exchange.units import parse_price, show_price
+from exchange.base.units import parse_price, show_price
+from exchange.model.events import Cleared
 from tests.support.market import Market, accepted, only, refusal, story
 
 # A trade on Thursday 4 March 2027 settles on the 9th.
@@ -56,7 +56,7 @@ def test_a_price_is_for_100_of_face_value_in_trades_credit_and_obligations():
     assert "used 9247.87" in market.ask("credit M1")  # 18% of it
     owed = {
         k.asset: n
-        for k, n in market.venue.house.books.positions.obligations.items()
+        for k, n in market.venue.house.state.positions.obligations.items()
         if k.member == "M1"
     }
     assert owed == {"X": 50, "EUR": -51_377_05}
@@ -77,7 +77,7 @@ def test_an_absurd_yield_is_refused(terms, percent, cause):
 
 def test_trading_ends_once_a_trade_would_not_settle_before_maturity():
     market = cyprus('type = "bill", maturity = 2027-03-10')
-    market.buy(5, "99.99", symbol="X", validity="gtc")
+    market.buy(5, "99.99", symbol="X", time_in_force="gtc")
 
     assert "expired 5" in story(market.wait("1d"))
     assert refusal(market.buy(5, "99.99", symbol="X")) == "HALTED: X is suspended"
@@ -98,4 +98,4 @@ def test_trading_ends_once_a_trade_would_not_settle_before_maturity():
 def test_each_board_has_its_own_rules_and_the_user_s_win_over_the_preset_s(rules, ticks):
     boards = [cyprus(terms, **rules) for terms in ('type = "warrant"', BOND, BILL)]
 
-    assert [show_price(each.venue.floor.listings["X"].tick) for each in boards] == ticks
+    assert [show_price(each.venue.matcher.listings["X"].tick) for each in boards] == ticks

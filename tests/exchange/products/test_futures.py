@@ -1,6 +1,6 @@
 import pytest
 
-from exchange.events import Cleared
+from exchange.model.events import Cleared
 from exchange.products.delivery import read_period
 from tests.support.market import Market, only, refusal
 
@@ -11,7 +11,7 @@ def future(delivery, profile="base", more=""):
 
 
 def megawatt_hours(*terms):
-    return Market(future(*terms)).venue.floor.listings["F"].size / 100
+    return Market(future(*terms)).venue.matcher.listings["F"].size / 100
 
 
 @pytest.mark.rule("D20")

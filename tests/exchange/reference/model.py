@@ -37,10 +37,10 @@ class Order:
     side: int
     quantity: int
     price: int | None
-    validity: str | None = None
+    time_in_force: str | None = None
     stop: int | None = None
     trigger: str = ""
-    slice: int | None = None
+    peak: int | None = None
     minimum: int = 0
     last_day: int | None = None
     last_minute: int | None = None
@@ -59,7 +59,7 @@ class Order:
 
     @property
     def full_slice(self):
-        return min(self.left, self.slice or self.left)
+        return min(self.left, self.peak or self.left)
 
 
 @dataclass
@@ -131,34 +131,34 @@ class Model:
         if order.stop and not order.fired:
             return "stop"
         closing = self.instruments[order.symbol].period == "closing-call"
-        return "held" if order.validity == "at-close" and not closing else "incoming"
+        return "held" if order.time_in_force == "at-close" and not closing else "incoming"
 
     # What members do
 
     def acceptable(self, order):
-        kinds = [order.validity, order.minimum and "minimum"]
+        kinds = [order.time_in_force, order.minimum and "minimum"]
         kinds.append(order.stop and (order.price is None or order.converted) and "stop")
-        waits = order.inactive or (self.rules.henex and order.validity not in ("ioc", "fok"))
+        waits = order.inactive or (self.rules.henex and order.time_in_force not in ("ioc", "fok"))
         return (
             self.phase(order.symbol) not in ("halted", "closed")
             and not any(kind in self.rules.not_offered for kind in kinds)
             and (waits or order.converted or self.allowed(order.symbol, order.price))
-            and not (self.rules.cyprus and order.slice and order.quantity > 20 * order.slice)
+            and not (self.rules.cyprus and order.peak and order.quantity > 20 * order.peak)
         )
 
     def suits_phase(self, order):
         phase = self.phase(order.symbol)
         minimum = order.minimum and not order.filled
-        plain = order.price and not (order.converted or order.stop or order.slice or minimum)
+        plain = order.price and not (order.converted or order.stop or order.peak or minimum)
         tested_now = minimum and not order.stop and not order.inactive
         return not (
-            ((tested_now or order.validity in ("ioc", "fok")) and phase != "continuous")  # D33
-            or (order.validity == "at-open" and phase != "pre-open")
+            ((tested_now or order.time_in_force in ("ioc", "fok")) and phase != "continuous")  # D33
+            or (order.time_in_force == "at-open" and phase != "pre-open")
             or (self.rules.cyprus and phase == "pre-open" and not plain)  # T4
         )
 
     def enter(self, order):
-        order.validity = order.validity or self.rules.default_validity
+        order.time_in_force = order.time_in_force or self.rules.default_validity
         if not (self.acceptable(order) and self.suits_phase(order)):
             return "refused"
         order.id = self.last_id = self.last_id + 1
@@ -189,7 +189,7 @@ class Model:
             return "refused"
         keeps = new.price == order.price and new.full_slice <= order.full_slice  # D38
         if not self.rules.henex:
-            keeps = keeps and new.left <= order.left and new.validity == order.validity
+            keeps = keeps and new.left <= order.left and new.time_in_force == order.time_in_force
         same_place = self.place_for(new) == order.place.replace("book", "incoming")
         vars(order).update(vars(new), quantity=max(new.quantity, new.filled))
         self.tell("amended", order.id, order.left)
@@ -233,7 +233,7 @@ class Model:
         order.place, order.showing = "incoming", order.full_slice
         continuous = self.phase(order.symbol) == "continuous"
         needed = 0 if order.filled else min(order.minimum, order.left)
-        if order.validity == "fok":
+        if order.time_in_force == "fok":
             needed = order.left
         if needed and not (continuous and self.would_trade(order) >= needed):
             return self.remove(order, "cancelled")
@@ -241,7 +241,7 @@ class Model:
         in_call = self.instruments[order.symbol].in_call
         if order.place == "gone":
             return None
-        if order.validity in ("ioc", "fok"):
+        if order.time_in_force in ("ioc", "fok"):
             return self.remove(order, "cancelled")
         if order.price is None and continuous:  # D31, D67
             if own_last and (in_call or self.rules.market == "to-limit"):
@@ -383,8 +383,8 @@ class Model:
         return [order for order in used_up if order.place == "held"]
 
     def uncross_in_rounds(self, symbol, fires):
-        while slices := self.uncross(symbol, fires):
-            for order in slices:
+        while peaks := self.uncross(symbol, fires):
+            for order in peaks:
                 self.refill(order)
 
     def interrupt(self, symbol):
@@ -426,7 +426,7 @@ class Model:
 
     def closing_auction(self, symbol):
         for order in self.everything(symbol):
-            if order.validity == "at-close" and order.place == "held":
+            if order.time_in_force == "at-close" and order.place == "held":
                 order.showing = order.full_slice
                 self.rest(order)
         self.uncross_in_rounds(symbol, fires=False)
@@ -498,7 +498,7 @@ class Model:
         if phase == self.market != each.period:
             each.period = phase
             for order in self.everything(symbol):  # T19
-                if order.validity in ("period", "at-open"):
+                if order.time_in_force in ("period", "at-open"):
                     self.remove(order, "cancelled")
             if self.rules.cyprus and phase == "continuous" and each.auction:  # T8
                 each.centre = each.auction
@@ -529,7 +529,7 @@ class Model:
 
     def finish(self, symbol):
         for order in self.everything(symbol):
-            lasts = order.validity in ("gtc", "gtd") and order.last_day != self.day
+            lasts = order.time_in_force in ("gtc", "gtd") and order.last_day != self.day
             if not lasts or (order.price is None and order.place == "book"):
                 self.remove(order, "expired")
         each = self.instruments[symbol]

@@ -4,9 +4,10 @@ from datetime import date
 
 import pytest
 
-from exchange.events import LimitsMoved, Traded, Triggered
-from exchange.trading import aftermath, halts
-from exchange.units import parse_price
+from exchange.base.units import parse_price
+from exchange.model.events import LimitsMoved, Traded, Triggered
+from exchange.trading import aftermath
+from exchange.trading.phases import halts
 from tests.support.market import Market, accepted, only, story
 
 
@@ -29,8 +30,8 @@ def test_stops_fired_by_an_opening_auction_enter_oldest_first_across_instruments
 def test_an_order_does_not_trade_after_its_date_when_pre_open_runs_over_midnight():
     market = Market(schedule="manual")
     market.operate("pre-open EQ")
-    market.buy(5, "100.00", validity="gtd", expire_date=date(2027, 3, 4))
-    market.sell(5, "100.00", validity="gtc")
+    market.buy(5, "100.00", time_in_force="gtd", expire_date=date(2027, 3, 4))
+    market.sell(5, "100.00", time_in_force="gtc")
     market.wait("24h")
 
     assert story(market.operate("open EQ")) == ["expired 5", "restated", "EQ continuous"]
@@ -39,8 +40,8 @@ def test_an_order_does_not_trade_after_its_date_when_pre_open_runs_over_midnight
 @pytest.mark.rule("D35")
 def test_an_order_amended_from_a_date_to_the_day_ends_with_the_day():
     market = Market()
-    order = accepted(market.buy(5, "100.00", validity="gtd", expire_date=date(2027, 3, 31)))
-    market.amend(order, validity="day")
+    order = accepted(market.buy(5, "100.00", time_in_force="gtd", expire_date=date(2027, 3, 31)))
+    market.amend(order, time_in_force="day")
 
     assert story(market.operate("close EQ")) == ["expired 5", "EQ closed"]
 
@@ -62,7 +63,7 @@ def test_fill_or_kill_looks_past_its_own_order_outside_the_band():
     market.sell(2, "96.00", member="M1")
     market.sell(5, "100.00")
 
-    events = market.buy(5, "100.00", validity="fok")
+    events = market.buy(5, "100.00", time_in_force="fok")
 
     assert story(events) == ["accepted", "cancelled 2", "trade 5 @ 100.00"]
 
@@ -100,13 +101,13 @@ def test_a_timed_halt_survives_a_move_to_a_closed_market():
 @pytest.mark.rule("D32", "D87")
 def test_a_stop_that_fired_during_a_suspension_joins_the_reopening_auction():
     market = Market()
-    floor = market.venue.floor
+    matcher = market.venue.matcher
     market.buy(1, "100.00", stop_price="2.50", stop_symbol="BBB")
-    halts.suspend(floor, floor.listings["AAA"])
+    halts.suspend(matcher, matcher.listings["AAA"])
     assert only(Triggered, market.trade(1, "2.50", symbol="BBB"))
 
-    halts.reinstate(floor, floor.listings["AAA"])
-    aftermath.settle(floor)
+    halts.reinstate(matcher, matcher.listings["AAA"])
+    aftermath.follow_up(matcher)
     market.sell(1, "100.00")
 
     assert [trade.aggressor for trade in only(Traded, market.wait("3m"))] == [None]

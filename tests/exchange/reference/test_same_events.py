@@ -6,9 +6,9 @@ from random import Random
 
 import pytest
 
-from exchange import events as ev
-from exchange.orders import Side
-from exchange.units import CENT, MINUTE
+from exchange.base.units import CENT, MINUTE
+from exchange.model import events as ev
+from exchange.model.orders import Side
 from tests.exchange.reference.model import RULEBOOKS, Model, Order
 from tests.support.market import Market
 
@@ -64,10 +64,10 @@ class Pair:
         expected = self.model.do(*action)
         assert [each for event in events if (each := told(event))] == expected, action
         self.seen.update(event[0] for event in expected)
-        for symbol, listing in self.market.venue.floor.listings.items():
+        for symbol, listing in self.market.venue.matcher.listings.items():
             assert listing.phase == self.model.phase(symbol)
             for side, book in ((each.side, each) for each in listing.book.sides):
-                assert [(o.id, o.leaves, o.shown) for o in book.orders()] == [
+                assert [(o.id, o.leaves, o.displayed) for o in book.orders()] == [
                     (o.id, o.left, o.showing) for o in self.model.book(symbol, side)
                 ], action
 
@@ -127,15 +127,15 @@ class Pair:
                 order.price = price = price + order.side * REFERENCES[symbol] // 50
         elif kind < 0.4:
             lives = ["ioc", "fok", "fok", "at-open", "at-close"]
-        order.validity = pick(lives)
-        if order.validity == "gtd" and random.random() < 0.5:
+        order.time_in_force = pick(lives)
+        if order.time_in_force == "gtd" and random.random() < 0.5:
             order.last_day = self.model.day + random.randint(0, 1)
-        elif order.validity == "gtd":
+        elif order.time_in_force == "gtd":
             order.last_minute = self.model.minute + pick([2, 10, 2000])
-        if order.validity not in ("ioc", "fok"):
-            order.slice = random.randint(1, 6) if price and random.random() < 0.25 else None
+        if order.time_in_force not in ("ioc", "fok"):
+            order.peak = random.randint(1, 6) if price and random.random() < 0.25 else None
             order.inactive = random.random() < 0.04
-        if order.validity not in ("at-open", "at-close") and random.random() < 0.1:
+        if order.time_in_force not in ("at-open", "at-close") and random.random() < 0.1:
             order.minimum = random.randint(1, order.quantity)
         events = self.market.enter(
             Side(order.side),
@@ -145,27 +145,29 @@ class Pair:
             symbol=symbol,
             stop_price=order.stop and order.stop * CENT,
             stop_symbol=order.trigger,
-            shown=order.slice,
+            display_quantity=order.peak,
             minimum=order.minimum,
             inactive=order.inactive,
             expire_date=None if order.last_day is None else DAYS[order.last_day],
             expire_time=order.last_minute and self.began + order.last_minute * MINUTE,
-            **({"validity": order.validity} if order.validity else {}),
+            **({"time_in_force": order.time_in_force} if order.time_in_force else {}),
         )
         self.compare(events, "enter", order)
 
     def change(self, order):
-        random, real = self.random, self.market.venue.floor.orders[order.id]
+        random, real = self.random, self.market.venue.matcher.orders[order.id]
         choices = [{}, {"quantity": random.randint(max(order.minimum, 1), 30)}]
         choices += [{"price": self.price(order.symbol)}, {"inactive": not order.inactive}]
-        if order.slice:
-            choices.append({"slice": random.randint(1, 6)})
-        if order.validity in ("day", "gtc"):
-            choices.append({"validity": random.choice(["day", "gtc"])})
+        if order.peak:
+            choices.append({"peak": random.randint(1, 6)})
+        if order.time_in_force in ("day", "gtc"):
+            choices.append({"time_in_force": random.choice(["day", "gtc"])})
         if not (changes := random.choice(choices)):
             self.compare(self.market.cancel(real), "cancel", order.id)
             return
-        fields = {"shown" if name == "slice" else name: value for name, value in changes.items()}
+        fields = {
+            "display_quantity" if name == "peak" else name: value for name, value in changes.items()
+        }
         if "price" in fields:
             fields["price"] *= CENT
         self.compare(self.market.amend(real, **fields), "amend", order.id, changes)

@@ -8,7 +8,7 @@ import pytest
 import gateway.harness
 from tests.support.project import shell
 
-DOCS = Path(__file__).parents[3] / "docs"
+DOCS = Path(__file__).parents[3] / "docs/members"
 
 
 def blocks(page, language):

@@ -3,7 +3,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from gateway.resources import BUNDLED_VENUE
+from emporion.resources import BUNDLED_VENUE
 from tests.support.project import ENVIRONMENT, shell
 
 

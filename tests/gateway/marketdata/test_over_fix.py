@@ -1,10 +1,10 @@
 import pytest
 
-from gateway.fix.message import parse
-from gateway.fix.versions import Version
-from gateway.harness.scenario.player import Player
-from gateway.harness.scenario.reading import read_scenario
-from gateway.resources import BUNDLED_VENUE
+from emporion.flow.scenario.player import Player
+from emporion.flow.scenario.reading import read_scenario
+from emporion.resources import BUNDLED_VENUE
+from gateway.codec.message import parse
+from gateway.codec.versions import Version
 from tests.support.feed import told
 
 SCENARIO = BUNDLED_VENUE.parent / "scenarios/market-data.scenario"

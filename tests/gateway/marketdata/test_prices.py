@@ -1,8 +1,8 @@
 import pytest
 from msgspec.structs import replace
 
-from exchange import events as ev
-from exchange.units import parse_price
+from exchange.base.units import parse_price
+from exchange.model import events as ev
 from gateway.marketdata import requests
 from tests.support.feed import FedMarket, entries, told
 from tests.support.market import accepted, only
@@ -23,7 +23,7 @@ def market(fix):
 @pytest.mark.rule("D16", "D43", "D99", "T17")
 def test_a_level_is_its_shown_quantity_and_order_count(market):
     market.buy(10, "99.00", account="SECRET")
-    market.buy(100, "99.00", shown=5, member="M3")
+    market.buy(100, "99.00", display_quantity=5, member="M3")
     market.buy(7, "98.00")
     market.sell(3, "101.00")
 
@@ -35,7 +35,7 @@ def test_a_level_is_its_shown_quantity_and_order_count(market):
 
 @pytest.mark.rule("D99")
 def test_stops_inactive_orders_and_more_hidden_quantity_publish_nothing(market):
-    iceberg = accepted(market.buy(100, "99.00", shown=5))
+    iceberg = accepted(market.buy(100, "99.00", display_quantity=5))
     market.send("V", BOOK)
 
     accepted(market.buy(5, "102.00", stop_price="101.00"))
@@ -97,7 +97,7 @@ def test_a_projection_leaves_out_the_hidden_quantity_that_the_auction_will_count
     market.operate("pre-open EQ")
     market.send("V", f"262=a 263=1 269={kind} 55=AAA")
 
-    market.buy(100, "100.00", shown=10)
+    market.buy(100, "100.00", display_quantity=10)
     market.sell(60, "100.00")
 
     assert told(market.take()) == [f"0 {kind} 100.00 10 projection"]

@@ -5,14 +5,14 @@ from random import Random
 
 import pytest
 
-from exchange import events as ev
-from exchange.orders import BUY, SELL
-from exchange.units import CENT
-from tests.support.feed import FedMarket, Screen
+from exchange.base.units import CENT
+from exchange.model import events as ev
+from exchange.model.orders import BUY, SELL
+from tests.support.feed import FedMarket, Sanitiser
 from tests.support.market import only
 
 EVERYTHING = "269=0 269=1 269=2 269=4 269=5 269=7 269=8 269=B 269=Q"
-VALIDITIES = ["day"] * 6 + ["gtc"] * 6 + ["ioc", "fok", "period", "at-open", "at-close"]
+TIMES_IN_FORCE = ["day"] * 6 + ["gtc"] * 6 + ["ioc", "fok", "period", "at-open", "at-close"]
 NEXT = {
     "closed": ["pre-open"],
     "pre-open": ["auction", "open"],
@@ -23,12 +23,12 @@ NEXT = {
 
 
 def act(random, market):
-    pick, floor, roll = random.choice, market.venue.floor, random.random()
+    pick, matcher, roll = random.choice, market.venue.matcher, random.random()
     symbol, side = pick(["AAA"] * 5 + ["BBB"]), pick([BUY, SELL])
-    quantity, listing = random.randint(1, 30), floor.listings[symbol]
+    quantity, listing = random.randint(1, 30), matcher.listings[symbol]
 
     def near(symbol, side):
-        centre = floor.listings[symbol].last_or_reference
+        centre = matcher.listings[symbol].last_or_reference
         return centre * (1000 - side * 2 * random.randint(-5, 14)) // 1000 // CENT * CENT
 
     if listing.phase is ev.Phase.HALTED and roll < 0.3:
@@ -40,18 +40,18 @@ def act(random, market):
     elif roll < 0.7:
         extras = [
             *[{}] * 5,
-            *[{"shown": quantity // 4 + 1}] * 2,
+            *[{"display_quantity": quantity // 4 + 1}] * 2,
             {"minimum": quantity // 2},
             {"inactive": True},
             {"stop_price": near(symbol, -side)},
             {"stop_price": near("AAA", -side), "stop_symbol": "AAA"},
         ]
-        fields = {"symbol": symbol, "validity": pick(VALIDITIES), **pick(extras)}
+        fields = {"symbol": symbol, "time_in_force": pick(TIMES_IN_FORCE), **pick(extras)}
         price = pick([None, *[near(symbol, side)] * 9])
         market.enter(side, quantity, price, member=pick(["M1", "M2", "M3"]), **fields)
-    elif roll < 0.9 and floor.orders:
-        order = pick(list(floor.orders.values()))
-        price, inactive = near(order.ticket.symbol, order.ticket.side), not order.ticket.inactive
+    elif roll < 0.9 and matcher.orders:
+        order = pick(list(matcher.orders.values()))
+        price, inactive = near(order.request.symbol, order.request.side), not order.request.inactive
         change = pick([{"quantity": quantity}, {"price": price}, {"inactive": inactive}, None])
         market.amend(order, **change) if change else market.cancel(order)
     elif roll < 0.97:
@@ -65,9 +65,9 @@ def act(random, market):
 def shown_book(market, symbol):
     """From the live orders alone."""
     levels = defaultdict(list)
-    for order in market.venue.floor.orders.values():
-        if order.ticket.symbol == symbol and order.standing == "working" and order.price:
-            key = "0" if order.ticket.side is BUY else "1", f"{order.price // CENT / 100:.2f}"
+    for order in market.venue.matcher.orders.values():
+        if order.request.symbol == symbol and order.standing == "working" and order.price:
+            key = "0" if order.request.side is BUY else "1", f"{order.price // CENT / 100:.2f}"
             levels[key].append(order.leaves - order.hidden)
     return {key: (key[1], str(sum(sizes)), str(len(sizes))) for key, sizes in levels.items()}
 
@@ -79,7 +79,7 @@ def shown_book(market, symbol):
 def test_a_book_rebuilt_from_updates_equals_a_fresh_snapshot(rules, fix):
     random = Random(f"{rules} {fix}")
     market = FedMarket(rules=rules, fix=fix, schedule="manual")
-    screens, seen = defaultdict(Screen), Counter()
+    screens, seen = defaultdict(Sanitiser), Counter()
 
     def ask(name, wish, depth, style=1, by="M1"):
         request = f"262={name} 263={wish} 264={depth} 265={style} {EVERYTHING} 55=AAA 55=BBB"
@@ -101,7 +101,7 @@ def test_a_book_rebuilt_from_updates_equals_a_fresh_snapshot(rules, fix):
 
         for depth, names in ((0, ["x0"]), (5, ["x5", "w5"])):
             for snapshot in ask("fresh", 0, depth, by="M2"):
-                fresh, symbol = Screen().read(snapshot), snapshot["55"]
+                fresh, symbol = Sanitiser().read(snapshot), snapshot["55"]
                 assert [screens[name, symbol] for name in names] == [fresh] * len(names)
                 if not depth:
                     book = {key: level for key, level in fresh.items() if key[0] in "01"}

@@ -2,10 +2,10 @@
 
 import pytest
 
-from exchange import events as ev
-from exchange.refusal import Refusal
-from exchange.risk.conduct import Activity
-from exchange.units import parse_price
+from exchange.base.refusal import Refusal
+from exchange.base.units import parse_price
+from exchange.model import events as ev
+from exchange.model.activity import Activity
 from tests.support.feed import FedMarket
 
 VERSIONS = ["4.2", "4.4", "5.0sp2"]

@@ -3,11 +3,11 @@
 import asyncio
 from random import Random
 
-from gateway.fix import tags
-from gateway.fix.wire import fields, seal, timestamp
+from emporion.engine.engine import wall_time
+from gateway.codec import tags
+from gateway.codec.wire import encode_frame, fields, timestamp
 from gateway.harness.connection import logon_fields
 from gateway.harness.private import plan_venue
-from gateway.server.engine import wall_time
 from tools.chaos.crowd import SETTINGS, Crowd
 from tools.chaos.host import ADDRESS, Host
 from tools.chaos.network import End, Network
@@ -36,7 +36,7 @@ def test_a_logon_that_breaks_off_during_a_commit_leaves_the_member_its_reports(t
             (tags.SENDING_TIME, timestamp(wall_time())),
         )
         logon = header + logon_fields(copy.login, reset=False)
-        connection.data_received(seal(b"FIX.4.4", logon.encode()))
+        connection.data_received(encode_frame(b"FIX.4.4", logon.encode()))
         acceptor.read()
         assert acceptor.sessions["M1COPY"].connection is connection
         acceptor.release()

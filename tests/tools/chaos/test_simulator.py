@@ -2,9 +2,9 @@ import copy
 
 import pytest
 
-from gateway.fix import tags
-from gateway.fix.message import parse_own
-from gateway.fix.wire import fields, seal
+from gateway.codec import tags
+from gateway.codec.message import parse_own
+from gateway.codec.wire import encode_frame, fields
 from tools.chaos import host, members, simulator
 from tools.chaos.audit import audit
 from tools.chaos.host import Crash
@@ -32,7 +32,7 @@ def findings(sessions, run):
 def altered(message, tag, value):
     pairs = [(t, value if t == tag else v) for t, v in message.pairs]
     body = [p for p in pairs if p[0] not in (tags.BEGIN_STRING, tags.BODY_LENGTH, tags.CHECK_SUM)]
-    return parse_own(seal(b"FIX.4.4", fields(*body).encode()))
+    return parse_own(encode_frame(b"FIX.4.4", fields(*body).encode()))
 
 
 def test_nothing_is_lost_or_doubled_by_any_kind_of_crash_gap_or_disconnect(run):

@@ -6,7 +6,7 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from gateway.build import COMPILED
+from emporion.build import COMPILED
 from tools.compiling.extensions import SOURCES
 
 ROOT = Path(__file__).parents[3]

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from exchange.orders import BUY, Ticket
+from exchange.model.orders import BUY, OrderRequest
 from tools.compiling.checkout import COMPILER, HEADERS, can_compile
 from tools.compiling.extensions import SLOTS
 
@@ -34,8 +34,8 @@ def slotted(**values):
 
 
 def test_other_classes_and_names_may_pass_through_one_place(read):
-    ticket = Ticket("s", "m", "c", "AAA", BUY, 7, 100)
-    asked = [(ticket, "price"), (ticket, "quantity"), (slotted(a=1, quantity=2), "quantity")]
+    request = OrderRequest("s", "m", "c", "AAA", BUY, 7, 100)
+    asked = [(request, "price"), (request, "quantity"), (slotted(a=1, quantity=2), "quantity")]
     asked += [(slotted(quantity=3, z=4), "quantity"), (5, "real"), (sys, "platform")]
 
     for thing, name in asked * 2:

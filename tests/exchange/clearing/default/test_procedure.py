@@ -2,10 +2,10 @@ from datetime import date
 
 import pytest
 
-from exchange.clearing.default.standing import late_charge
-from exchange.events import Noticed
-from exchange.units import parse_price
-from tests.support.clearing import as_member, books, held, notices
+from exchange.base.units import parse_price
+from exchange.clearing.default.declaration import late_charge
+from exchange.model.events import Noticed
+from tests.support.clearing import as_member, clearing, held, notices
 from tests.support.market import only, refusal
 from tests.support.settling import DEADLINE, FAILED, MANUAL, OPENING, depository, members, until
 
@@ -102,14 +102,14 @@ def test_a_buyer_and_a_seller_who_both_fail_are_netted():
     told = notices(until(market, DEADLINE))
 
     assert "buy-in for M2 by netting: 10000 AAA at 10.00, a loss of 0.00" in told
-    assert not list(books(market).positions)
+    assert not list(clearing(market).positions)
     assert held(market, "outside").get("AAA") is None
 
 
 @pytest.mark.rule("C69")
 def test_cash_compensation_is_at_the_higher_close():
     market = failing("M1 100000", settings=MANUAL)
-    prices = books(market).prices
+    prices = clearing(market).prices
     until(market, DEADLINE)
     prices.closes["AAA"] = {
         date(2027, 3, 4): parse_price("10.10"),
@@ -166,7 +166,7 @@ accounts.S2 = { member = "M2", share = 50000 }
 def test_the_waterfall_reaches_the_other_shares_and_recoveries_repay_them():
     market = depository(MANUAL + WATERFALL)
     market.ask("insolvent M2")
-    books(market).defaults.members["M2"].losses = {"M2": 400_000_00, "S1": 180_000_00}
+    clearing(market).defaults.members["M2"].losses = {"M2": 400_000_00, "S1": 180_000_00}
     assert "still answers" in refusal(market.operate("return-assets S2"))
 
     told = notices(market.operate("waterfall M2"))
@@ -190,7 +190,7 @@ def test_each_of_two_defaulters_uses_its_own_share_first():
     market = depository(MANUAL + members("X"))
     for member, loss in (("M1", 250_000_00), ("M2", 80_000_00)):
         market.ask(f"insolvent {member}")
-        books(market).defaults.members[member].losses = {member: loss}
+        clearing(market).defaults.members[member].losses = {member: loss}
 
     assert market.ask("waterfall M1").endswith("owed to the fund 120000.00, uncovered 30000.00")
     assert market.ask("defaults M2") == "M2 since 2027-03-04, blocked, insolvent"
@@ -201,7 +201,7 @@ def test_collateral_is_realised_in_order_and_the_change_stays():
     market = depository(MANUAL + "members.M2.collateral = 100")
     market.ask("deposit M2 50 AAA")
     market.ask("insolvent M2")
-    books(market).defaults.members["M2"].losses = {"M2": 125_00}
+    clearing(market).defaults.members["M2"].losses = {"M2": 125_00}
 
     market.ask("waterfall M2")
 

@@ -3,9 +3,9 @@ from datetime import date
 
 import pytest
 
+from exchange.base.timeline import Timeline, TimelineState
 from exchange.clearing.derivatives.exercise import MOST_DRAWS, assign
 from exchange.clearing.derivatives.exercise_state import Exercised
-from exchange.timeline import Timeline, TimelineState
 from tests.support.clearing import as_member
 from tests.support.market import refusal
 from tests.support.options import open_in, option_market, owed, recorded
@@ -180,4 +180,4 @@ def test_a_huge_exercise_takes_a_bounded_number_of_draws():
 
     assert sum(drawn) == 2 * 10**11
     assert drawn == pytest.approx([15 * 10**10, 5 * 10**10, 0], abs=MOST_DRAWS)
-    assert chance.state().draws <= MOST_DRAWS + 3
+    assert chance.snapshot().draws <= MOST_DRAWS + 3

@@ -5,16 +5,16 @@ from decimal import Decimal
 
 import pytest
 
+from emporion.offline.standalone import Standalone
+from exchange.base.refusal import Refusal
+from exchange.base.units import parse_price, show_money
 from exchange.clearing import give_ups
 from exchange.clearing.capture_state import Offer
 from exchange.clearing.default import procedure
-from exchange.dropcopy import ClosingPrice, Party, TradeRecord
-from exchange.events import Cleared
-from exchange.orders import BUY
-from exchange.refusal import Refusal
-from exchange.units import parse_price, show_money
-from gateway.clearing.standalone import Standalone
-from tests.support.clearing import REAL, books, notices
+from exchange.model.dropcopy import ClosingPrice, Party, TradeRecord
+from exchange.model.events import Cleared
+from exchange.model.orders import BUY
+from tests.support.clearing import REAL, clearing, notices
 from tests.support.market import Market, only, refusal
 
 FREE = {"daily_limit": "none", "vi_static": "none", "vi_dynamic": "none", "tick": "0.01"}
@@ -37,12 +37,12 @@ class House:
     def __init__(self, settings, start):
         self.setup = Market(settings, start=f"{start} 10:00", **FREE).venue.setup
         self.alone = Standalone(self.setup, date.fromisoformat(start), settling=True)
-        self.house, self.books = self.alone.house, self.alone.house.books
+        self.house, self.clearing = self.alone.house, self.alone.house.state
         self.trades = 0
 
     def trade(self, quantity, price, buyer="M1", seller="M2", symbol="MAR"):
         self.trades += 1
-        timeline, members = self.books.timeline, self.setup.members
+        timeline, members = self.clearing.timeline, self.setup.members
         size = self.setup.instruments[symbol].terms.size
         value = int((Decimal(price) * quantity * size).quantize(1, "ROUND_HALF_UP"))
         parties = (Party(name, members[name].clearer, "", 0, "") for name in (buyer, seller))
@@ -52,23 +52,23 @@ class House:
         return record
 
     def close(self, price, symbol="MAR", suspended=False):
-        today = self.books.timeline.today
+        today = self.clearing.timeline.today
         self.house.mark(ClosingPrice(today, symbol, parse_price(price), suspended))
 
     def next_day(self):
-        self.books.prices.traded.clear()  # so that no last trade stands for a price
-        self.alone._go_to(self.setup.calendar.after(self.books.timeline.today))
+        self.clearing.prices.traded.clear()  # so that no last trade stands for a price
+        self.alone._go_to(self.setup.calendar.after(self.clearing.timeline.today))
 
     def load(self, price):
         terms = self.setup.instruments["MAR"].terms
         hours = terms.load.hours(terms.delivery)
-        self.books.day_ahead.hours.put((hour, parse_price(price)) for hour in hours)
-        self.books.changed()
+        self.clearing.day_ahead.hours.put((hour, parse_price(price)) for hour in hours)
+        self.clearing.changed()
         self.house.announce()
 
     def cash(self, day=None):
-        owed = self.books.positions.obligations.items()
-        day = day or self.books.timeline.today
+        owed = self.clearing.positions.obligations.items()
+        day = day or self.clearing.timeline.today
         return {key.member: net for key, net in owed if key.trade_date == day}
 
     def today(self, member="M1"):
@@ -158,24 +158,24 @@ def test_delisting_pays_options_and_futures_out_in_cash():
 def test_margin_sums_to_zero_each_day_and_to_the_final_difference_in_all(seed):
     draw = random.Random(seed)
     house = House(MARCH + 'members.M4 = { credit_limit = "unlimited" }', "2027-03-15")
-    standing, totals = [], Counter()
-    while (day := house.books.timeline.today) <= date(2027, 4, 1):
+    totals, totals = [], Counter()
+    while (day := house.state.timeline.today) <= date(2027, 4, 1):
         for _ in range(draw.randrange(12) if day < date(2027, 3, 31) else 0):
             price = Decimal(draw.randrange(-200_000, 1_500_000)) / 10_000
-            if standing and draw.random() < 0.2:
-                house.house.reverse(standing.pop(draw.randrange(len(standing))))
+            if totals and draw.random() < 0.2:
+                house.house.reverse(totals.pop(draw.randrange(len(totals))))
             elif draw.random() < 0.25:
                 house.close(f"{price:.2f}")
             else:
                 sides = draw.choices(["M1", "M2", "M3", "M4"], k=2)
-                standing.append(house.trade(draw.randint(1, 9), str(price), *sides))
+                totals.append(house.trade(draw.randint(1, 9), str(price), *sides))
         if day == date(2027, 3, 31):
             house.load("97.35")
         house.next_day()
         assert sum(house.cash(day).values()) == 0
         totals.update(house.cash(day))
     expected = Counter()
-    for trade in standing:
+    for trade in totals:
         gain = trade.quantity * 743 * 9735 - trade.value
         expected.update({trade.buyer.clearer: gain})
         expected.subtract({trade.seller.clearer: gain})
@@ -206,19 +206,19 @@ def test_a_member_that_cannot_pay_is_blocked_and_closed_out_while_the_other_is_p
     house.close("90.00")
     house.next_day()
     house.next_day()
-    assert house.books.cash_of("M2") == 37_150_00
+    assert house.state.cash_of("M2") == 37_150_00
     assert house.cash(date(2027, 3, 4)) == {"M1": -30_000_00}
     house.close("89.00")
     house.next_day()
     assert "M1" in house.house.blocked
     assert house.house.net_positions("M1") == {}
-    assert house.books.ledger.balance("collateral:M1", "EUR") == (50_000 - 30_000 - 7_430) * 100
+    assert house.state.ledger.balance("collateral:M1", "EUR") == (50_000 - 30_000 - 7_430) * 100
     house.close("88.00")
     house.next_day()
     house.next_day()
-    assert house.books.cash_of("M2") == 10 * 743 * 7 * 100
-    assert house.books.ledger.holdings("house:advance") == {}
-    assert house.books.ledger.holdings("house:settlement") == {}
+    assert house.state.cash_of("M2") == 10 * 743 * 7 * 100
+    assert house.state.ledger.holdings("house:advance") == {}
+    assert house.state.ledger.holdings("house:settlement") == {}
 
 
 @pytest.mark.rule("D70", "D71")
@@ -229,10 +229,10 @@ def test_initial_margin_covers_futures_and_short_options(model):
     market.trade(2, "95.00", symbol="APR")
     market.trade(1, "6.00", symbol="CALL")
     market.wait("1d")
-    margins = books(market).risk.margins
+    margins = clearing(market).risk.margins
     assert margins["M1"].total == 20_520_00  # 15% of 2 x 720 x 95
     assert margins["M2"].total == 20_520_00 + 10_260_00 + 720 * 6_00
-    assert books(market).risk.opening["M1"] == 20_520_00
+    assert clearing(market).risk.opening["M1"] == 20_520_00
 
 
 @pytest.mark.rule("D23")
@@ -250,7 +250,7 @@ def test_a_leg_that_was_given_up_is_taken_back_from_its_new_account():
     account = 'accounts.CLIENTS = { member = "M1", collateral = 50_000 }\n'
     market = Market(MARCH + account + "clearing.corrections_enabled = true", **FREE)
     trade = only(Cleared, market.trade(1, "95.00", symbol="MAR"))[0].trade
-    give_ups.give_up(books(market), Offer(trade, BUY, "CLIENTS", "allocation"), "M1")
+    give_ups.give_up(clearing(market), Offer(trade, BUY, "CLIENTS", "allocation"), "M1")
     assert market.ask("holdings CLIENTS") == "CLIENTS M1 MAR +1"
     market.wait("1d")
     market.venue.house.reverse(trade)
@@ -262,7 +262,7 @@ def test_a_month_is_settled_when_its_market_closes_on_expiry_day():
     market = Market(MARCH + series("MAY", "2027-05"), start="2027-03-30 10:00", **FREE)
     market.trade(1, "95.00", symbol="MAR")
     market.wait("2d")
-    books(market).day_ahead.finals["MAR"] = parse_price("96.00")
+    clearing(market).day_ahead.finals["MAR"] = parse_price("96.00")
     market.ask("close EQ")
     assert "2027-04-01 2027-04-02 M1 EUR 743.00" in market.ask("obligations")
 
@@ -271,7 +271,7 @@ def test_a_month_is_settled_when_its_market_closes_on_expiry_day():
 def test_an_option_that_was_closed_out_is_still_exercised_for_its_buyer():
     house = House(series("APR", "2027-04") + CALL, "2027-03-25")
     house.trade(1, "5.00", symbol="CALL")
-    procedure.close_out(house.books, "M2")
+    procedure.close_out(house.state, "M2")
     house.next_day()
     house.next_day()
     assert house.cash(date(2027, 3, 26)) == {"M1": 3600_00, "(house)": -3600_00}

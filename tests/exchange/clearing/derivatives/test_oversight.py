@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from exchange.clearing.derivatives.exercise_state import DailyLine, WeeklyLine
-from exchange.events import Noticed
+from exchange.model.events import Noticed
 from tests.support.clearing import as_member, notices
 from tests.support.market import only, refusal
 from tests.support.options import option_market, recorded

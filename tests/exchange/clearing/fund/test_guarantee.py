@@ -9,7 +9,7 @@ from exchange.clearing.default.state import Default
 from exchange.clearing.fund.net_value import total_risk
 from exchange.clearing.risk import limits
 from exchange.clearing.risk.margin import Marked
-from tests.support.clearing import books, held, real_market
+from tests.support.clearing import clearing, held, real_market
 from tests.support.market import Market, accepted, refusal
 
 NET = 'clearing.model = "net-value"\n'
@@ -21,7 +21,7 @@ def share(market, name):
 
 
 def lose(market, member, amount):
-    house = books(market)
+    house = clearing(market)
     house.ledger.move(ledger.ADVANCE, ledger.OUTSIDE, "EUR", amount, "buy-in")
     house.defaults.members[member] = Default(house.timeline.today, losses={member: amount})
     procedure.absorb(house, member)
@@ -60,8 +60,8 @@ def test_the_rulebooks_example():
     assert (sum(day.mark_to_market for day in risk.days), risk.total) == (4_700_00, 57_200_00)
 
     market = Market(NET + "members.M4.collateral = 100_000\nfund.own_funds.M4 = 500_000")
-    books(market).risk.opening["M4"] = risk.total
-    limits.refresh(books(market))
+    clearing(market).risk.opening["M4"] = risk.total
+    limits.refresh(clearing(market))
     assert "cover 2100000.00, margin 0.00, limit 2042800.00" in market.ask("margin M4")
     market.venue.follow_clearing()
 
@@ -135,7 +135,7 @@ def test_a_loss_falls_on_the_shares_then_the_credit_line_then_an_extra_call():
 @pytest.mark.rule("G13")
 def test_a_member_that_joined_after_the_default_is_not_liable():
     market = Market(NET + "members.M4 = {}")
-    books(market).opened["collateral:M4"] = date(2027, 3, 5)
+    clearing(market).opened["collateral:M4"] = date(2027, 3, 5)
 
     lose(market, "M2", 100 * K)
 
@@ -152,7 +152,7 @@ def test_the_debt_bears_interest_and_the_guarantee_can_pay_it():
 
     assert market.ask("fund-recover M2") == "10015.56 is raised from M2"
     assert share(market, "M1") == "85430.07"
-    assert "M2" not in books(market).defaults.members
+    assert "M2" not in clearing(market).defaults.members
 
 
 @pytest.mark.rule("G12")

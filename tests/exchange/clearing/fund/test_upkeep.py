@@ -3,14 +3,14 @@ from datetime import date
 
 import pytest
 
+from emporion.store.tables.fund import FUND_SCHEMA, FUND_TABLES
 from exchange.clearing import ledger
 from exchange.clearing.capture_state import Flow
 from exchange.clearing.default import procedure
 from exchange.clearing.default.state import Default
 from exchange.clearing.fund import sizing, upkeep
 from exchange.clearing.fund.state import Sample
-from gateway.store.fund_tables import FUND_SCHEMA, FUND_TABLES
-from tests.support.clearing import as_member, books, held, notices, real_market
+from tests.support.clearing import as_member, clearing, held, notices, real_market
 from tests.support.market import Market, refusal
 
 K = 1_000_00
@@ -21,7 +21,7 @@ def example(settings=""):
     """The five days of the rulebook's example, in thousands."""
     market = Market(PQR + settings)
     margins = {"P": [280, 300, 320, 290, 310], "Q": [100, 140, 120], "R": [30]}
-    days = books(market).fund.samples
+    days = clearing(market).fund.samples
     for n, need in enumerate([800, 700, 800, 800, 900]):
         active = {name: each[n] * K for name, each in margins.items() if n < len(each)}
         days.append(Sample(date(2027, 2, 22 + n), active, need * K, 0))
@@ -29,7 +29,7 @@ def example(settings=""):
 
 
 def required(market, *names):
-    return [books(market).fund.required[name] // K for name in names]
+    return [clearing(market).fund.required[name] // K for name in names]
 
 
 def share(market, name):
@@ -37,7 +37,7 @@ def share(market, name):
 
 
 def lose(market, member, amount):
-    house = books(market)
+    house = clearing(market)
     house.ledger.move(ledger.ADVANCE, ledger.OUTSIDE, "EUR", amount, "buy-in")
     house.defaults.members[member] = Default(
         house.timeline.today, blocked=True, insolvent=True, losses={member: amount}
@@ -51,28 +51,28 @@ def test_the_rulebooks_example():
 
     market.ask("fund-size")
 
-    size = books(market).fund.size
+    size = clearing(market).fund.size
     assert (size.market, size.liquidity, size.total) == (600 * K, 840 * K, 840 * K)
     assert required(market, "P", "Q", "R") == [560, 224, 100]  # R is in its first year
 
     for name in ("R", "M1", "M2"):
-        books(market).opened[f"collateral:{name}"] = date(2026, 3, 4)
+        clearing(market).opened[f"collateral:{name}"] = date(2026, 3, 4)
     market.ask("fund-size")
     assert required(market, "R", "M1", "M2") == [56, 100, 50]  # M1 is a general member
 
 
 @pytest.mark.rule("C49")
 def test_a_ported_share_has_the_ported_amount_as_its_floor():
-    house = books(Market(PQR))
+    house = clearing(Market(PQR))
     upkeep.note_ported(house, "P", 70 * K)
     upkeep.note_ported(house, "Q", 20 * K)
 
-    assert [sizing.floor_of(house, name) for name in "PQR"] == [70 * K, 50 * K, 100 * K]
+    assert [sizing.least_fund_share(house, name) for name in "PQR"] == [70 * K, 50 * K, 100 * K]
 
 
 @pytest.mark.rule("C50")
 def test_liquidity_is_the_heavier_side_over_a_rolling_four_days():
-    house = books(Market())
+    house = clearing(Market())
     house.day.flows = {"M1": {"AAA": Flow(9, 2), "BBB": Flow(0, 5)}, "M2": {"AAA": Flow(0, 3)}}
     for day in range(6):
         sizing.take_sample(house)
@@ -146,7 +146,7 @@ def test_after_a_default_the_shares_are_refilled_and_the_uncovered_loss_is_calle
 
     assert (share(market, "M1"), share(market, "M4")) == ("100000.00", "100000.00")
     assert held(market, ledger.ADVANCE) == {}
-    assert books(market).defaults.members["M2"].owed_to_shares == {"M1": 125 * K, "M4": 125 * K}
+    assert clearing(market).defaults.members["M2"].owed_to_shares == {"M1": 125 * K, "M4": 125 * K}
 
 
 @pytest.mark.rule("C54")
@@ -155,7 +155,7 @@ def test_an_extraordinary_recalculation_uses_at_least_twenty_days(wait, days):
     market = Market(start="2027-02-03 10:00")
     market.wait(wait)
 
-    assert len(upkeep.recent_samples(books(market))) == days
+    assert len(upkeep.recent_samples(clearing(market))) == days
 
 
 @pytest.mark.rule("C49", "C79", "G4")
@@ -172,7 +172,7 @@ def test_income_and_costs_fall_pro_rata_and_are_reported_by_half_year_and_year()
     store = sqlite3.connect(":memory:")
     store.executescript(FUND_SCHEMA)
     for name, rows in FUND_TABLES.items():
-        for row in rows(books(market)):
+        for row in rows(clearing(market)):
             marks = ", ".join("?" * len(row))
             store.execute(f"INSERT INTO {name} VALUES ({marks})", [str(each) for each in row])
     figures = "SELECT period, income, costs, losses, assets, claims FROM fund_periods"
@@ -188,10 +188,10 @@ def test_income_and_costs_fall_pro_rata_and_are_reported_by_half_year_and_year()
 def test_a_deleted_share_brings_one_recalculation():
     market = Market('accounts.S1.member = "M1"')
     market.wait("1d")
-    assert books(market).fund.size is None
+    assert clearing(market).fund.size is None
 
     market.ask("close-account S1")
     market.wait("5d")
 
-    assert books(market).fund.size.day == date(2027, 3, 5)
-    assert books(market).fund.periods["2027-H1"].payouts == 100 * K
+    assert clearing(market).fund.size.day == date(2027, 3, 5)
+    assert clearing(market).fund.periods["2027-H1"].payouts == 100 * K

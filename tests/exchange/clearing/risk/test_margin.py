@@ -1,7 +1,7 @@
 import pytest
 
-from exchange.units import parse_price
-from tests.support.clearing import as_member, books, held, notices, real_market
+from exchange.base.units import parse_price
+from tests.support.clearing import as_member, clearing, held, notices, real_market
 from tests.support.market import accepted, refusal
 
 VENUE = """
@@ -65,7 +65,7 @@ def example():
 def test_three_day_risk_collateral_and_limit_are_the_rulebooks(example):
     days = [
         (day.general, day.specific, day.mark_to_market)
-        for day in books(example).risk.margins["M1"].days
+        for day in clearing(example).risk.margins["M1"].days
     ]
 
     assert days == [
@@ -136,7 +136,7 @@ def test_a_close_is_put_back_into_the_terms_of_the_trade(action, close, price, m
     next_day(market)
 
     instrument = market.venue.setup.instruments["AAA"]
-    assert books(market).close_as_traded(instrument, traded) == parse_price(price)
+    assert clearing(market).close_as_traded(instrument, traded) == parse_price(price)
     assert f"margin {margin}" in market.ask("margin M1")
 
 

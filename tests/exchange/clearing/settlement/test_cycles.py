@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.clearing import as_member, books, held
+from tests.support.clearing import as_member, clearing, held
 from tests.support.deals import accept, propose
 from tests.support.market import refusal
 from tests.support.settling import DEADLINE, FAILED, depository, members, until
@@ -76,7 +76,7 @@ def test_what_an_operator_cannot_pay_for_returns_to_the_member():
 
     assert held(market, "securities:I") == {"AAA": 60}
     assert market.ask("fails").endswith("40 AAA for 400.00 lacks cash")
-    assert list(books(market).defaults.members) == ["M1"]
+    assert list(clearing(market).defaults.members) == ["M1"]
 
 
 def block_trade(*paid_in):

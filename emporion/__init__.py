@@ -1,0 +1,1 @@
+"""Emporion: a FIX trading gateway, exchange and clearing house."""

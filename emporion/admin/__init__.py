@@ -1,0 +1,1 @@
+"""Operators' sessions, and the commands that the server carries out itself."""

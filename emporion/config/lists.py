@@ -1,0 +1,162 @@
+"""Reads the CSV lists that a venue file names into its sections."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, Final
+
+from emporion.config.toml import parse_value
+from emporion.files import table as tables
+from emporion.files.table import Columns, Habits, Row
+from exchange.base import values
+from exchange.base.notation import DateOrder, Mark, readings
+from exchange.base.settings import (
+    Reader,
+    SettingError,
+    Table,
+    as_table,
+    entries,
+    read_table,
+    setting,
+    suggestion,
+)
+from exchange.products.kinds import TERMS
+from exchange.refdata.accounts import Investor
+from exchange.refdata.members import Member
+from exchange.refdata.rules import Rules
+from exchange.refdata.setup import Instrument
+
+# For each section: the headings of the column that names an entry, and whose keys the rest are.
+_SECTIONS: Final[dict[str, tuple[tuple[str, ...], tuple[Any, ...]]]] = {
+    "instruments": (("symbol", "instrument", "ticker"), (Instrument, *TERMS.values(), Rules)),
+    "members": (("member", "name"), (Member,)),
+    "investors": (("investor", "code", "name"), (Investor,)),
+}
+_HOLDINGS: Final[Columns] = {
+    "holder": ("member", "investor", "account"),
+    "symbol": ("instrument", "ticker"),
+    "quantity": ("qty",),
+}
+_NOTES: Final = ("note", "notes", "remarks", "comment", "comments", "description")
+_TOTALS: Final = ("total", "totals", "σύνολο", "συνολο")
+_FLAGS: Final = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Lists:
+    instruments: str = setting(values.text, "")
+    members: str = setting(values.text, "")
+    investors: str = setting(values.text, "")
+    holdings: str = setting(values.text, "")
+    encoding: str | None = setting(values.text, None)
+    decimal: Mark | None = setting(values.one_of(Mark), None)
+    dates: DateOrder | None = setting(values.one_of(DateOrder), None)
+
+
+@contextmanager
+def with_lists(path: Path, written: Table) -> Iterator[dict[str, Any]]:
+    """The venue file as if it held the lists' rows. A fault in one of them names its cell."""
+    whole = dict(written)
+    lists = read_table(Lists, whole.pop("lists", {}), "lists")
+    rows: dict[str, Row] = {}
+
+    def read(name: str, columns: Columns, required: list[str]) -> tables.Table:
+        habits = Habits(lists.encoding, lists.decimal, lists.dates, 'lists.{} = "{}"')
+        return tables.read_table(
+            path.parent / name,
+            {**columns, **dict.fromkeys(_NOTES, ())},
+            required,
+            habits,
+            strict=True,
+        )
+
+    for section, ((first, *others), kinds) in _SECTIONS.items():
+        if not (listed := getattr(lists, section)):
+            continue
+        readers = {
+            each.name: each.metadata["read"]
+            for kind in kinds
+            for each in fields(kind)
+            if "read" in each.metadata
+        }
+        found = whole[section] = dict(as_table(whole.get(section, {}), section))
+        for row in read(listed, {first: others, **dict.fromkeys(readers, ())}, [first]):
+            name = row.read(first, values.name)
+            if name.lower() in _TOTALS:
+                raise row.fault(first, "this looks like a row of totals; remove it")
+            if name in found:
+                above = rows.get(f"{section}.{name}")
+                where = f"on line {above.line}" if above else f"in {path}"
+                raise row.fault(first, f"{name} is also {where}; keep one of them")
+            found[name] = {key: _value(row, key, readers[key]) for key in readers if row.get(key)}
+            rows[f"{section}.{name}"] = row
+    if lists.holdings:
+        _add_holdings(whole, read(lists.holdings, _HOLDINGS, list(_HOLDINGS)))
+    try:
+        yield whole
+    except SettingError as error:
+        place, _, key = error.key.rpartition(".")
+        if error.key in rows:
+            naming = _SECTIONS[error.key.partition(".")[0]][0][0]
+            raise rows[error.key].fault(naming, error.cause) from None
+        if inner := re.fullmatch(r"(.+)\.(\w+)\[.*", error.key):
+            place, key = inner.groups()
+        if place in rows:
+            raise rows[place].fault(key, error.cause) from None
+        raise
+
+
+def _value(row: Row, key: str, reader: Reader[Any]) -> Any:
+    """A cell as the venue file would spell it. The key's reader shows what it should hold."""
+    text = row.get(key)
+    if text.startswith(("[", "{")):
+        return row.read(key, lambda _: parse_value(key, text))
+    if reader is values.flag:
+        return row.choice(key, _FLAGS)
+    if reader is values.day:
+        return str(row.day(key))
+    if _takes(reader, []):
+        return re.findall(r"[^\s,;]+", text)
+    if reader is values.name or text.isdecimal() or not readings(text.removesuffix("%").strip()):
+        return text
+    if text.endswith("%"):
+        return f"{row.decimal(key, '%'):f}%"
+    return (
+        row.whole(key)
+        if _takes(reader, 1) and not _takes(reader, "1.5")
+        else f"{row.decimal(key):f}"
+    )
+
+
+def _takes(reader: Reader[Any], value: object) -> bool:
+    try:
+        reader(value)
+    except ValueError:
+        return False
+    return True
+
+
+def _add_holdings(whole: dict[str, Any], table: tables.Table) -> None:
+    symbols = as_table(whole.get("instruments", {}), "instruments")
+    holders: dict[str, dict[str, Any]] = {}
+    for section in ("members", "investors"):
+        whole[section] = {name: dict(entry) for name, entry, _ in entries(whole, section)}
+        holders |= whole[section]
+    for row in table:
+        name, symbol = row.text("holder"), row.text("symbol")
+        if name not in holders:
+            cause = f"there is no member or investor {name}{suggestion(name, holders)}"
+            raise row.fault("holder", cause)
+        if symbol not in symbols:
+            raise row.fault(
+                "symbol", f"there is no instrument {symbol}{suggestion(symbol, symbols)}"
+            )
+        if not isinstance(held := holders[name].get("holdings", {}), Mapping):
+            continue  # its own reader will refuse it
+        if symbol in held:
+            raise row.fault("symbol", f"{name} has a holding of {symbol} already; keep one of them")
+        if (quantity := row.whole("quantity")) < 0:
+            raise row.fault("quantity", f"{quantity} is negative")
+        holders[name]["holdings"] = {**held, symbol: quantity}

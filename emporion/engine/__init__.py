@@ -1,0 +1,1 @@
+"""The exchange with its journal: commands go in, and batches are committed."""

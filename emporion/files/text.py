@@ -1,0 +1,74 @@
+"""The one place where a user's file becomes text."""
+
+import codecs
+import re
+from pathlib import Path
+from typing import Final
+
+from emporion.errors import BadInput
+from emporion.files.greek import greek_text
+
+_MARKS: Final = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_COMMENT: Final = re.compile(r'("[^"\n]*")|(?:^|(?<=[ \t\xa0]))#.*', re.MULTILINE)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise BadInput(f"{path}: {error.strerror}") from None
+    except ValueError:
+        raise BadInput(f"{str(path)!r} is not a file name") from None
+
+
+def read_text(path: Path, comment: re.Pattern[str] = _COMMENT) -> str:
+    """A file with comments, whose bytes never matter. Group 1 of `comment` is quoted text."""
+    raw = read_bytes(path)
+    if _marked(raw) in (None, "utf-8-sig") and not _is_utf8(raw):
+        lines = _newlines(raw.removeprefix(codecs.BOM_UTF8).decode("latin-1"))
+        raw = comment.sub(lambda match: match[1] or "", lines).encode("latin-1")
+    return _decoded(path, raw, None, "")
+
+
+def read_data(path: Path, code_page: str | None = None, option: str = "--{} {}") -> str:
+    """A table or a log. `option` spells the setting that names its code page."""
+    advice = f", or name its code page, as in {option.format('encoding', 'cp1253')}"
+    return _decoded(path, read_bytes(path), code_page, advice)
+
+
+def _decoded(path: Path, raw: bytes, code_page: str | None, advice: str) -> str:
+    """By the byte-order mark, the code page given, UTF-8, or else as plain Greek."""
+    stated = _marked(raw) or code_page
+    try:
+        return _newlines(raw.decode(stated or "utf-8"))
+    except UnicodeError as error:
+        if not stated and (text := greek_text(raw)):
+            return _newlines(text)
+        line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        cause = f"this is not {stated} text" if stated else "this is not UTF-8, nor plainly Greek"
+        raise BadInput(f"{path}:{line}: {cause}; save it as UTF-8{advice}") from None
+    except (LookupError, ValueError):
+        raise BadInput(f"{path}: there is no encoding {stated}") from None
+
+
+def _is_utf8(raw: bytes) -> bool:
+    return raw.decode(errors="ignore").encode() == raw
+
+
+def _newlines(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _marked(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    if b"\0" in raw[:2]:
+        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    return None

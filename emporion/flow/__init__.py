@@ -1,0 +1,1 @@
+"""Sending a venue orders: scenarios, simulation, replay and load."""

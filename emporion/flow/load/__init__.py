@@ -1,0 +1,1 @@
+"""Measuring a venue's order rate and latency."""

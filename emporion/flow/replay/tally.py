@@ -1,0 +1,51 @@
+"""What came of a run of orders."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from gateway.codec import tags
+from gateway.codec.wire import printable
+from gateway.harness.received import Received
+
+
+@dataclass
+class Tally:
+    instructions: int = 0
+    refusals: Counter[str] = field(default_factory=Counter)  # by code
+    examples: dict[str, str] = field(default_factory=dict)  # the first facts under each code
+    trades: int = 0
+    volume: int = 0
+    value: Decimal = Decimal(0)
+    _half_seen: set[str] = field(default_factory=set, repr=False)
+
+    def note(self, report: Received) -> None:
+        if (kind := report.kind) == "refused":
+            code, colon, facts = (report.get(tags.TEXT) or "").partition(": ")
+            if not (colon and code.isupper()):
+                code, facts = "OTHER", code + colon + facts
+            self.refusals[code] += 1
+            self.examples.setdefault(code, printable(facts))
+        elif kind == "fill":
+            trade = report[tags.EXEC_ID].rstrip("BS")  # both sides may be ours
+            self._half_seen ^= {trade}
+            if trade in self._half_seen:
+                quantity = report.number(tags.LAST_QTY)
+                self.trades += 1
+                self.volume += int(quantity)
+                self.value += quantity * report.number(tags.LAST_PX)
+
+    def __str__(self) -> str:
+        return "\n".join(
+            [
+                f"instructions  {self.instructions:,}",
+                f"refused       {self.refusals.total():,}",
+                *(
+                    f"  {code} {count:,} (first: {self.examples[code]})"
+                    for code, count in self.refusals.most_common()
+                ),
+                f"trades        {self.trades:,}",
+                f"volume        {self.volume:,}",
+                f"value         {self.value:,.2f}",
+            ]
+        )

@@ -1,0 +1,95 @@
+"""The standard fields of a fill or a trade capture report. A fault is a ValueError."""
+
+import re
+from collections.abc import Callable
+from datetime import UTC, date, datetime
+from typing import Final, TypeVar
+
+from emporion.files import cells
+from emporion.offline.reported import Firm, Terms, order_number, plausible
+from exchange.base import values
+from exchange.base.calendar import Calendar
+from exchange.base.units import Time, to_time
+from exchange.model.orders import BUY, SELL, Side
+from gateway.codec import tags
+from gateway.codec.glossary import field_label
+from gateway.codec.message import Message
+
+T = TypeVar("T")
+
+_SIDES: Final = {"1": BUY, "3": BUY, "2": SELL, "4": SELL, "5": SELL, "6": SELL}
+_SHORT: Final = ("5", "6")
+_EXECUTING_FIRM: Final = "1"
+_CLEARING_FIRM: Final = "4"
+_TIMESTAMP: Final = re.compile(r"([0-9]{8})-(.+?)Z?")
+_quantity: Final = values.whole(1, 10**12 - 1)
+
+
+def optional(message: Message, tag: str, reader: Callable[[str], T]) -> T | None:
+    try:
+        return reader(text) if (text := message.get(tag)) else None
+    except ValueError as error:
+        raise ValueError(f"{field_label(tag)}: {error}") from None
+
+
+def first(message: Message, reader: Callable[[str], T], *among: str) -> T:
+    for tag in among:
+        if (found := optional(message, tag, reader)) is not None:
+            return found
+    raise ValueError(f"{' or '.join(map(field_label, among))} is required")
+
+
+def day(text: str) -> date:
+    return plausible(cells.day(text))
+
+
+def moment(text: str) -> Time:
+    if not (match := _TIMESTAMP.fullmatch(text)):
+        raise ValueError(f"{text!r} is not a time such as 20270304-10:30:00")
+    return to_time(datetime.combine(day(match[1]), cells.time_of_day(match[2]), UTC))
+
+
+def terms(message: Message, time: Time, calendar: Calendar) -> Terms:
+    unnamed = message.get(tags.SYMBOL) == "[N/A]"
+    names = (tags.SECURITY_ID,) if unnamed else (tags.SYMBOL, tags.SECURITY_ID)
+    return Terms(
+        first(message, values.name, *names),
+        first(message, values.signed_price, tags.LAST_PX),
+        first(message, _quantity, tags.LAST_QTY),
+        optional(message, tags.TRADE_DATE, day) or calendar.trade_date(time),
+    )
+
+
+def side_of(code: str) -> Side:
+    if code not in _SIDES:
+        raise ValueError(f"{code} is neither a buy nor a sale")
+    return _SIDES[code]
+
+
+def sides(message: Message) -> list[list[tuple[str, str]]]:
+    """Each entry of NoSides, with whatever follows it."""
+    found: list[list[tuple[str, str]]] = []
+    for tag, value in message.pairs:
+        if tag == tags.SIDE:
+            found.append([])
+        if found:
+            found[-1].append((tag, value))
+    return found
+
+
+def firm(pairs: list[tuple[str, str]]) -> Firm:
+    """Its member is empty if no party is the executing firm."""
+    roles, party, plain = {}, "", dict(pairs)
+    for tag, value in pairs:
+        if tag == tags.PARTY_ID:
+            party = value
+        elif tag == tags.PARTY_ROLE:
+            roles[value] = party
+    return Firm(
+        roles.get(_EXECUTING_FIRM, ""),
+        roles.get(_CLEARING_FIRM, ""),
+        plain.get(tags.ACCOUNT, ""),
+        order_number(plain.get(tags.ORDER_ID, "")),
+        plain.get(tags.CL_ORD_ID, ""),
+        plain.get(tags.SIDE) in _SHORT,
+    )

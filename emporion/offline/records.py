@@ -1,0 +1,67 @@
+"""Checking trades against the reference data, and making drop-copy records of them (C15, C16)."""
+
+from emporion.offline.merging import Trade
+from emporion.offline.reported import Firm
+from exchange.base.settings import suggestion
+from exchange.base.units import show_money, show_price
+from exchange.clearing.prices import worth
+from exchange.model.dropcopy import Party, TradeRecord
+from exchange.refdata.setup import Setup
+
+
+class UnknownCode(ValueError):
+    pass
+
+
+def record(number: int, trade: Trade, setup: Setup, rest: str, *, implied: bool) -> TradeRecord:
+    """Raises ValueError. `rest` takes a side that is not shown."""
+    terms, currency = trade.terms, setup.venue.currency
+    if (instrument := setup.instruments.get(setup.by_isin.get(terms.symbol, terms.symbol))) is None:
+        hint = suggestion(terms.symbol, setup.instruments)
+        raise UnknownCode(f"there is no instrument {terms.symbol}{hint}")
+    if trade.currency not in ("", currency):
+        raise ValueError(f"it is in {trade.currency}, but this run clears {currency}")
+    if terms.price <= 0 and not instrument.rules.allow_nonpositive_prices:
+        raise ValueError(f"its price, {show_price(terms.price)}, is not above zero")
+    if instrument.life and terms.trade_date > (last := instrument.life.last_trading_day):
+        raise ValueError(f"{instrument.symbol} stopped trading on {last}")
+    if not instrument.calendar.is_business_day(terms.trade_date):
+        raise ValueError(f"its trade date, {terms.trade_date}, is not a business day")
+    settles = instrument.settles(terms.trade_date)
+    if implied and trade.settles not in (None, settles):
+        advice = "give --venue, with the holidays and settlement_days"
+        raise ValueError(f"it is due on {trade.settles}, where {settles} was expected; {advice}")
+    value = worth(instrument, terms.price, terms.quantity)
+    if not implied and trade.value not in (None, value):
+        stated = show_money(trade.value or 0)
+        raise ValueError(f"its value is {stated}, but its terms make {show_money(value)}")
+    buyer, seller = (
+        _party(firm or Firm(rest), setup, implied) for firm in (trade.buyer, trade.seller)
+    )
+    return TradeRecord(
+        number,
+        trade.time,
+        terms.trade_date,
+        instrument.symbol,
+        currency,
+        terms.price,
+        terms.quantity,
+        trade.value or value,
+        buyer,
+        seller,
+        trade.negotiated,
+    )
+
+
+def _party(firm: Firm, setup: Setup, implied: bool) -> Party:
+    if (member := setup.members.get(firm.member)) is None:
+        raise UnknownCode(
+            f"there is no member {firm.member}{suggestion(firm.member, setup.members)}"
+        )
+    structure, sub_account = setup.structure, ""
+    clearer = (firm.clearer if implied else "") or member.clearer
+    if line := structure.routes.get((firm.member, firm.account)):
+        sub_account = structure.lines[line].sub_account
+        clearer = structure.account_of(sub_account).member
+    order = (firm.order_id, firm.cl_ord_id, firm.short)
+    return Party(firm.member, clearer, firm.account, *order, sub_account=sub_account)

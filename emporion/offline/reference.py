@@ -1,0 +1,96 @@
+"""The reference data for a run: a venue file's, or what the trades themselves imply."""
+
+from collections import Counter
+from collections.abc import Collection
+from datetime import date
+from typing import Any, Final
+from unicodedata import normalize
+from zoneinfo import ZoneInfo
+
+from emporion.config.presets import with_preset
+from emporion.offline.merging import Trade
+from emporion.offline.reported import Faults
+from exchange.base.calendar import Calendar
+from exchange.base.settings import Table
+from exchange.base.units import show_money, show_price
+from exchange.clearing.prices import worth
+from exchange.refdata.setup import Setup
+
+WEEKDAYS: Final = Calendar(ZoneInfo("UTC"), frozenset())
+
+_MARKET: Final = "FILES"
+_LONGEST_CYCLE: Final = 10  # business days
+_UNLIMITED: Final = {"credit_limit": "unlimited"}
+
+
+def implied_document(trades: list[Trade], faults: Faults) -> dict[str, Any]:
+    _check_spellings(trades, faults)
+    currency = next((trade.currency for trade in trades if trade.currency), "EUR")
+    market = _unused(_MARKET, {trade.terms.symbol for trade in trades})
+    instruments: dict[str, dict[str, Any]] = {}
+    clearers: dict[str, str] = {}
+    for trade in trades:
+        terms = trade.terms
+        if terms.symbol == currency:
+            faults.add(trade.place, f"the symbol {currency} is also the currency")
+        elif terms.symbol not in instruments:
+            price = show_price(terms.price)
+            instruments[terms.symbol] = {"market": market, "reference_price": price}
+        if trade.settles and (days := _cycle(terms.trade_date, trade.settles)) is not None:
+            instruments.get(terms.symbol, {}).setdefault("settlement_days", days)
+        for firm in filter(None, (trade.buyer, trade.seller)):
+            clearers[firm.member] = clearers.get(firm.member) or firm.clearer
+            if firm.clearer:
+                clearers[firm.clearer] = firm.clearer
+    return {
+        "venue": {"currency": currency},
+        "markets": {market: with_preset({"tick": "0.00000001"}, market)},
+        "instruments": instruments,
+        "members": {name: {"clearer": by or name, **_UNLIMITED} for name, by in clearers.items()},
+    }
+
+
+def _check_spellings(trades: list[Trade], faults: Faults) -> None:
+    """With no list of codes to go by, a slip such as aaa for AAA would make a new one."""
+    places: dict[tuple[str, str], str] = {}
+    for trade in trades:
+        places.setdefault(("symbol", trade.terms.symbol), trade.place)
+        for firm in filter(None, (trade.buyer, trade.seller)):
+            for name in (firm.member, firm.clearer or firm.member):
+                places.setdefault(("member", name), trade.place)
+    spellings: dict[tuple[str, str], str] = {}
+    for (kind, code), place in places.items():
+        plain = normalize("NFKC", code).casefold().rstrip(".")
+        if (other := spellings.setdefault((kind, plain), code)) != code:
+            advice = "spell them alike, or give --venue if they are two"
+            faults.add(
+                place, f"the {kind} {code} is like {other} at {places[kind, other]}; {advice}"
+            )
+
+
+def _cycle(traded: date, settles: date) -> int | None:
+    return next(
+        (n for n in range(_LONGEST_CYCLE + 1) if WEEKDAYS.after(traded, n) == settles), None
+    )
+
+
+def with_rest_of_market(document: Table, setup: Setup, trades: list[Trade]) -> tuple[Table, str]:
+    """Add a member for the sides that no file shows. It has all that it must deliver and pay."""
+    structure, cash = setup.structure, 0
+    name = _unused("MARKET", {*structure.investors, *structure.sub_accounts})
+    sold: Counter[str] = Counter()
+    for trade in trades:
+        terms = trade.terms
+        if instrument := setup.instruments.get(setup.by_isin.get(terms.symbol, terms.symbol)):
+            if not trade.seller:
+                sold[instrument.symbol] += terms.quantity
+            if not trade.buyer:
+                cash += trade.value or worth(instrument, terms.price, terms.quantity)
+    if not (sold or cash):
+        return document, name
+    funded = {} if setup.clearing.assume_delivery else {"cash": show_money(cash), "holdings": sold}
+    return {**document, "members": {**document["members"], name: _UNLIMITED | funded}}, name
+
+
+def _unused(name: str, taken: Collection[str]) -> str:
+    return _unused(f"{name}_", taken) if name in taken else name

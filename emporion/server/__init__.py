@@ -1,0 +1,1 @@
+"""The event loop, start-up and the standby."""

@@ -1,0 +1,1 @@
+"""The tables that users query, kept in step with the exchange."""

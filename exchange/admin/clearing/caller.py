@@ -1,0 +1,99 @@
+"""Who is giving a clearing command, and what it may touch."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, TypeVar
+
+from exchange.base import values
+from exchange.base.refusal import Reason, Refusal
+from exchange.base.units import show_money
+from exchange.clearing.position_state import Position
+from exchange.clearing.risk.collateral import GUARANTEE
+from exchange.clearing.state import ClearingState
+from exchange.refdata.accounts import Account, Investor
+from exchange.venue.venue import Venue
+
+T = TypeVar("T")
+
+
+class Caller(NamedTuple):
+    venue: Venue
+    member: str  # empty for the house itself, which may act for anyone
+
+    @property
+    def clearing(self) -> ClearingState:
+        return self.venue.house.state
+
+    def may_act_for(self, *owners: str) -> bool:
+        return not self.member or self.member in owners
+
+    def check_house(self) -> None:
+        if self.member:
+            raise Refusal(Reason.NOT_PERMITTED, "only the clearing house may do this")
+
+    def clearing_member(self, name: str) -> str:
+        account = self.clearing.structure.accounts.get(name)
+        if account is None or not account.is_main:
+            raise Refusal(Reason.UNKNOWN_MEMBER, f"there is no clearing member {name}")
+        if not self.may_act_for(name):
+            raise Refusal(Reason.NOT_PERMITTED, f"{self.member} cannot act for {name}")
+        return name
+
+    def account(self, name: str) -> Account:
+        account = self._known(self.clearing.structure.accounts, name, "account")
+        self._check_own(f"account {name}", account.member)
+        return account
+
+    def accounts(self, name: str | None = None) -> list[Account]:
+        """The one that is named, or else all that the caller may see."""
+        known = self.clearing.structure.accounts.values()
+        return [self.account(name)] if name else [a for a in known if self.may_act_for(a.member)]
+
+    def depot(self, name: str) -> Investor:
+        """C9: only its operator may use a securities account."""
+        investor = self._known(self.clearing.structure.investors, name, "securities account")
+        self._check_own(f"securities account {name}", investor.participant)
+        return investor
+
+    def participant(self, name: str) -> str:
+        self._known(self.clearing.structure.participants, name, "operator")
+        self._check_own(f"cash account {name}", name)
+        return name
+
+    def position(self, number: int) -> Position:
+        """Another member's position is as good as unknown."""
+        position = self.clearing.positions.by_id.get(number)
+        if position is None or not self.may_act_for(position.member, position.settler):
+            raise Refusal(Reason.INVALID, f"there is no open position {number}")
+        return position
+
+    def amount(self, text: str, asset: str) -> int:
+        """Whole units of a security, or cents of anything else."""
+        clearing = self.clearing
+        money = asset in (clearing.currency, GUARANTEE, *dict(clearing.rules.exchange_rates))
+        if not money and asset not in clearing.setup.instruments:
+            raise Refusal(Reason.UNKNOWN_SYMBOL, f"{asset} is not a symbol or a known currency")
+        try:
+            amount = values.money(text) if money else values.whole(0, 10**12 - 1)(text)
+        except ValueError as error:
+            raise Refusal(Reason.INVALID, f"AMOUNT: {error}") from None
+        if not amount:
+            raise Refusal(Reason.INVALID, "AMOUNT: it is not above zero")
+        return amount
+
+    def show(self, amount: int, asset: str) -> str:
+        return (
+            f"{amount if asset in self.clearing.setup.instruments else show_money(amount)} {asset}"
+        )
+
+    def check_balance(self, account: str, asset: str, amount: int) -> None:
+        if (held := self.clearing.ledger.balance(account, asset)) < amount:
+            raise Refusal(Reason.QUANTITY, f"{account} holds only {self.show(held, asset)}")
+
+    def _known(self, among: Mapping[str, T], name: str, what: str) -> T:
+        if (found := among.get(name)) is None:
+            raise Refusal(Reason.INVALID, f"there is no {what} {name}")
+        return found
+
+    def _check_own(self, what: str, owner: str) -> None:
+        if not self.may_act_for(owner):
+            raise Refusal(Reason.NOT_PERMITTED, f"{what} is not {self.member}'s")

@@ -1,0 +1,33 @@
+"""Every clearing command. A clearing member may give any, and each checks what it may touch."""
+
+from exchange.admin.clearing import (
+    accounts,
+    collateral,
+    defaults,
+    fund,
+    futures,
+    instructions,
+    margin,
+    options,
+    preparing,
+    settlement,
+)
+from exchange.admin.table import CommandTable
+
+COMMANDS = CommandTable(
+    *(
+        module.COMMANDS
+        for module in (
+            margin,
+            collateral,
+            accounts,
+            preparing,
+            settlement,
+            instructions,
+            defaults,
+            fund,
+            futures,
+            options,
+        )
+    )
+)

@@ -1,0 +1,167 @@
+"""Commands on collateral."""
+
+from exchange.admin.clearing.caller import Caller
+from exchange.admin.clearing.margin import show_cover
+from exchange.admin.table import CommandTable
+from exchange.base.refusal import Reason, Refusal
+from exchange.base.units import show_money
+from exchange.clearing import ledger
+from exchange.clearing.default import declaration
+from exchange.clearing.risk import borrowing, limits
+from exchange.clearing.risk.collateral import (
+    GUARANTEE,
+    check_eligible,
+    counted,
+    in_use,
+    value_of,
+    valued,
+)
+from exchange.clearing.risk.concentration import show_part
+from exchange.refdata.accounts import Account, Beneficiary
+from exchange.trading.risk.credit import risk_in_cents
+
+COMMANDS: CommandTable[Caller] = CommandTable()
+
+
+def _home(caller: Caller, account: Account, asset: str) -> str:
+    """Where the member keeps an asset that is not pledged."""
+    if asset == GUARANTEE:
+        return ledger.OUTSIDE
+    is_security = asset in caller.clearing.setup.instruments
+    return (ledger.securities if is_security else ledger.cash)(account.member)
+
+
+@COMMANDS.command(
+    "deposit ACCOUNT AMOUNT [ASSET]",
+    "Pledge cash, securities or a guarantee. A member pledges from its own accounts, and the "
+    "house records what has arrived from outside",
+)
+def deposit(caller: Caller, name: str, text: str, asset: str = "") -> str:
+    """C30, C36: it counts at once."""
+    clearing, account = caller.clearing, caller.account(name)
+    asset = asset or clearing.currency
+    amount = caller.amount(text, asset)
+    check_eligible(clearing, asset)
+    source = ledger.OUTSIDE
+    if caller.member and not clearing.rules.assume_delivery:
+        if asset == GUARANTEE:
+            caller.check_house()  # C35: it comes from a bank, so the member's word is not enough
+        caller.check_balance(source := _home(caller, account, asset), asset, amount)
+    clearing.ledger.move(source, ledger.collateral(name), asset, amount, "collateral deposited")
+    limits.refresh(clearing)
+    declaration.review(clearing)
+    return show_cover(caller, name)
+
+
+@COMMANDS.command("withdraw ACCOUNT AMOUNT [ASSET]", "Take back collateral that covers no risk")
+def withdraw(caller: Caller, name: str, text: str, asset: str = "") -> str:
+    clearing, account = caller.clearing, caller.account(name)
+    asset = asset or clearing.currency
+    amount = caller.amount(text, asset)
+    _release(caller, account, _home(caller, account, asset), asset, amount)
+    return show_cover(caller, name)
+
+
+@COMMANDS.command(
+    "move-collateral FROM TO AMOUNT [ASSET]", "Let a member's own collateral back another account"
+)
+def move_collateral(caller: Caller, name: str, to: str, text: str, asset: str = "") -> str:
+    """C37"""
+    source, target = caller.account(name), caller.account(to)
+    if source is target or source.member != target.member:
+        raise Refusal(Reason.INVALID, f"{to} is not another account of {source.member}")
+    if source.beneficiary is Beneficiary.CLIENT:
+        raise Refusal(Reason.NOT_PERMITTED, f"the collateral of {name} is its client's")
+    asset = asset or caller.clearing.currency
+    _release(caller, source, ledger.collateral(to), asset, caller.amount(text, asset))
+    return f"{show_cover(caller, name)}\n{show_cover(caller, to)}"
+
+
+def _release(caller: Caller, account: Account, target: str, asset: str, amount: int) -> None:
+    """C40: the house gives back what it has borrowed, if that is needed."""
+    clearing, place = caller.clearing, ledger.collateral(account.name)
+    there = clearing.ledger.balance(place, asset)
+    if (held := there + clearing.ledger.balance(in_use(account.name), asset)) < amount:
+        raise Refusal(Reason.QUANTITY, f"{place} holds only {caller.show(held, asset)}")
+    check_release(caller, account, asset, amount)
+    borrowing.give_back(clearing, account.name, asset, max(amount - there, 0))
+    clearing.ledger.move(place, target, asset, amount, "collateral released")
+    limits.refresh(clearing)
+
+
+def check_release(caller: Caller, account: Account, asset: str, amount: int) -> None:
+    """C38"""
+    clearing, name = caller.clearing, account.name
+    if account.member in clearing.defaults.members:
+        raise Refusal(Reason.NOT_PERMITTED, f"{account.member} is in default")
+    before = counted(clearing, name)
+    after = [valued(clearing, asset, p.amount - amount) if p.asset == asset else p for p in before]
+    left = value_of(clearing, after)
+    matcher = clearing.rules.general_member_collateral
+    if (
+        account.is_main
+        and clearing.structure.is_general(account.member)
+        and left < min(matcher, value_of(clearing, before))
+    ):
+        raise Refusal(Reason.CREDIT_LIMIT, f"a general clearing member keeps {show_money(matcher)}")
+    committed = 0
+    for line, pair in clearing.structure.lines.items():
+        if clearing.structure.account_of(pair.sub_account) is account:
+            allocation = clearing.risk.allocations.get(line)
+            used = risk_in_cents(caller.venue.matcher.credit[line].risk)
+            committed += max(used, (allocation and allocation.amount) or 0)
+    latest = clearing.risk.margins.get(name)
+    needed = max(clearing.risk.opening.get(name, 0) + committed, latest.total if latest else 0)
+    if (cover := limits.cover(clearing, name) - value_of(clearing, before) + left) < needed:
+        facts = f"cover would be {show_money(cover)}, below the {show_money(needed)} in use"
+        raise Refusal(Reason.CREDIT_LIMIT, facts)
+    lines = limits.lines_by_account(clearing).get(name, [])
+    limit = cover - clearing.risk.opening.get(name, 0)
+    for line, given in limits.allocate(limit, lines, clearing.risk.allocations).items():
+        used = risk_in_cents(caller.venue.matcher.credit[line].risk)
+        if given < min(used, clearing.risk.limits[line]):
+            facts = f"{line} would have {show_money(given)}, below the {show_money(used)} in use"
+            raise Refusal(Reason.CREDIT_LIMIT, facts)
+
+
+@COMMANDS.command("collateral [ACCOUNT]", "Show what is pledged, and how it is valued", query=True)
+def collateral(caller: Caller, name: str | None = None) -> str:
+    """C36"""
+    lines = [
+        f"{account.name}: {caller.show(each.amount, each.asset)} worth "
+        f"{show_money(each.market_value)}, less {show_part(each.haircut)}: {show_money(each.value)}"
+        for account in caller.accounts(name)
+        for each in counted(caller.clearing, account.name)
+    ]
+    return "\n".join(lines) or "nothing is pledged"
+
+
+@COMMANDS.command(
+    "use-collateral ACCOUNT AMOUNT [ASSET]", "Borrow pledged cash or securities for the house"
+)
+def use_collateral(caller: Caller, name: str, text: str, asset: str = "") -> str:
+    """C40"""
+    caller.check_house()
+    clearing, member = caller.clearing, caller.account(name).member
+    asset = asset or clearing.currency
+    amount = caller.amount(text, asset)
+    if asset == GUARANTEE:
+        raise Refusal(Reason.INVALID, "only cash and securities can be used")
+    if member in clearing.defaults.members:
+        raise Refusal(Reason.NOT_PERMITTED, f"{member} is in default")
+    caller.check_balance(ledger.collateral(name), asset, amount)
+    clearing.tell(member, told := f"the house uses {caller.show(amount, asset)} pledged for {name}")
+    borrowing.borrow(clearing, name, asset, amount)
+    return told
+
+
+@COMMANDS.command("return-collateral ACCOUNT AMOUNT [ASSET]", "Put back what the house borrowed")
+def return_collateral(caller: Caller, name: str, text: str, asset: str = "") -> str:
+    caller.check_house()
+    clearing, member = caller.clearing, caller.account(name).member
+    asset = asset or clearing.currency
+    amount = caller.amount(text, asset)
+    caller.check_balance(in_use(name), asset, amount)
+    borrowing.give_back(clearing, name, asset, amount)
+    clearing.tell(member, told := f"the house returns {caller.show(amount, asset)} to {name}")
+    return told

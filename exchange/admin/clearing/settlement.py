@@ -1,0 +1,154 @@
+"""Commands on the depository's accounts, and on running settlement."""
+
+from exchange.admin.clearing.caller import Caller
+from exchange.admin.table import CommandTable
+from exchange.base import values
+from exchange.base.refusal import Reason, Refusal
+from exchange.clearing import ledger, timetable
+from exchange.clearing.default import declaration
+from exchange.clearing.default.fails import spare_cash
+from exchange.clearing.position_state import Position
+from exchange.clearing.settlement import block_trades, naming
+
+COMMANDS: CommandTable[Caller] = CommandTable()
+
+read_number = values.whole(1, 10**18)
+
+
+def _place(caller: Caller, holder: str, asset: str) -> str:
+    if asset in caller.clearing.setup.instruments:
+        return ledger.securities(caller.depot(holder).name)
+    return ledger.cash(caller.participant(holder))
+
+
+@COMMANDS.command(
+    "pay-in HOLDER AMOUNT [ASSET]", "Record cash or securities that have come to the depository"
+)
+def pay_in(caller: Caller, holder: str, text: str, asset: str = "") -> str:
+    caller.check_house()
+    asset = asset or caller.clearing.currency
+    amount = caller.amount(text, asset)
+    caller.clearing.ledger.move(
+        ledger.OUTSIDE, _place(caller, holder, asset), asset, amount, "paid in"
+    )
+    declaration.review(caller.clearing)
+    return balances(caller, holder)
+
+
+@COMMANDS.command("pay-out HOLDER AMOUNT [ASSET]", "Take cash or securities out of the depository")
+def pay_out(caller: Caller, holder: str, text: str, asset: str = "") -> str:
+    clearing = caller.clearing
+    asset = asset or clearing.currency
+    amount, place = caller.amount(text, asset), _place(caller, holder, asset)
+    if holder in clearing.defaults.members:  # C60
+        raise Refusal(Reason.NOT_PERMITTED, f"{holder} is in default")
+    caller.check_balance(place, asset, amount)
+    if asset == clearing.currency and amount > (spare := spare_cash(clearing, holder)):
+        facts = f"overdue buys need all but {caller.show(spare, asset)}"
+        raise Refusal(Reason.NOT_PERMITTED, facts)
+    clearing.ledger.move(place, ledger.OUTSIDE, asset, amount, "paid out")
+    return balances(caller, holder)
+
+
+@COMMANDS.command("balances HOLDER", "Show an operator's or an investor's balances", query=True)
+def balances(caller: Caller, holder: str) -> str:
+    caller.depot(holder)
+    places = {
+        ledger.cash(holder): "",
+        ledger.securities(holder): "",
+        ledger.reserved(holder): " blocked",
+    }
+    held = [
+        caller.show(amount, asset) + note
+        for place, note in places.items()
+        for asset, amount in caller.clearing.ledger.holdings(place).items()
+    ]
+    return f"{holder}: {', '.join(held) or 'nothing'}"
+
+
+def check_running(caller: Caller) -> None:
+    caller.check_house()
+    _check_not_paused(caller)
+
+
+def _check_not_paused(caller: Caller) -> None:
+    paused = caller.clearing.settlement.paused_until
+    if paused is not None and caller.clearing.timeline.today <= paused:
+        raise Refusal(Reason.PHASE, f"clearing is suspended through {paused}")
+
+
+@COMMANDS.command("settle", "Run a settlement cycle now, over all that is due")
+def settle(caller: Caller) -> str:
+    check_running(caller)
+    timetable.cycle(caller.clearing)
+    return _still_due(caller)
+
+
+@COMMANDS.command("day-end", "Run the last cycle, finalise today's trades and work out margin now")
+def day_end(caller: Caller) -> str:
+    check_running(caller)
+    for step in (timetable.last_cycle, timetable.finalise, timetable.evening_risk):
+        step(caller.clearing)
+    return f"{_still_due(caller)}; {len(caller.clearing.risk.calls)} margin calls"
+
+
+def _block_trade(caller: Caller, trade: int) -> tuple[Position, Position]:
+    for buy, sale in block_trades.pairs(
+        p for p in caller.clearing.positions if p.block_trade == trade
+    ):
+        if caller.may_act_for(buy.member, sale.member):
+            return buy, sale
+    raise Refusal(Reason.INVALID, f"there is no open block trade {trade}")
+
+
+@COMMANDS.command(
+    "settle-block TRADE",
+    "Settle a block trade now. It takes the house, or both clearing members",
+    trade=read_number,
+)
+def settle_block_trade(caller: Caller, trade: int) -> str:
+    """C58"""
+    _check_not_paused(caller)
+    clearing, (buy, sale) = caller.clearing, _block_trade(caller, trade)
+    other = sale.member if caller.member == buy.member else buy.member
+    if not caller.may_act_for(other) and clearing.settlement.early.get(trade) != other:
+        clearing.settlement.early[trade] = caller.member
+        clearing.tell(other, f"{caller.member} asks to settle block trade {trade} now")
+        return f"block trade {trade} waits for {other}"
+    if not (clearing.rules.name_accounts or (buy.depot and sale.depot)):
+        raise Refusal(Reason.NOT_PERMITTED, "both sides must name a securities account first")
+    homes = [(p.settler, p.depot) if p.depot else naming.home_of(clearing, p) for p in (buy, sale)]
+    if not clearing.rules.assume_delivery:
+        (payer, _), (_, depot) = homes
+        held = clearing.ledger.balance(ledger.securities(depot), sale.symbol)
+        if clearing.cash_of(payer) < buy.value or held < sale.quantity:  # balances are private
+            lacking = "seller lacks securities" if held < sale.quantity else "buyer lacks cash"
+            raise Refusal(Reason.QUANTITY, f"the {lacking} for block trade {trade}")
+    for position, (participant, depot) in zip((buy, sale), homes, strict=True):
+        position.participant = "" if participant == position.member else participant
+        naming.name(clearing, position, depot)
+    block_trades.settle_block_trade(clearing, buy, sale)
+    clearing.changed()
+    declaration.review(clearing)
+    return f"block trade {trade} has settled"
+
+
+@COMMANDS.command("drop-block TRADE", "Give up a block trade that has failed", trade=read_number)
+def drop_block_trade(caller: Caller, trade: int) -> str:
+    """C58: nobody guarantees it, so it could otherwise stay open for ever."""
+    caller.check_house()
+    clearing, (buy, sale) = caller.clearing, _block_trade(caller, trade)
+    if buy.settles >= clearing.timeline.today:
+        raise Refusal(Reason.NOT_PERMITTED, f"block trade {trade} has until {buy.settles}")
+    block_trades.close(clearing, buy, sale)
+    for member in sorted({buy.member, sale.member}):
+        clearing.tell(member, f"block trade {trade} will not settle", regulator=True)
+    declaration.review(clearing)
+    return f"block trade {trade} is dropped"
+
+
+def _still_due(caller: Caller) -> str:
+    clearing = caller.clearing
+    batches = clearing.positions.batches.items()
+    due = sum(len(batch) for key, batch in batches if key.settles <= clearing.timeline.today)
+    return f"{due} positions are due and not settled"

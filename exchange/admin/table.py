@@ -1,0 +1,90 @@
+"""A table of commands, each declared once with its name, arguments and help."""
+
+import shlex
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from exchange.base.refusal import Reason, Refusal
+from exchange.base.settings import Reader, suggestion
+
+T = TypeVar("T")
+Handler = TypeVar("Handler", bound=Callable[..., str])
+
+_EMPTY = "the command line is empty; try help"
+
+
+@dataclass(frozen=True, slots=True)
+class Declared:
+    usage: str  # such as "halt NAME [DURATION]"; a last argument ending in ... takes the rest
+    help: str
+    handler: Callable[..., str]
+    readers: dict[str, Reader[Any]]
+    query: bool  # it changes nothing, so it needs no place in the journal
+
+    def arguments(self, words: Sequence[str]) -> list[Any]:
+        slots = self.usage.split()[1:]
+        required = sum(not slot.startswith("[") for slot in slots)
+        takes_rest = self.usage.rstrip("]").endswith("...")
+        if len(words) < required or (len(words) > len(slots) and not takes_rest):
+            raise Refusal(Reason.INVALID, f"usage: {self.usage}")
+        arguments = []
+        for index, word in enumerate(words):
+            slot = slots[min(index, len(slots) - 1)].strip("[].")
+            try:
+                arguments.append(self.readers.get(slot.lower(), str)(word))
+            except ValueError as error:
+                raise Refusal(Reason.INVALID, f"{slot}: {error}; usage: {self.usage}") from None
+        return arguments
+
+
+class CommandTable(Generic[T]):
+    """Each handler takes a T and then its arguments, and returns the answer."""
+
+    def __init__(self, *parts: "CommandTable[T]") -> None:
+        self.declared: dict[str, Declared] = {}
+        for part in parts:
+            self.declared |= part.declared
+
+    def command(
+        self, usage: str, help: str, *, query: bool = False, **readers: Reader[Any]
+    ) -> Callable[[Handler], Handler]:
+        """Declare a command. An argument with no reader of its name is passed on as text."""
+
+        def declare(handler: Handler) -> Handler:
+            self.declared[usage.split()[0]] = Declared(usage, help, handler, readers, query)
+            return handler
+
+        return declare
+
+    def run(self, target: T, words: Sequence[str]) -> str:
+        if not words:
+            raise Refusal(Reason.UNKNOWN_COMMAND, _EMPTY)
+        declared = look_up(words[0], self.declared)
+        return declared.handler(target, *declared.arguments(words[1:]))
+
+
+def look_up(name: str, among: dict[str, Declared]) -> Declared:
+    if (declared := among.get(name.lower())) is None:
+        hint = suggestion(name, among) or "; try help"
+        raise Refusal(Reason.UNKNOWN_COMMAND, f"there is no command {name}{hint}")
+    return declared
+
+
+def split_line(line: str) -> tuple[str, ...]:
+    """Words part at spaces; double quotes keep one together."""
+    lexer = shlex.shlex(line, posix=True)
+    lexer.whitespace_split, lexer.commenters, lexer.quotes, lexer.escape = True, "", '"', ""
+    try:
+        words = tuple(lexer)
+    except ValueError:
+        raise Refusal(Reason.INVALID, "a double quote is not closed") from None
+    if not words:
+        raise Refusal(Reason.UNKNOWN_COMMAND, _EMPTY)
+    return words
+
+
+def help_text(commands: Iterable[Declared]) -> str:
+    listed = list(commands)
+    width = max(len(declared.usage) for declared in listed)
+    return "\n".join(f"{declared.usage:{width}}  {declared.help}" for declared in listed)

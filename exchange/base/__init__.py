@@ -1,0 +1,1 @@
+"""What every rule builds on: units, refusals, time, ticks and reading settings."""

@@ -1,0 +1,180 @@
+"""Declaring a default, charging for it, blocking the member and letting it back (C60-C63)."""
+
+from typing import Final
+
+from exchange.base.units import Cents, divide_half_up, show_money
+from exchange.clearing import ledger
+from exchange.clearing.default.fails import Fail, fails, fails_by_batch, spare_cash
+from exchange.clearing.default.state import Default
+from exchange.clearing.derivatives.cash import collect_arrears
+from exchange.clearing.fund.upkeep import in_arrears
+from exchange.clearing.pro_rata import pro_rata_capped
+from exchange.clearing.risk import limits
+from exchange.clearing.risk.state import Call
+from exchange.clearing.state import ClearingState
+
+# C62: the amount owed, up to; and its charge.
+_CHARGES: Final = ((60_000, 300), (90_000, 600), (150_000, 900), (300_000, 1_800), (450_000, 3_300))
+_TOP_CHARGE: Final = 6_300
+_UNCURED_PERCENT: Final = 2
+
+
+def late_charge(failed: Cents) -> Cents:
+    return 100 * next((charge for most, charge in _CHARGES if failed <= 100 * most), _TOP_CHARGE)
+
+
+def declare(clearing: ClearingState, member: str, cause: str, *, block: bool) -> Default:
+    default = clearing.defaults.members.setdefault(member, Default(clearing.timeline.today))
+    blocking = block and not default.blocked
+    default.blocked |= block
+    clearing.tell(
+        member, f"{member} is in default{' and blocked' * blocking}: {cause}", regulator=True
+    )
+    return default
+
+
+def note_fails(clearing: ClearingState) -> None:
+    """After the last cycle. The member has until the next opening to avoid a block.
+
+    A buyer that was only kept waiting can become a fail days later, by spending its cash.
+    """
+    today = clearing.timeline.today
+    for batch, found in fails_by_batch(clearing):
+        for member, value in _by_member(found).items():
+            if member not in batch.failed or member not in clearing.defaults.members:
+                cause = f"{show_money(value)} of the trades of {batch.trade_date} failed to settle"
+                default = declare(clearing, member, cause, block=False)
+                default.uncharged[today] = default.uncharged.get(today, 0) + value
+                batch.failed[member] = today
+                batch.past_deadline = [name for name in batch.past_deadline if name != member]
+    for arrear in clearing.derivatives.arrears:
+        if arrear.failed_on is None:
+            arrear.failed_on, payment = today, arrear.payment
+            cause = f"{show_money(-payment.amount)} for futures and options was not paid"
+            default = declare(clearing, payment.member, cause, block=False)
+            default.uncharged[today] = default.uncharged.get(today, 0) - payment.amount
+
+
+def _by_member(found: list[Fail]) -> dict[str, Cents]:
+    values: dict[str, Cents] = {}
+    for fail in found:
+        values[fail.position.member] = values.get(fail.position.member, 0) + fail.value
+    return values
+
+
+def before_opening(clearing: ClearingState) -> None:
+    """C29, C61, C62: charge yesterday's fails, and block whoever has not put things right."""
+    today = clearing.timeline.today
+    for member, default in clearing.defaults.members.items():
+        for day in [day for day in default.uncharged if day < today]:
+            charge(clearing, member, late_charge(default.uncharged.pop(day)), "late settlement")
+    block_overdue_calls(clearing, at_opening=True)
+    for member in in_arrears(clearing):
+        if not is_blocked(clearing, member):
+            declare(clearing, member, "its fund contribution is late", block=True)
+    review(clearing)
+    for member, default in clearing.defaults.members.items():
+        if not default.blocked and not default.uncharged:
+            declare(clearing, member, "it has not cured its fail and paid the charge", block=True)
+
+
+def block_overdue_calls(clearing: ClearingState, *, at_opening: bool) -> None:
+    if clearing.risk.calls:
+        limits.refresh(clearing)
+    for member in _with_overdue_calls(clearing, at_opening):
+        if not is_blocked(clearing, member):
+            declare(clearing, member, "a margin call was not met", block=True)
+
+
+def _with_overdue_calls(clearing: ClearingState, at_opening: bool) -> list[str]:
+    """A member whose limits are all fixed in the venue file is called, but never blocked for it."""
+    enforced = limits.lines_by_account(clearing)
+    return [
+        clearing.structure.accounts[account].member
+        for account, call in clearing.risk.calls.items()
+        if account in enforced and _is_overdue(clearing, call, at_opening)
+    ]
+
+
+def _is_overdue(clearing: ClearingState, call: Call, at_opening: bool) -> bool:
+    if call.due is None:
+        return at_opening and call.made_on < clearing.timeline.today
+    return call.due <= clearing.timeline.now
+
+
+def is_blocked(clearing: ClearingState, member: str) -> bool:
+    default = clearing.defaults.members.get(member)
+    return default is not None and default.blocked
+
+
+def surcharge(clearing: ClearingState) -> None:
+    """C62: once, on whatever is still uncured at the self-cure deadline."""
+    for batch, found in fails_by_batch(clearing):
+        left = _by_member(found)
+        for member, day in batch.failed.items():
+            if day < clearing.timeline.today and member not in batch.past_deadline:
+                batch.past_deadline.append(member)
+                if member in clearing.defaults.members:
+                    amount = divide_half_up(left.get(member, 0) * _UNCURED_PERCENT, 100)
+                    charge(clearing, member, amount, "an uncured fail")
+                clearing.changed()
+    for arrear in clearing.derivatives.arrears:
+        if (
+            arrear.failed_on
+            and arrear.failed_on < clearing.timeline.today
+            and not arrear.past_deadline
+        ):
+            arrear.past_deadline = True
+            amount = divide_half_up(-arrear.payment.amount * _UNCURED_PERCENT, 100)
+            charge(clearing, arrear.payment.member, amount, "an uncured fail")
+
+
+def charge(clearing: ClearingState, member: str, amount: Cents, why: str) -> None:
+    if amount:
+        clearing.defaults.members[member].charges += amount
+        clearing.tell(member, f"{member} is charged {show_money(amount)} for {why}")
+
+
+def review(clearing: ClearingState) -> None:
+    """Collect debts from spare cash, and end each default that has no cause left."""
+    if not clearing.defaults.members:
+        if clearing.risk.calls:  # the positions behind a call may have settled
+            limits.refresh(clearing)
+        return
+    failing = {fail.position.member for fail in fails(clearing)}
+    collect_arrears(clearing)
+    failing.update(each.payment.member for each in clearing.derivatives.arrears)
+    for member, default in list(clearing.defaults.members.items()):
+        if member not in failing:
+            _collect(clearing, member, default)
+    limits.refresh(clearing)
+    late = {*_with_overdue_calls(clearing, at_opening=True), *in_arrears(clearing)}
+    failing.update(lot.member for lot in clearing.defaults.unsold if lot.cost)
+    for member, default in list(clearing.defaults.members.items()):
+        unpaid = default.debt or default.losses or default.uncharged
+        barred = default.insolvent or default.sanction or (member in late and default.blocked)
+        if not (member in failing or unpaid or barred):
+            del clearing.defaults.members[member]
+            clearing.tell(member, f"{member} is no longer in default", regulator=True)
+    clearing.changed()
+
+
+def _collect(clearing: ClearingState, member: str, default: Default) -> None:
+    """C72: recoveries go first to the shares that bore the loss."""
+    source, currency, owed = ledger.cash(member), clearing.currency, default.owed_to_shares
+    if clearing.rules.assume_delivery and not default.insolvent:
+        clearing.ledger.top_up(source, currency, default.debt, "assumed payment")
+    spare = spare_cash(clearing, member) if default.debt else 0
+    for account, amount in pro_rata_capped(spare, owed, owed).items():
+        clearing.ledger.move(
+            source, ledger.fund_share(account), currency, amount, f"recovery from {member}"
+        )
+        owed[account] -= amount
+        spare -= amount
+    default.owed_to_shares = {account: left for account, left in owed.items() if left}
+    repaid = min(default.uncovered, spare)
+    clearing.ledger.move(source, ledger.ADVANCE, currency, repaid, f"recovery from {member}")
+    default.uncovered -= repaid
+    paid = min(default.charges, spare - repaid)
+    clearing.ledger.move(source, ledger.INCOME, currency, paid, "charges")
+    default.charges -= paid

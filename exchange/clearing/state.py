@@ -1,0 +1,106 @@
+"""All of the clearing house's state. The rules that change it are in the other modules."""
+
+from datetime import date
+
+from exchange.base.timeline import Timeline
+from exchange.base.units import Cents, Price
+from exchange.clearing import ledger
+from exchange.clearing.derivatives.state import Holder, Payment
+from exchange.clearing.ledger import Ledger
+from exchange.clearing.position_state import ObligationKey
+from exchange.clearing.positions import Positions
+from exchange.clearing.snapshot import ClearingSnapshot
+from exchange.model.events import Event, Noticed
+from exchange.products.actions import pre_action_price
+from exchange.refdata.setup import Instrument, Setup
+
+
+class ClearingState:
+    def __init__(
+        self, setup: Setup, state: ClearingSnapshot, timeline: Timeline, events: list[Event]
+    ) -> None:
+        self.timeline = timeline
+        self.events = events
+        self.currency = setup.venue.currency
+        self.ledger = Ledger(state.ledger, timeline)
+        self.positions = Positions(state.positions, self.currency)
+        self.prices = state.prices
+        self.day = state.day
+        self.risk = state.risk
+        self.settlement = state.settlement
+        self.instructions = state.instructions
+        self.defaults = state.defaults
+        self.fund = state.fund
+        self.opened = state.opened
+        self.membership = state.membership
+        self.derivatives = state.derivatives
+        self.day_ahead = state.day_ahead
+        self.exercise = state.exercise
+        self.touched_holdings: set[tuple[str, Holder]] = set()  # since the store last looked
+        self.revision = 0  # counts changes to anything but positions and the ledger
+        self.stored_revision = 0  # the one that the store's tables show
+        self._last_notice = state.last_notice
+        self.adopt(setup)
+        arrears = (each.payment for each in self.derivatives.arrears)
+        for payment in (*self.derivatives.payments.values(), *arrears):
+            self._oblige(payment, payment.amount)
+
+    def adopt(self, setup: Setup) -> None:
+        self.setup, self.rules, self.structure = setup, setup.clearing, setup.structure
+
+    def snapshot(self) -> ClearingSnapshot:
+        return ClearingSnapshot(
+            self.ledger.state,
+            self.positions.snapshot(),
+            self.prices,
+            self.day,
+            self.risk,
+            self.settlement,
+            self.instructions,
+            self.defaults,
+            self.fund,
+            self.opened,
+            self._last_notice,
+            self.membership,
+            self.derivatives,
+            self.day_ahead,
+            self.exercise,
+        )
+
+    def changed(self) -> None:
+        """So that the exchange takes the limits and blocks again, and the store the tables."""
+        self.revision += 1
+
+    def forget_changes(self) -> None:
+        """After a replay, whose results the store has already."""
+        self.positions.obligations.take_changes()
+        self.positions.touched, self.ledger.touched, self.ledger.entries = set(), set(), []
+        self.touched_holdings = set()
+        self.exercise.unstored.clear()
+        self.stored_revision = self.revision
+
+    def tell(self, member: str, text: str, *, regulator: bool = False) -> None:
+        """C63, C77, C78: a notice to a clearing member, or with none to the house alone."""
+        self._last_notice += 1
+        self.events.append(Noticed(self._last_notice, self.timeline.now, member, text, regulator))
+        self.changed()
+
+    def change_payment(self, payment: Payment, amount: Cents) -> None:
+        """Its member's obligations follow."""
+        payment.amount += amount
+        self._oblige(payment, amount)
+
+    def _oblige(self, payment: Payment, amount: Cents) -> None:
+        key = ObligationKey(payment.trade_date, payment.settles, payment.member, self.currency)
+        self.positions.oblige(key, amount)
+
+    def cash_of(self, participant: str) -> Cents:
+        return self.ledger.balance(ledger.cash(participant), self.currency)
+
+    def fund_share_of(self, account: str) -> Cents:
+        return self.ledger.balance(ledger.fund_share(account), self.currency)
+
+    def close_as_traded(self, instrument: Instrument, traded: date, on: date = date.max) -> Price:
+        """C26: the latest close, in the terms that held on the trade date."""
+        day, price = self.prices.close(instrument, on)
+        return pre_action_price(price, instrument.entitlements, traded, day)

@@ -1,0 +1,34 @@
+"""All that passes between trading and clearing. Neither imports the other."""
+
+from collections.abc import Mapping
+from typing import Protocol
+
+from exchange.base.units import Cents
+from exchange.model.dropcopy import ClosingPrice, TradeRecord
+
+
+class ClearingInterface(Protocol):
+    """The clearing house as the matching engine sees it."""
+
+    def capture(self, trade: TradeRecord) -> None:
+        """Take in a trade."""
+
+    def reverse(self, trade: TradeRecord) -> None:
+        """Take a captured trade back. Raises Refusal, and changes nothing, if it has settled."""
+
+    def mark(self, close: ClosingPrice) -> None:
+        """Take in a closing price."""
+
+    @property
+    def limits(self) -> Mapping[str, Cents]:
+        """The credit limits that the house grants, by credit line."""
+
+    @property
+    def blocked(self) -> Mapping[str, Mapping[str, int]]:
+        """C61: the clearing members that are blocked, each with what it has failed to deliver."""
+
+    def net_positions(self, member: str) -> Mapping[str, int]:
+        """D103: a trading member's contracts in each series, long less short."""
+
+    def open_interest(self, symbol: str) -> int:
+        """The contracts of a series that are open."""

@@ -1,0 +1,13 @@
+"""The [default] settings."""
+
+from dataclasses import dataclass
+
+from exchange.base import values
+from exchange.base.settings import setting
+from exchange.base.units import Cents
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class DefaultRules:
+    sell_out_days: int = setting(values.whole(0, 250), 3)  # C68
+    max_daily_fine: Cents = setting(values.money, 3_400_00)  # C75

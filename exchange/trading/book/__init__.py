@@ -1,0 +1,1 @@
+"""One instrument's order book, stop orders, price bands and state."""

@@ -1,0 +1,1 @@
+"""Quotes, and market makers' duties."""

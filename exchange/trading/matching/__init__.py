@@ -1,0 +1,1 @@
+"""Making trades, in continuous trading and in auctions."""

@@ -1,0 +1,1 @@
+"""Trades agreed outside the book, and cancelling or correcting a trade."""

@@ -1,0 +1,1 @@
+"""Checking, entering, amending and cancelling orders."""

@@ -1,0 +1,210 @@
+"""The checks on a ticket, in the order of D29. Rights come before these, and credit after."""
+
+from typing import Final
+
+from exchange.base.refusal import Reason, Refusal
+from exchange.base.units import Price, show_money, show_price
+from exchange.model.events import CONTINUOUS, Phase
+from exchange.model.orders import DAY, IMMEDIATE, OrderRequest, TimeInForce
+from exchange.refdata.rules import Feature
+from exchange.trading.book.listing import Listing
+from exchange.trading.engine import MatchingEngine
+from exchange.trading.matching.placement import outside_limits
+from exchange.trading.matching.trades import trade_value
+
+_NOT_PLAIN: Final = frozenset(
+    {Feature.MARKET, Feature.STOP, Feature.STOP_LIMIT, Feature.ICEBERG, Feature.MINIMUM}
+)
+_FEW_PEAKS: Final = 20  # an order with no more is not worth a search of its member's others
+
+
+def check_open(listing: Listing) -> None:
+    symbol, market = listing.symbol, listing.market
+    if listing.phase is Phase.HALTED:
+        state = "suspended" if listing.state.suspended else "halted"
+        raise Refusal(Reason.HALTED, f"{symbol} is {state}")
+    if listing.state.ended:
+        raise Refusal(Reason.PHASE, f"{symbol} has stopped trading")
+    if listing.phase is Phase.CLOSED:
+        raise Refusal(Reason.PHASE, f"market {market.name} is closed")
+    if listing.phase is Phase.OPENING_AUCTION:
+        raise Refusal(Reason.PHASE, "nothing can be entered or changed in the opening auction")
+
+
+def check_request(
+    matcher: MatchingEngine, listing: Listing, request: OrderRequest, *, new: bool
+) -> None:
+    price, rules = request.price, listing.rules
+    if request.quantity < rules.min_quantity:
+        least = "above zero" if rules.min_quantity == 1 else f"at least {rules.min_quantity}"
+        raise Refusal(Reason.QUANTITY, f"{request.quantity} is not {least}")
+    if price is not None and price % (listing.tick or listing.ticks.at(price)):
+        raise _off_tick(listing, price)
+    if not (
+        request.time_in_force is DAY
+        and price is not None
+        and request.stop_price is None
+        and request.display_quantity is None
+        and not (request.minimum or request.inactive)
+    ):
+        _check_terms(matcher, listing, request, new)
+        if new:
+            check_phase(listing, request)
+    if price is not None and not (price > 0 and listing.low <= price <= listing.high):
+        _check_price(listing, request, price)
+    if rules.max_quantity is not None or rules.max_value is not None:
+        _check_size(listing, request)
+
+
+def _off_tick(listing: Listing, price: Price) -> Refusal:
+    tick = show_price(listing.ticks.at(price))
+    return Refusal(Reason.TICK, f"{show_price(price)} is not on the tick of {tick}")
+
+
+def features(request: OrderRequest) -> list[Feature]:
+    stop, market = request.stop_price is not None, request.price is None
+    used = {
+        Feature.MARKET: market and not stop,
+        Feature.STOP: market and stop,
+        Feature.STOP_LIMIT: stop and not market,
+        Feature.ICEBERG: request.display_quantity is not None,
+        Feature.MINIMUM: request.minimum > 0,
+        Feature.INACTIVE: request.inactive,
+    }
+    time_in_force = (
+        [Feature(str(request.time_in_force))] if request.time_in_force is not DAY else []
+    )
+    return [feature for feature, is_used in used.items() if is_used] + time_in_force
+
+
+def _check_terms(
+    matcher: MatchingEngine, listing: Listing, request: OrderRequest, new: bool
+) -> None:
+    for feature in features(request):
+        if feature in listing.rules.not_offered:
+            raise Refusal(Reason.UNSUPPORTED, f"{listing.symbol} takes no {feature} orders")
+    if request.time_in_force in IMMEDIATE and (
+        request.stop_price is not None or request.display_quantity is not None or request.inactive
+    ):
+        facts = f"{str(request.time_in_force).upper()} cannot be a stop, hidden or inactive order"
+        raise Refusal(Reason.INVALID, facts)
+    if request.stop_price is not None:
+        _check_stop(matcher, request, request.stop_price, new)
+    if request.display_quantity is not None:
+        _check_iceberg(listing, request, request.display_quantity)
+        _check_peaks(matcher, listing, request, new)
+    if request.minimum and new:
+        _check_minimum(listing, request)
+    if request.time_in_force is TimeInForce.GTD:
+        _check_expiry(matcher, request)
+
+
+def _check_stop(
+    matcher: MatchingEngine, request: OrderRequest, stop_price: Price, new: bool
+) -> None:
+    if request.time_in_force in (TimeInForce.AT_OPEN, TimeInForce.AT_CLOSE):
+        raise Refusal(Reason.INVALID, f"a stop order cannot be {request.time_in_force}")
+    if not new:
+        return
+    trigger = matcher.listing(request.stop_symbol or request.symbol)
+    if not trigger.on_tick(stop_price):
+        raise _off_tick(trigger, stop_price)
+    if not trigger.takes_sign_of(stop_price):
+        raise Refusal(Reason.PRICE_BAND, f"the stop price {show_price(stop_price)} is not above 0")
+
+
+def _check_iceberg(listing: Listing, request: OrderRequest, display_quantity: int) -> None:
+    """T17, D34"""
+    ratio = listing.rules.max_hidden_ratio
+    if request.price is None:
+        raise Refusal(Reason.INVALID, "only a limit order can hide quantity")
+    if display_quantity <= 0:
+        raise Refusal(Reason.QUANTITY, f"the shown quantity {display_quantity} is not above zero")
+    if request.quantity > display_quantity * ratio:
+        facts = (
+            f"{request.quantity} is more than {ratio} times the shown quantity {display_quantity}"
+        )
+        raise Refusal(Reason.QUANTITY, facts)
+
+
+def _check_peaks(
+    matcher: MatchingEngine, listing: Listing, request: OrderRequest, new: bool
+) -> None:
+    """Each slice is a trade of its own, and one incoming order may take them all at once."""
+    most, peaks = listing.rules.max_hidden_slices, _small_peaks(request)
+    if most is None or not peaks:
+        return
+    held = sum(
+        _small_peaks(order.request)
+        for order in matcher.orders_of[request.member].values()
+        if order.request.display_quantity and order.request.symbol == request.symbol
+    )
+    # A replace may be of an order that is counted already, so it gets one order's leeway.
+    if held + peaks > most + (0 if new else listing.rules.max_hidden_ratio):
+        facts = f"{request.member} may hide {most} slices in {request.symbol}; show more at a time"
+        raise Refusal(Reason.THROTTLE, facts)
+
+
+def _small_peaks(request: OrderRequest) -> int:
+    peaks = -(-request.quantity // (request.display_quantity or request.quantity))
+    return peaks if peaks > _FEW_PEAKS else 0
+
+
+def _check_minimum(listing: Listing, request: OrderRequest) -> None:
+    """T17"""
+    most = min(request.quantity, listing.rules.max_minimum or request.quantity)
+    if not 0 < request.minimum <= most:
+        raise Refusal(Reason.QUANTITY, f"the minimum {request.minimum} is not from 1 to {most}")
+    if request.time_in_force in (TimeInForce.AT_OPEN, TimeInForce.AT_CLOSE):
+        raise Refusal(Reason.INVALID, "an order for an auction cannot have a minimum quantity")
+
+
+def _check_expiry(matcher: MatchingEngine, request: OrderRequest) -> None:
+    timeline = matcher.timeline
+    if request.expire_time is not None:
+        past = request.expire_time <= timeline.now
+    elif request.expire_date is not None:
+        past = request.expire_date < timeline.today
+    else:
+        raise Refusal(Reason.INVALID, "a good-till-date order needs an expiry date or time")
+    if past:
+        raise Refusal(Reason.INVALID, "its expiry has passed already")
+
+
+def check_phase(listing: Listing, request: OrderRequest) -> None:
+    phase, time_in_force = listing.phase, request.time_in_force
+    if time_in_force is TimeInForce.AT_OPEN and phase is not Phase.PRE_OPEN:
+        raise Refusal(Reason.PHASE, f"at-the-open orders are for pre-open; the phase is {phase}")
+    if phase is CONTINUOUS:
+        return
+    used = features(request)
+    if phase is Phase.PRE_OPEN and listing.rules.pre_open_limit_only and _NOT_PLAIN & set(used):
+        raise Refusal(Reason.PHASE, "pre-open takes only plain limit orders")  # T4
+    tested_now = request.minimum and request.stop_price is None and not request.inactive
+    if time_in_force in IMMEDIATE or tested_now:  # D33, T17
+        what = str(time_in_force).upper() if time_in_force in IMMEDIATE else "a minimum quantity"
+        raise Refusal(Reason.PHASE, f"{what} needs continuous trading; the phase is {phase}")
+
+
+def _check_price(listing: Listing, request: OrderRequest, price: Price) -> None:
+    facts = outside_limits(listing, price)
+    may_wait = (
+        listing.rules.outside_limit_inactive and request.time_in_force not in IMMEDIATE
+    )  # D30
+    if facts and not (may_wait or request.inactive):
+        raise Refusal(Reason.PRICE_BAND, facts)
+    if not listing.takes_sign_of(price):
+        raise Refusal(Reason.PRICE_BAND, f"{show_price(price)} is not above zero")
+
+
+def _check_size(listing: Listing, request: OrderRequest) -> None:
+    """D5"""
+    rules = listing.rules
+    if rules.max_quantity is not None and request.quantity > rules.max_quantity:
+        facts = f"{request.quantity} is above the limit of {rules.max_quantity} for one order"
+        raise Refusal(Reason.QUANTITY, facts)
+    price = listing.last_or_reference if request.price is None else request.price
+    value = abs(trade_value(listing, price, request.quantity))
+    if rules.max_value is not None and value > rules.max_value:
+        facts = f"its value {show_money(value)} is above the limit of {show_money(rules.max_value)}"
+        raise Refusal(Reason.QUANTITY, facts)

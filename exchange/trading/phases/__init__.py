@@ -1,0 +1,1 @@
+"""The trading day: its phases, halts and closing prices."""

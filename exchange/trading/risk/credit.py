@@ -1,0 +1,163 @@
+"""Pre-trade credit: a member's risk against its limit.
+
+An instrument is measured by intraday risk (C24, C25), or if it has a `credit_rate` by its gross
+contracts (D71). Both are kept as running sums, so no update looks at the member's other orders.
+"""
+
+from collections.abc import Mapping
+from typing import Final
+
+from exchange.base.refusal import Reason, Refusal
+from exchange.base.units import CENT, WHOLE, Cents, Price, divide_half_up, show_money
+from exchange.model.orders import Order, OrderRequest
+from exchange.products.terms import ONE
+from exchange.trading.book.listing import Listing
+
+RISK_PER_CENT: Final = CENT * ONE * WHOLE  # price times quantity, size and rate, never rounded
+
+
+class CreditLine:
+    __slots__ = (
+        "_floating",
+        "_general",
+        "_gross",
+        "_orders",
+        "_specific",
+        "blocked",
+        "limit",
+        "may_cover",
+        "name",
+        "traded",
+    )
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.limit: Cents | None = 0  # None is unlimited
+        self.blocked = ""  # C61: the clearing member in default, if it has one
+        self.may_cover: Mapping[str, int] = {}  # C64: what it may buy all the same, by symbol
+        # Today's, by symbol: N[i], the value bought less the value sold; under D71, contracts.
+        self.traded: dict[str, int] = {}
+        self._general = 0
+        self._specific = 0
+        self._orders = 0
+        # Quantities whose price moves without them: the last trade's (C25), or the reference.
+        self._floating: dict[Listing, int] = {}
+        self._gross: dict[Listing, int] = {}
+
+    def risk_of(
+        self, listing: Listing, request: OrderRequest, price: Price | None, quantity: int
+    ) -> int:
+        """What an order would hold, for `check_order`."""
+        return order_risk(listing, price, quantity)
+
+    def hold(self, listing: Listing, order: Order, quantity: int) -> None:
+        """Count open quantity; a negative quantity releases it."""
+        price = order.price
+        if price is not None and listing.rules.credit_rate is None:
+            self._orders += order_risk(listing, price, quantity)
+        else:
+            self._float(listing, quantity)
+
+    def _float(self, listing: Listing, quantity: int) -> None:
+        if left := self._floating.get(listing, 0) + quantity:
+            self._floating[listing] = left
+        else:
+            self._floating.pop(listing, None)
+
+    def trade(self, listing: Listing, side: int, price: Price, quantity: int) -> None:
+        """A negative quantity takes a trade back."""
+        gross = listing.rules.credit_rate is not None
+        self.count(listing, quantity if gross else side * price * quantity * listing.size)
+
+    def count(self, listing: Listing, amount: int) -> None:
+        """Add to `traded`. Under C24, trades net within a security."""
+        before = self.traded.get(listing.symbol, 0)
+        after = self.traded[listing.symbol] = before + amount
+        if listing.rules.credit_rate is None:
+            self._general += amount * listing.rules.general_risk
+            self._specific += (abs(after) - abs(before)) * listing.rules.specific_risk
+        else:
+            self._gross[listing] = after
+
+    def start_day(self) -> None:
+        self.traded, self._gross = {}, {}
+        self._general = self._specific = 0
+
+    @property
+    def trade_risk(self) -> int:
+        return (
+            abs(self._general)
+            + self._specific
+            + (_at_present_prices(self._gross) if self._gross else 0)
+        )
+
+    @property
+    def open_risk(self) -> int:
+        return self._orders + (_at_present_prices(self._floating) if self._floating else 0)
+
+    @property
+    def risk(self) -> int:
+        return self.trade_risk + self.open_risk
+
+    @property
+    def exceeded(self) -> bool:
+        limit = self.limit
+        return limit is not None and self.risk > limit * RISK_PER_CENT
+
+    def is_relieved_without(self, listing: Listing, order: Order) -> bool:
+        """Orders never net here, so every one adds to the risk."""
+        return True
+
+    def check(self, wanted: int, held: int = 0) -> None:
+        """C32: refuse what raises K and leaves it above the limit."""
+        limit, added = self.limit, wanted - held
+        if self.blocked and added >= 0:
+            raise Refusal(Reason.BLOCKED, f"its clearing member {self.blocked} is in default")
+        if limit is None or added < 0:
+            return
+        if limit == 0:
+            raise Refusal(Reason.CREDIT_LIMIT, f"{self.name} has no credit limit")
+        risk = self.trade_risk + self.open_risk + added
+        if added and risk > limit * RISK_PER_CENT:
+            raise self._over(risk, limit)
+
+    def check_order(self, wanted: int, held: int = 0) -> None:
+        """This model checks an order as it does a negotiated deal."""
+        self.check(wanted, held)
+
+    def _over(self, risk: int, limit: Cents) -> Refusal:
+        needed = show_money(-(-risk // RISK_PER_CENT))
+        return Refusal(
+            Reason.CREDIT_LIMIT, f"risk would be {needed}, above the limit {show_money(limit)}"
+        )
+
+    def check_cut(self, limit: Cents | None) -> None:
+        """C31: a lower limit must stay strictly above what is in use."""
+        current = self.limit
+        is_cut = limit is not None and (current is None or limit < current)
+        if is_cut and self.risk and self.risk >= (limit or 0) * RISK_PER_CENT:
+            raise Refusal(
+                Reason.CREDIT_LIMIT,
+                f"{self.name} uses {show_risk(self.risk)}; a cut must stay above that",
+            )
+
+
+def order_risk(listing: Listing, price: Price | None, quantity: int) -> int:
+    """C24, C25: a market order is valued at the last price. D71: all are, at the starting price."""
+    if (rate := listing.rules.credit_rate) is not None:
+        rules = listing.rules  # a contract priced at zero can still lose a daily limit
+        least = rules.min_daily_limit if rules.allow_nonpositive_prices else 0
+        return max(abs(listing.reference), least) * quantity * listing.size * rate
+    return abs(listing.last_or_reference if price is None else price) * quantity * listing.risk_rate
+
+
+def _at_present_prices(quantities: dict[Listing, int]) -> int:
+    return sum(order_risk(each, None, quantity) for each, quantity in quantities.items())
+
+
+def show_risk(risk: int) -> str:
+    return show_money(risk_in_cents(risk))
+
+
+def risk_in_cents(risk: int) -> Cents:
+    return divide_half_up(risk, RISK_PER_CENT)

@@ -1,0 +1,21 @@
+"""What a snapshot keeps of the trading floor."""
+
+from msgspec import Struct
+
+from exchange.model.orders import Order
+from exchange.trading.book.listing_state import ListingState, MarketState
+from exchange.trading.maker_state import Making
+from exchange.trading.risk.conduct import Conduct
+
+
+class MatchingSnapshot(Struct):
+    markets: dict[str, MarketState] = {}
+    listings: dict[str, ListingState] = {}
+    orders: list[Order] = []
+    traded: dict[str, dict[str, int]] = {}  # what each member's credit line holds, by symbol
+    last_order_id: int = 0
+    last_trade_id: int = 0
+    last_stamp: int = 0
+    conduct: Conduct | None = None
+    barred: dict[str, str] = {}  # why, by the keys of `orders.access`
+    making: Making | None = None

@@ -1,0 +1,1 @@
+"""FIX on the wire: framing, tags, versions and dictionaries."""

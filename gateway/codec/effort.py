@@ -1,0 +1,43 @@
+"""What a frame may cost the venue, counted in plain orders, before anyone has read it."""
+
+import re
+from collections.abc import Collection
+from typing import Final
+
+from gateway.codec import tags
+from gateway.codec.codes import MsgType
+
+TURN: Final = 400  # shared among the connections that have something to say
+_SEARCH: Final = 20
+_COSTS: Final = {
+    MsgType.MASS_CANCEL.encode(): TURN,  # these two visit each of a member's orders
+    MsgType.MASS_STATUS_REQUEST.encode(): TURN,
+    MsgType.QUOTE.encode(): 4,  # two amendments, and a look at the makers
+} | {
+    kind.encode(): _SEARCH
+    for kind in (
+        MsgType.MARKET_DATA_REQUEST,
+        MsgType.SECURITY_LIST_REQUEST,
+        MsgType.TRADES_REQUEST,
+        MsgType.POSITIONS_REQUEST,
+        MsgType.COLLATERAL_INQUIRY,
+        MsgType.COMMAND,
+        MsgType.QUOTE_CANCEL,
+        MsgType.QUOTE_REQUEST,
+    )
+}
+_KIND: Final = re.compile(rb"\x010*35=([^\x01]*)").search
+# A hidden order may be checked against all of its member's others.
+_HIDES: Final = re.compile(rf"\x01(?:{tags.MAX_FLOOR}|{tags.DISPLAY_QTY})=0*[1-9]".encode()).search
+
+
+def effort(frame: bytes) -> int:
+    kind = _KIND(frame)
+    cost = (kind and _COSTS.get(kind[1])) or (_SEARCH if _HIDES(frame) else 1)
+    return cost + len(frame) // 1024
+
+
+def most_effort(kind: str, layout: Collection[str]) -> int:
+    """For any frame of this type with these tags."""
+    hides = tags.MAX_FLOOR in layout or tags.DISPLAY_QTY in layout
+    return _COSTS.get(kind.encode()) or (_SEARCH if hides else 1 + len(layout) // 32)

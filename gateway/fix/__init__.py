@@ -1,1 +1,0 @@
-"""FIX: the wire, the sessions, and translation to and from the exchange."""

@@ -1,0 +1,101 @@
+"""Finds trades in the store: many to report, or one with all that a command needs to change it."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Final
+
+from msgspec.structs import replace
+
+from exchange.base.refusal import Reason, Refusal
+from exchange.base.units import Price
+from exchange.model.dropcopy import TradeRecord
+from exchange.model.negotiation import PastTrade
+from exchange.model.orders import Order
+from gateway.messages.trade_requests import Wanted
+from gateway.ports import Engine
+
+_IDS_AT_ONCE: Final = 20_000  # the most that one step of a search looks through
+
+
+def find_trade(engine: Engine, trade_id: int, member: str = "") -> PastTrade:
+    """The trade and its orders. A `member` finds only its own."""
+    trade = _current_trade(engine, trade_id)
+    if trade is None or member not in ("", trade.buyer.member, trade.seller.member):
+        raise Refusal(
+            Reason.UNKNOWN_TRADE, f"no trade {trade_id}{' of yours' * bool(member)} stands"
+        )
+    buy, sell = _order(engine, trade.buyer.order_id), _order(engine, trade.seller.order_id)
+    return PastTrade(trade, buy, sell)
+
+
+def find_with_its_day(engine: Engine, trade_id: int) -> PastTrade:
+    """Also what its day's statistics are worked out again from. This reads that day's trades."""
+    past = find_trade(engine, trade_id)
+    symbol, day = past.trade.symbol, past.trade.trade_date
+    pending, prices = engine.pending_trades(), engine.history.book_prices(symbol, day)
+    for number in pending.cancelled:
+        prices.pop(number, None)
+    for cleared in pending.made.values():
+        if _sets_a_price(cleared.trade, past.trade):
+            prices[cleared.trade.id] = cleared.trade.price
+    in_order = sorted(prices.items())
+    closed = pending.closes.get((day, symbol))
+    return replace(
+        past,
+        earlier=_outline([price for number, price in in_order if number < trade_id]),
+        later=_outline([price for number, price in in_order if number > trade_id]),
+        close=(closed.price.price, closed.statistics)
+        if closed
+        else engine.history.close(symbol, day),
+    )
+
+
+def search_trades(
+    engine: Engine, wanted: Wanted, most: int
+) -> Iterator[tuple[list[tuple[TradeRecord, date]], bool]]:
+    """Those made so far, in steps, with their settlement dates and whether the step is the last."""
+    after, end = 0, max([*engine.pending_trades().made, engine.history.last_trade()])
+    if wanted.trade_id is not None:
+        after, end = min(wanted.trade_id - 1, end), min(wanted.trade_id, end)
+    days = wanted.first_day, wanted.last_day
+    while True:
+        pending, through = engine.pending_trades(), min(after + _IDS_AT_ONCE, end)
+        found = engine.history.trades(after, through, days, wanted.symbol, most)
+        if len(found) == most:
+            through = max(found)
+        for number in pending.cancelled:
+            found.pop(number, None)
+        for number, cleared in pending.made.items():
+            if after < number <= through and wanted.matches(cleared.trade):
+                found[number] = cleared.trade, cleared.settlement_date
+        yield [found[number] for number in sorted(found)], through == end
+        if (after := through) == end:
+            return
+
+
+def _current_trade(engine: Engine, trade_id: int) -> TradeRecord | None:
+    pending = engine.pending_trades()
+    if trade_id in pending.cancelled:
+        return None
+    return (
+        pending.made[trade_id].trade if trade_id in pending.made else engine.history.trade(trade_id)
+    )
+
+
+def _order(engine: Engine, order_id: int) -> Order:
+    """A copy: a live order would go on changing before the command reached the journal."""
+    if (order := engine.order(order_id)) is None:
+        raise Refusal(Reason.UNKNOWN_ORDER, f"the store has no order {order_id}")
+    return replace(order)
+
+
+def _sets_a_price(trade: TradeRecord, like: TradeRecord) -> bool:
+    return (trade.symbol, trade.trade_date, trade.negotiated) == (
+        like.symbol,
+        like.trade_date,
+        False,
+    )
+
+
+def _outline(prices: Sequence[Price]) -> tuple[Price, ...]:
+    return (prices[0], max(prices), min(prices), prices[-1]) if prices else ()

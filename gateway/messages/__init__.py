@@ -1,0 +1,1 @@
+"""Translation between FIX messages and the exchange's records."""

@@ -1,0 +1,179 @@
+"""Execution reports, spelt correctly for each FIX version."""
+
+from functools import lru_cache
+from typing import Final
+
+from exchange.base.refusal import Refusal
+from exchange.base.units import Price, Time, show_price
+from exchange.model.events import Restatement
+from exchange.model.orders import DAY, INACTIVE, WORKING, Order, Status, TimeInForce
+from gateway.codec import limits, tags
+from gateway.codec.codes import ExecType, OrdStatus
+from gateway.codec.message import Message
+from gateway.codec.versions import FIX42, FIX50SP2, Version
+from gateway.codec.wire import fields, template, timestamp
+from gateway.messages.conditions import encode_conditions
+from gateway.messages.orders_in import TIMES_IN_FORCE
+from gateway.messages.parties import encode_parties, read_parties
+from gateway.messages.reasons import order_reason
+
+NO_ORDER: Final = "NONE"
+STATUS_EXEC_ID: Final = "0"  # the standard's id for a report that records no event
+
+_FINISHED: Final = {
+    Status.FILLED: OrdStatus.FILLED,
+    Status.CANCELLED: OrdStatus.CANCELED,
+    Status.EXPIRED: OrdStatus.EXPIRED,
+}
+_TIME_IN_FORCE: Final[dict[TimeInForce | None, str]] = {
+    time_in_force: fields((tags.TIME_IN_FORCE, code))
+    for code, time_in_force in TIMES_IN_FORCE.items()
+}
+_DAY_LIMIT: Final = _TIME_IN_FORCE[DAY] + fields((tags.ORD_TYPE, "2")) + template(tags.PRICE)
+_LIQUIDITY: Final = {
+    took: fields((tags.LAST_LIQUIDITY_IND, code))
+    for took, code in ((False, 1), (True, 2), (None, None))
+}
+_NO_FILL: Final = fields((tags.LAST_PX, 0), (tags.LAST_QTY, 0))
+
+
+def order_status(order: Order) -> str:
+    if order.leaves:
+        if order.placement is INACTIVE:
+            return OrdStatus.SUSPENDED
+        return OrdStatus.PARTIALLY_FILLED if order.filled else OrdStatus.NEW
+    return _FINISHED[order.status]
+
+
+def side_code(side: int, short: bool) -> str:
+    return "1" if side > 0 else "5" if short else "2"
+
+
+def execution(version: Version, order: Order, exec_type: str, exec_id: str, more: str = "") -> str:
+    order_request = order.request
+    if order.leaves and order.placement is WORKING:
+        status = OrdStatus.PARTIALLY_FILLED if order.filled else OrdStatus.NEW
+    else:
+        status = order_status(order)
+    if version is FIX42:
+        exec_type, status, transaction = _for_fix42(exec_type, status)
+        more += transaction
+    if order_request.account:
+        more += fields((tags.ACCOUNT, order_request.account))
+    if order_request.parties:
+        more += encode_parties(order_request.parties, version)
+    average = show_price(order.average_price) if order.filled else "0"
+    return (
+        f"{tags.ORDER_ID}={order.id}\x01{tags.CL_ORD_ID}={order_request.cl_ord_id}\x01"
+        f"{tags.EXEC_ID}={exec_id}\x01{tags.EXEC_TYPE}={exec_type}\x01"
+        f"{tags.ORD_STATUS}={status}\x01{tags.SYMBOL}={order_request.symbol}\x01"
+        f"{tags.SIDE}={side_code(order_request.side, order_request.short)}\x01"
+        f"{tags.ORDER_QTY}={order_request.quantity}\x01{tags.LEAVES_QTY}={order.leaves}\x01"
+        f"{tags.CUM_QTY}={order.filled}\x01{tags.AVG_PX}={average}\x01"
+        f"{tags.TRANSACT_TIME}={timestamp(order.updated)}\x01{_terms(order, version)}{more}"
+    )
+
+
+@lru_cache(maxsize=8192)
+def _day_limit(price: Price) -> str:
+    return _DAY_LIMIT % show_price(price)
+
+
+def _terms(order: Order, version: Version) -> str:
+    order_request, price = order.request, order.price
+    conditional = (
+        order_request.stop_price is not None
+        or order_request.display_quantity
+        or order_request.minimum
+        or order_request.yield_ is not None
+        or order.placement is not WORKING
+    )
+    if order_request.time_in_force is DAY and price is not None and not conditional:
+        return _day_limit(price)
+    market, limit = "12" if order_request.stop_price is None else "34"
+    time_in_force = _TIME_IN_FORCE[order_request.time_in_force]
+    if (
+        version is FIX42 and order_request.time_in_force is TimeInForce.AT_CLOSE
+    ):  # there it is an order type
+        market, limit, time_in_force = "5", "B", ""
+    kind = fields(
+        (tags.ORD_TYPE, market if price is None else limit),
+        (tags.PRICE, None if price is None else show_price(price)),
+    )
+    dated = order_request.time_in_force is TimeInForce.GTD
+    return (
+        time_in_force + kind + (encode_conditions(order, version) if conditional or dated else "")
+    )
+
+
+def restatement_fields(version: Version, cause: Restatement | None, text: str) -> str:
+    """With no cause, a stop has fired. Only 5.0 has an ExecType for that."""
+    code = {Restatement.RENEWED: 1, Restatement.REPRICED: 3}[cause] if cause else None
+    if code is None and version is not FIX50SP2:
+        code = 4 if version is FIX42 else 8  # the venue's option
+    return fields((tags.EXEC_RESTATEMENT_REASON, code), (tags.TEXT, text))
+
+
+def fill_fields(
+    version: Version, trade_id: int, price: Price, quantity: int, day: str, took: bool | None
+) -> str:
+    """`took` says whether this side was the incoming order; None in an auction."""
+    fill = (
+        f"{tags.LAST_PX}={show_price(price)}\x01{tags.LAST_QTY}={quantity}\x01"
+        f"{tags.TRADE_DATE}={day}\x01"
+    )
+    if version is FIX42:
+        return fill
+    return f"{fill}{tags.SECONDARY_EXEC_ID}={trade_id}\x01{_LIQUIDITY[took]}"
+
+
+def refusal_fields(version: Version, refusal: Refusal) -> str:
+    return fields((tags.ORD_REJ_REASON, order_reason(refusal, version)), (tags.TEXT, refusal))
+
+
+def no_order(
+    version: Version, request: Message, exec_type: str, exec_id: str, now: Time, more: str
+) -> str:
+    """A report on an order that does not exist. It can only repeat what the request said."""
+    transaction = ""
+    if version is FIX42:
+        exec_type, _, transaction = _for_fix42(exec_type, OrdStatus.REJECTED)
+    side = request.get(tags.SIDE, "")
+    if len(side) != 1 or side not in ("123456789" if version is FIX42 else "123456789ABCDEFG"):
+        side = "7"  # undisclosed
+    try:
+        parties = encode_parties(read_parties(request), version)
+    except Refusal:
+        parties = ""
+    echoed = (tags.CL_ORD_ID, tags.ACCOUNT, tags.SECURITY_ID, tags.ORDER_QTY, tags.PRICE)
+    return (
+        fields(
+            (tags.ORDER_ID, NO_ORDER),
+            (tags.EXEC_ID, exec_id),
+            (tags.EXEC_TYPE, exec_type),
+            (tags.ORD_STATUS, OrdStatus.REJECTED),
+            (tags.SYMBOL, request.get(tags.SYMBOL, "[N/A]")[: limits.FIELD_CHARACTERS]),
+            (tags.SIDE, side),
+            *((tag, request.get(tag, "")[: limits.FIELD_CHARACTERS]) for tag in echoed),
+            (tags.LEAVES_QTY, 0),
+            (tags.CUM_QTY, 0),
+            (tags.AVG_PX, 0),
+            (tags.TRANSACT_TIME, timestamp(now)),
+        )
+        + transaction
+        + parties
+        + more
+    )
+
+
+def _for_fix42(exec_type: str, status: str) -> tuple[str, str, str]:
+    """4.2 has ExecTransType, no ExecType for a trade or a status, and an OrdStatus of Replaced.
+
+    It also expects LastShares and LastPx in every report but a status.
+    """
+    transaction = fields((tags.EXEC_TRANS_TYPE, "3" if exec_type == ExecType.STATUS else "0"))
+    if exec_type in (ExecType.TRADE, ExecType.STATUS):
+        return status, status, transaction
+    if exec_type == ExecType.REPLACED and status == OrdStatus.NEW:
+        status = OrdStatus.REPLACED
+    return exec_type, status, transaction + _NO_FILL

@@ -1,1 +1,0 @@
-"""The running venue: messages in, one commit, messages out."""

@@ -1,0 +1,1 @@
+"""FIX sessions: the acceptor, logon, resends and TLS."""

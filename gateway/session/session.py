@@ -1,0 +1,219 @@
+"""One FIX session's numbered stream of outgoing messages. It outlives any connection."""
+
+from collections.abc import Callable, Collection, Iterator
+from typing import Final, Protocol
+
+from msgspec.structs import replace
+
+from gateway.codec import tags
+from gateway.codec.codes import NEVER_RESENT, MsgType
+from gateway.codec.message import Message, parse_own
+from gateway.codec.wire import encode_frame, fields, frames_in, to_bytes
+from gateway.ports import SessionBatch
+from gateway.session.connection import Connection
+from gateway.session.settings import SessionSettings
+from gateway.stored import Direction, SessionNumbers, Traffic
+
+_FRAMES_PER_ROW: Final = 500
+_ENVELOPE: Final = frozenset(
+    {
+        tags.BEGIN_STRING,
+        tags.BODY_LENGTH,
+        tags.MSG_TYPE,
+        tags.SENDER_COMP_ID,
+        tags.TARGET_COMP_ID,
+        tags.MSG_SEQ_NUM,
+        tags.SENDING_TIME,
+        tags.CHECK_SUM,
+    }
+)
+
+
+class Post(Protocol):
+    """What all sessions share."""
+
+    comp_id: str
+    sending_time: str
+    touched: dict["Session", None]  # the sessions that the next commit must save
+
+    def sent(self, session: str, epoch: int, first: int, last: int) -> Iterator[Traffic]: ...
+
+    def wait_for_commit(self) -> None: ...
+
+    def left(self, session: "Session") -> None:
+        """Called when a session that was logged on loses its connection."""
+
+
+class Session:
+    def __init__(self, settings: SessionSettings, numbers: SessionNumbers, post: Post) -> None:
+        self.name = settings.name
+        self.numbers = numbers
+        self.connection: Connection | None = None  # set while logged on
+        self.intercept: Callable[[str, str], bool] | None = None  # a fault that may take a message
+        self._post = post
+        self.adopt(settings)
+        self._ends = fields((tags.SENDER_COMP_ID, post.comp_id), (tags.TARGET_COMP_ID, self.name))
+        self._sent: list[bytes] = []
+        self._received: list[bytes] = []
+        self._rows: list[Traffic] = []
+
+    def adopt(self, settings: SessionSettings) -> None:
+        self.settings = settings
+        self.version = settings.fix
+        self._begin_string = settings.fix.begin_string.encode()
+
+    def send(self, kind: str, body: str) -> None:
+        """Number and store a message. Offline, it waits in the store for the member's return.
+
+        Routing fields of the header go at the front of `body`.
+        """
+        if self.intercept is not None and self.intercept(kind, body):
+            return
+        numbers = self.numbers
+        number = numbers.next_out
+        numbers.next_out = number + 1
+        frame = self.frame(kind, number, body)
+        if not self._sent:
+            self._post.touched[self] = None
+        self._sent.append(frame)
+        if self.connection is None:
+            self.owe(number)
+        else:
+            self.connection.staged.append(frame)
+
+    def store_unsent(self, kind: str, body: str) -> None:
+        kept = self.connection, self.intercept
+        self.connection = self.intercept = None
+        self.send(kind, body)
+        self.connection, self.intercept = kept
+
+    def skip_numbers(self, count: int) -> None:
+        self._close_rows()
+        self.numbers.next_out += count
+        self._post.touched[self] = None
+
+    def repeat(self, count: int, *, anew: bool) -> int:
+        """Send the last reports again unasked, and return how many there were."""
+        last = self.numbers.next_out - 1
+        messages = self._stored(self.numbers.epoch, last - count - _FRAMES_PER_ROW, last)[-count:]
+        if anew:
+            self.send_again(messages)
+        elif self.connection is not None:
+            self.connection.staged += map(self._copy_of, messages)
+            self._post.touched[self] = None
+        return len(messages)
+
+    def note_received(self, frame: bytes) -> None:
+        if not self._received:
+            self._post.touched[self] = None
+        self._received.append(frame)
+
+    def detach(self) -> None:
+        self.connection = None
+        self._post.left(self)
+
+    def owe(self, first: int) -> None:
+        """Everything from `first` on has not reached the member."""
+        numbers = self.numbers
+        numbers.owed_first = min(numbers.owed_first or first, first)
+        numbers.owed_last = numbers.next_out - 1
+        self._post.touched[self] = None
+
+    def restart_numbers(self) -> list[Message]:
+        """Begin again at 1. Returns what the member never got, to be sent again as new."""
+        self._close_rows()
+        old = self.numbers
+        self.numbers = SessionNumbers(self.name, epoch=old.epoch + 1)
+        self._post.touched[self] = None
+        return self._stored(old.epoch, old.owed_first, old.owed_last) if old.owed_first else []
+
+    def renumber(self, next_in: int, next_out: int) -> None:
+        """While logged out. Going back loses nothing: what the member is owed gets new numbers."""
+        owed = self.restart_numbers() if next_out < self.numbers.next_out else []
+        self.numbers.next_in = next_in
+        self.skip_numbers(next_out - self.numbers.next_out)
+        self.send_again(owed)
+
+    def send_again(self, messages: list[Message]) -> None:
+        for message in messages:
+            body = body_of(message, without={tags.POSS_RESEND})
+            self.send(message[tags.MSG_TYPE], fields((tags.POSS_RESEND, "Y")) + body)
+
+    def resend(self, first: int, last: int, route: str = "") -> Iterator[bytes]:
+        """The stored messages as possible duplicates, with gap fills between them."""
+        numbers = self.numbers
+        expected = first
+        for row in self._post.sent(self.name, numbers.epoch, first, last):
+            piece = []
+            for message in _worth_resending(row, first, last):
+                number = int(message[tags.MSG_SEQ_NUM])
+                if number > expected:
+                    piece.append(self._gap_fill(expected, number, route))
+                piece.append(self._copy_of(message))
+                expected = number + 1
+            yield b"".join(piece)
+        if expected <= last:
+            yield self._gap_fill(expected, last + 1, route)
+        if numbers.owed_first and first <= numbers.owed_last and last >= numbers.owed_first:
+            numbers.owed_first = last + 1 if last < numbers.owed_last else 0
+            self._post.touched[self] = None
+
+    def frame(self, kind: str, number: int, body: str) -> bytes:
+        """It takes no new number, and is not stored."""
+        text = (
+            f"{tags.MSG_TYPE}={kind}\x01{self._ends}{tags.MSG_SEQ_NUM}={number}\x01"
+            f"{tags.SENDING_TIME}={self._post.sending_time}\x01{body}"
+        )
+        return encode_frame(self._begin_string, text.encode() if text.isascii() else to_bytes(text))
+
+    def save(self, batch: SessionBatch) -> None:
+        self._close_rows()
+        batch.sessions.append(replace(self.numbers))
+        batch.traffic += self._rows
+        self._rows = []
+
+    def _stored(self, epoch: int, first: int, last: int) -> list[Message]:
+        """Business messages, including those that are not committed yet."""
+        self._close_rows()
+        self._post.wait_for_commit()
+        unsaved = [r for r in self._rows if r.direction is Direction.OUT and r.epoch == epoch]
+        rows = [*self._post.sent(self.name, epoch, first, last), *unsaved]
+        return [message for row in rows for message in _worth_resending(row, first, last)]
+
+    def _copy_of(self, message: Message) -> bytes:
+        kind, number = message[tags.MSG_TYPE], int(message[tags.MSG_SEQ_NUM])
+        return self._duplicate(kind, number, message[tags.SENDING_TIME], body_of(message))
+
+    def _duplicate(self, kind: str, number: int, sent_at: str, body: str) -> bytes:
+        # A clock that stepped back must not make the original seem later than its copy.
+        original = min(sent_at, self._post.sending_time)
+        marks = fields((tags.POSS_DUP_FLAG, "Y"), (tags.ORIG_SENDING_TIME, original))
+        return self.frame(kind, number, marks + body)
+
+    def _gap_fill(self, number: int, next_number: int, route: str) -> bytes:
+        body = route + fields((tags.GAP_FILL_FLAG, "Y"), (tags.NEW_SEQ_NO, next_number))
+        return self._duplicate(MsgType.SEQUENCE_RESET, number, self._post.sending_time, body)
+
+    def _close_rows(self) -> None:
+        name, epoch = self.name, self.numbers.epoch
+        if self._received:
+            self._rows.append(Traffic(name, epoch, Direction.IN, 0, 0, b"".join(self._received)))
+        first = self.numbers.next_out - len(self._sent)
+        for at in range(0, len(self._sent), _FRAMES_PER_ROW):
+            frames = self._sent[at : at + _FRAMES_PER_ROW]
+            span = (first + at, first + at + len(frames) - 1)
+            self._rows.append(Traffic(name, epoch, Direction.OUT, *span, b"".join(frames)))
+        self._sent, self._received = [], []
+
+
+def body_of(message: Message, without: Collection[str] = ()) -> str:
+    """Everything that `Session.send` does not add by itself."""
+    return fields(*(p for p in message.pairs if p[0] not in _ENVELOPE and p[0] not in without))
+
+
+def _worth_resending(row: Traffic, first: int, last: int) -> Iterator[Message]:
+    for number, frame in enumerate(frames_in(row.frames), row.first):
+        if first <= number <= last:
+            message = parse_own(frame)
+            if message[tags.MSG_TYPE] not in NEVER_RESENT:
+                yield message

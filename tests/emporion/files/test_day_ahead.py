@@ -1,0 +1,127 @@
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from emporion.errors import BadInput
+from emporion.files.day_ahead import read_day_ahead
+from exchange.base.units import UNIT, to_time
+
+CET = ZoneInfo("Europe/Brussels")
+SPRING = datetime(2027, 3, 26, 23, tzinfo=UTC), 24 + 23
+AUTUMN = datetime(2027, 10, 29, 22, tzinfo=UTC), 24 + 25
+
+# A header, and a row of local start s and end e, UTC start u, period number n and price p.
+LAYOUTS = {
+    "old ENTSO-E": (
+        '"MTU (CET/CEST)","Day-ahead Price [EUR/MWh]","Currency","BZN|GR"',
+        '"{s:%d.%m.%Y %H:%M} - {e:%d.%m.%Y %H:%M}","{p}","EUR"',
+    ),
+    "new ENTSO-E": (
+        "MTU (CET/CEST),Area,Sequence,Day-ahead Price (EUR/MWh),Intraday Price (EUR/MWh)",
+        "{s:%d/%m/%Y %H:%M:%S (%Z)} - {e:%d/%m/%Y %H:%M:%S},BZN|GR,Without Sequence,{p},",
+    ),
+    "ENTSO-E in UTC": (
+        "MTU (UTC),Sequence,Day-ahead Price (EUR/MWh)",
+        "{u:%d/%m/%Y %H:%M} - x,Sequence 1,{p}\n{u:%d/%m/%Y %H:%M} - x,Sequence 2,999",
+    ),
+    "Nord Pool": (
+        "Delivery Start (CET);Delivery End (CET);SE3 Price (EUR)",
+        "{s:%d.%m.%Y %H:%M:%S};{e:%d.%m.%Y %H:%M:%S};{p},00",
+    ),
+    "HEnEx": (
+        "DDAY,ASSET_DESCR,DELIVERY_MTU,SORT,MCP",
+        "{s:%Y%m%d},LOAD,{s:%F %T},{n},{p}\n{s:%Y%m%d},SUPPLY,{s:%F %T},{n},{p}",
+    ),
+    "offsets": ("timestamp,price", "{s:%FT%T%z},{p}"),
+    "no header": ("", "{u:%FT%TZ},{p}"),
+    "date and time": ("Date,Time,Price", "{s:%F},{s:%H:%M}-{e:%H:%M},{p}"),
+    "numbered": ("date,period,price", "{s:%F},{n},{p}"),
+    "numbered, no header": ("", "{s:%F},{n},{p}"),
+}
+
+
+def lines(layout, days):
+    """A day by the hour and one by the quarter. Hour h averages h - 10."""
+    (header, row), (first, hours) = LAYOUTS[layout], days
+    found = [header]
+    for hour in range(hours):
+        spread = [0] if hour < 24 else [-3, 1, 0, 2]
+        for part, extra in enumerate(spread):
+            start = first + timedelta(hours=hour, minutes=15 * part)
+            end = start + timedelta(hours=1 / len(spread))
+            number = hour + 1 if hour < 24 else 4 * (hour - 24) + part + 1
+            local = {"s": start.astimezone(CET), "e": end.astimezone(CET)}
+            found.append(row.format(**local, u=start, n=number, p=hour - 10 + extra))
+    return found
+
+
+def expected(days):
+    return {to_time(days[0] + timedelta(hours=h)): (h - 10) * UNIT for h in range(days[1])}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(lines, **options):
+        (path := tmp_path / "p.csv").write_text("\n".join(lines))
+        return read_day_ahead(path, CET, **options)
+
+    return read
+
+
+@pytest.mark.rule("D27")
+@pytest.mark.parametrize("days", [SPRING, AUTUMN])
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_each_layout_gives_every_real_hour(read, layout, days):
+    assert read(lines(layout, days)) == expected(days)
+
+
+def test_the_skipped_hour_and_unpublished_days_need_no_price(read):
+    more = [
+        '"28.03.2027 02:00 - 28.03.2027 03:00",""',
+        "29.03.2027 00:00,n/e",
+        "29.03.2027 01:00,-",
+    ]
+
+    assert read(lines("old ENTSO-E", SPRING) + more) == expected(SPRING)
+
+
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize(
+    ("day", "hours"), [("03-28", [0, 1, *range(3, 24)]), ("10-31", [0, 1, 2, *range(2, 24)])]
+)
+def test_numbered_hours_may_follow_the_clock(read, first, day, hours):
+    rows = [f"2027-{day},{hour + first},{n}" for n, hour in enumerate(hours)]
+
+    assert list(read(["date,hour,price", *rows]).values()) == [n * UNIT for n in range(len(hours))]
+
+
+@pytest.mark.parametrize("layout", ["old ENTSO-E", "offsets", "numbered"])
+@pytest.mark.parametrize(
+    ("gone", "named"),
+    [(1, "30 00:00 CEST"), (6, "30 05:00 CEST"), (26, "31 00:15 CEST"), (124, "31 23:45 CET")],
+)
+def test_a_missing_period_is_named(read, layout, gone, named):
+    rows = lines(layout, AUTUMN)
+    del rows[gone]
+
+    with pytest.raises(BadInput, match=f"there is no price for 2027-10-{named}"):
+        read(rows)
+
+
+def test_a_repeated_hour_is_refused(read):
+    rows = lines("old ENTSO-E", AUTUMN)
+
+    with pytest.raises(
+        BadInput, match=r":126:2: .*10-30 02:00 CEST has a price already, on line 4"
+    ):
+        read([*rows, rows[3]])
+
+
+def test_one_of_several_areas_must_be_chosen(read):
+    header, *rows = lines("Nord Pool", SPRING)
+    rows = [header + ";SE4 Price (EUR)", *(row + ";5" for row in rows)]
+
+    with pytest.raises(BadInput, match=r"--column: SE3 Price \(EUR\), SE4"):
+        read(rows)
+    assert read(rows, column="se3") == expected(SPRING)

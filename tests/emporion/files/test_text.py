@@ -1,0 +1,44 @@
+import pytest
+
+from emporion.errors import BadInput
+from emporion.files.text import read_data, read_text
+from emporion.flow.scenario.reading import read_scenario
+from emporion.resources import DEMO
+
+
+@pytest.mark.parametrize("code_page", ["cp1253", "iso-8859-7", "cp737"])
+@pytest.mark.parametrize("text", ["Άλφα", "ΆΛΦΑ;ΔΕΗ", "Τράπεζα Κύπρου", "ΕΤΕ", "ΟΠΑΠ,10", "προϊόν"])
+def test_greek_is_read_in_the_code_page_that_spells_it(tmp_path, text, code_page):
+    (path := tmp_path / "list").write_bytes(text.encode(code_page))
+
+    assert read_data(path) == text
+
+
+@pytest.mark.parametrize(
+    ("text", "code_page"),
+    [("Société Générale", "cp1252"), ("à Zürich", "cp1252"), ("Москва", "cp1251"), ("Ω", "cp1253")],
+)
+def test_other_text_is_asked_about(tmp_path, text, code_page):
+    (path := tmp_path / "list").write_bytes(f"name\n{text}".encode(code_page))
+
+    with pytest.raises(BadInput, match=r"list:2: .*--encoding"):
+        read_data(path)
+    assert read_data(path, code_page) == f"name\n{text}"
+
+
+def test_a_comment_in_another_code_page_does_not_spoil_the_rest(tmp_path):
+    (path := tmp_path / "day").write_bytes('say "Ερμής #1" '.encode() + b"# caf\xe9 \xff\r\nend")
+
+    assert read_text(path) == 'say "Ερμής #1" \nend'
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1253", "iso-8859-7"])
+def test_a_scenario_reads_the_same_however_it_was_saved(tmp_path, encoding):
+    text = "== Άνοιγμα\n" + DEMO.read_text().replace("set markets", "SET\xa0Markets")
+    (path := tmp_path / "day.scenario").write_text(text, encoding=encoding, newline="\r\n")
+
+    saved, plain = read_scenario(path), read_scenario(DEMO)
+
+    assert saved.settings == plain.settings
+    assert saved.lines[0].text == "== Άνοιγμα"
+    assert [line.text for line in saved.lines[1:]] == [line.text for line in plain.lines]
