@@ -75,17 +75,17 @@
       <field name="OrderQty" required="Y" />
       <field name="OrdType" required="Y" />
       <field name="Price" required="N" />
-      <field name="Yield" required="N" />
       <field name="TimeInForce" required="N" />
-      <field name="ExpireDate" required="N" />
-      <field name="ExpireTime" required="N" />
       <field name="StopPx" required="N" />
       <field name="TriggerSymbol" required="N" />
-      <field name="MinQty" required="N" />
       <field name="MaxFloor" required="N" />
       <field name="DisplayQty" required="N" />
-      <field name="ExecInst" required="N" />
+      <field name="MinQty" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="ExpireTime" required="N" />
       <field name="CoveredOrUncovered" required="N" />
+      <field name="ExecInst" required="N" />
+      <field name="Yield" required="N" />
       <field name="TransactTime" required="N" />
     </message>
     <message name="OrderCancelRequest" msgtype="F" msgcat="app">
@@ -110,17 +110,17 @@
       <field name="OrderQty" required="Y" />
       <field name="OrdType" required="Y" />
       <field name="Price" required="N" />
-      <field name="Yield" required="N" />
       <field name="TimeInForce" required="N" />
-      <field name="ExpireDate" required="N" />
-      <field name="ExpireTime" required="N" />
       <field name="StopPx" required="N" />
       <field name="TriggerSymbol" required="N" />
-      <field name="MinQty" required="N" />
       <field name="MaxFloor" required="N" />
       <field name="DisplayQty" required="N" />
-      <field name="ExecInst" required="N" />
+      <field name="MinQty" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="ExpireTime" required="N" />
       <field name="CoveredOrUncovered" required="N" />
+      <field name="ExecInst" required="N" />
+      <field name="Yield" required="N" />
       <field name="TransactTime" required="N" />
     </message>
     <message name="OrderStatusRequest" msgtype="H" msgcat="app">
@@ -147,11 +147,11 @@
       <field name="OrdType" required="N" />
       <field name="Price" required="N" />
       <field name="TimeInForce" required="N" />
+      <field name="StopPx" required="N" />
+      <field name="MaxFloor" required="N" />
+      <field name="MinQty" required="N" />
       <field name="ExpireDate" required="N" />
       <field name="ExpireTime" required="N" />
-      <field name="StopPx" required="N" />
-      <field name="MinQty" required="N" />
-      <field name="MaxFloor" required="N" />
       <field name="ExecInst" required="N" />
       <field name="ExecRefID" required="N" />
       <field name="LastPx" required="N" />

@@ -23,17 +23,17 @@
       <field name="OrderQty" required="Y" />
       <field name="OrdType" required="Y" />
       <field name="Price" required="N" />
-      <field name="Yield" required="N" />
       <field name="TimeInForce" required="N" />
-      <field name="ExpireDate" required="N" />
-      <field name="ExpireTime" required="N" />
       <field name="StopPx" required="N" />
       <field name="TriggerSymbol" required="N" />
-      <field name="MinQty" required="N" />
       <field name="MaxFloor" required="N" />
       <field name="DisplayQty" required="N" />
-      <field name="ExecInst" required="N" />
+      <field name="MinQty" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="ExpireTime" required="N" />
       <field name="CoveredOrUncovered" required="N" />
+      <field name="ExecInst" required="N" />
+      <field name="Yield" required="N" />
       <field name="TransactTime" required="N" />
       <group name="NoPartyIDs" required="N">
         <field name="PartyID" required="N" />
@@ -67,17 +67,17 @@
       <field name="OrderQty" required="Y" />
       <field name="OrdType" required="Y" />
       <field name="Price" required="N" />
-      <field name="Yield" required="N" />
       <field name="TimeInForce" required="N" />
-      <field name="ExpireDate" required="N" />
-      <field name="ExpireTime" required="N" />
       <field name="StopPx" required="N" />
       <field name="TriggerSymbol" required="N" />
-      <field name="MinQty" required="N" />
       <field name="MaxFloor" required="N" />
       <field name="DisplayQty" required="N" />
-      <field name="ExecInst" required="N" />
+      <field name="MinQty" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="ExpireTime" required="N" />
       <field name="CoveredOrUncovered" required="N" />
+      <field name="ExecInst" required="N" />
+      <field name="Yield" required="N" />
       <field name="TransactTime" required="N" />
       <group name="NoPartyIDs" required="N">
         <field name="PartyID" required="N" />
@@ -114,14 +114,14 @@
       <field name="OrdType" required="N" />
       <field name="Price" required="N" />
       <field name="TimeInForce" required="N" />
-      <field name="Yield" required="N" />
-      <field name="ExpireDate" required="N" />
-      <field name="ExpireTime" required="N" />
       <field name="StopPx" required="N" />
       <field name="TriggerSymbol" required="N" />
-      <field name="MinQty" required="N" />
       <field name="MaxFloor" required="N" />
+      <field name="MinQty" required="N" />
+      <field name="ExpireDate" required="N" />
+      <field name="ExpireTime" required="N" />
       <field name="ExecInst" required="N" />
+      <field name="Yield" required="N" />
       <field name="WorkingIndicator" required="N" />
       <field name="ExecRefID" required="N" />
       <field name="MassStatusReqID" required="N" />

@@ -9,6 +9,9 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from exchange.model.order_terms import TERMS
+from gateway.codec.versions import Version
+
 ROOT = Path(__file__).parent.parent
 SPECS = ROOT / "fix_specs"
 PAGE = SPECS / "rules-of-engagement.md"
@@ -40,6 +43,7 @@ class Source:
         self.parts: dict[str, str] = {}
         self.meanings: dict[str, dict[str, str]] = {}
         self.messages: dict[str, dict[str, Any]] = {}
+        self._add_order_terms()
         for path in sorted((SPECS / "source").glob("*.toml")):
             document = tomllib.loads(path.read_text())
             for line in document["fields"].strip().splitlines():
@@ -51,6 +55,18 @@ class Source:
                 t: _values(v.split()) for t, v in document.get("meanings", {}).items()
             }
             self.messages |= document["messages"]
+
+    def _add_order_terms(self) -> None:
+        asked, echoed = [], []
+        for term in TERMS:
+            fixed = ". A replace cannot change it" if term.fixed else ""
+            for each in term.fields:
+                self.fields[each.name] = Field(int(each.tag), each.name, each.type, {})
+                asked.append(f"{each.name} | N | | {each.note}{fixed}")
+            if versions := [version for version in Version if term.is_echoed(version)]:
+                only = "" if len(versions) == len(Version) else " ".join(versions)
+                echoed.append(f"{term.fields[0].name} | N | {only} |")
+        self.parts |= {"optional_terms": "\n".join(asked), "echoed_terms": "\n".join(echoed)}
 
     def rows(self, text: str) -> list[Row]:
         top: list[Row] = []

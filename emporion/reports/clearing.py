@@ -21,7 +21,7 @@ def _leg(side: str, party: str) -> str:
         f"SELECT trade_id, trade_date, settlement_date, {part('clearer')} AS member,"
         f" coalesce(nullif({part('sub_account')}, ''), {part('clearer')}) AS sub_account,"
         f" {party} AS trading_member, {part('account')} AS investor,"
-        f" {part('client_id')} AS client_id, symbol, '{side}' AS side, quantity, price, value,"
+        f" {part('cl_ord_id')} AS client_id, symbol, '{side}' AS side, quantity, price, value,"
         " negotiated FROM trades"
     )
 

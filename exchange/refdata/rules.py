@@ -11,25 +11,8 @@ from exchange.base import values
 from exchange.base.settings import setting
 from exchange.base.ticks import TickGrid, read_ticks, uniform
 from exchange.base.units import CENT, MINUTE, UNIT, Cents, Duration, Price, Rate
+from exchange.model.order_terms import Feature
 from exchange.model.orders import TimeInForce
-
-
-class Feature(StrEnum):
-    """The order features that a rulebook may leave out."""
-
-    MARKET = "market"
-    STOP = "stop"
-    STOP_LIMIT = "stop-limit"
-    ICEBERG = "hidden"
-    MINIMUM = "minimum"
-    INACTIVE = "inactive"
-    AT_OPEN = "at-open"
-    AT_CLOSE = "at-close"
-    PERIOD = "period"
-    GTC = "gtc"
-    GTD = "gtd"
-    IOC = "ioc"
-    FOK = "fok"
 
 
 class AuctionPrice(StrEnum):

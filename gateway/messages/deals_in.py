@@ -15,7 +15,7 @@ from gateway.codec import limits, tags
 from gateway.codec.glossary import field_label
 from gateway.codec.message import Message
 from gateway.codec.routing import reversed_route
-from gateway.messages.conditions import read_number
+from gateway.messages.field_values import read_number
 from gateway.messages.orders_in import read_symbol
 from gateway.session.settings import SessionSettings
 

@@ -6,13 +6,14 @@ from typing import Final
 from exchange.base.refusal import Refusal
 from exchange.base.units import Price, Time, show_price
 from exchange.model.events import Restatement
-from exchange.model.orders import DAY, INACTIVE, WORKING, Order, Status, TimeInForce
+from exchange.model.order_terms import is_plain
+from exchange.model.orders import DAY, INACTIVE, WORKING, Order, Placement, Status, TimeInForce
 from gateway.codec import limits, tags
 from gateway.codec.codes import ExecType, OrdStatus
 from gateway.codec.message import Message
 from gateway.codec.versions import FIX42, FIX50SP2, Version
 from gateway.codec.wire import fields, template, timestamp
-from gateway.messages.conditions import encode_conditions
+from gateway.messages.order_terms import encode_terms
 from gateway.messages.orders_in import TIMES_IN_FORCE
 from gateway.messages.parties import encode_parties, read_parties
 from gateway.messages.reasons import order_reason
@@ -80,30 +81,26 @@ def _day_limit(price: Price) -> str:
 
 
 def _terms(order: Order, version: Version) -> str:
-    order_request, price = order.request, order.price
-    conditional = (
-        order_request.stop_price is not None
-        or order_request.display_quantity
-        or order_request.minimum
-        or order_request.yield_ is not None
-        or order.placement is not WORKING
-    )
-    if order_request.time_in_force is DAY and price is not None and not conditional:
+    request, price = order.request, order.price
+    if price is not None and order.placement is WORKING and is_plain(request):
         return _day_limit(price)
-    market, limit = "12" if order_request.stop_price is None else "34"
-    time_in_force = _TIME_IN_FORCE[order_request.time_in_force]
-    if (
-        version is FIX42 and order_request.time_in_force is TimeInForce.AT_CLOSE
-    ):  # there it is an order type
+    market, limit = "12" if request.stop_price is None else "34"
+    time_in_force = _TIME_IN_FORCE[request.time_in_force]
+    if version is FIX42 and request.time_in_force is TimeInForce.AT_CLOSE:  # there an order type
         market, limit, time_in_force = "5", "B", ""
     kind = fields(
         (tags.ORD_TYPE, market if price is None else limit),
         (tags.PRICE, None if price is None else show_price(price)),
     )
-    dated = order_request.time_in_force is TimeInForce.GTD
-    return (
-        time_in_force + kind + (encode_conditions(order, version) if conditional or dated else "")
-    )
+    echo = encode_terms(request, version)
+    if order.leaves and version is not FIX42 and (echo or order.placement is not WORKING):
+        echo += fields((tags.WORKING_INDICATOR, "Y" if _is_working(order) else "N"))
+    return time_in_force + kind + echo
+
+
+def _is_working(order: Order) -> bool:
+    """No report follows when a fired stop joins the book, so it counts as working already."""
+    return order.placement is WORKING or (order.fired and order.placement is Placement.HELD)
 
 
 def restatement_fields(version: Version, cause: Restatement | None, text: str) -> str:

@@ -13,7 +13,8 @@ from gateway.codec import limits, tags
 from gateway.codec.glossary import field_label, glossary
 from gateway.codec.message import Message
 from gateway.codec.routing import ROUTING, reversed_route
-from gateway.messages.conditions import read_conditions, read_number
+from gateway.messages.field_values import read_number
+from gateway.messages.order_terms import TERM_TAGS, TEXT_TAGS, read_terms
 from gateway.messages.parties import read_parties
 from gateway.session.settings import SessionSettings
 
@@ -48,30 +49,24 @@ _ISIN: Final = "4"
 _EXCHANGE_SYMBOL: Final = "8"
 _NO_SYMBOL: Final = "[N/A]"
 
-_RARE: Final = ROUTING | {
-    tags.PARTY_ID,
-    tags.STOP_PX,
-    tags.MIN_QTY,
-    tags.MAX_FLOOR,
-    tags.DISPLAY_QTY,
-    tags.EXEC_INST,
-    tags.YIELD,
-    tags.COVERED_OR_UNCOVERED,
-}
-_KEPT: Final = ROUTING | {
-    tags.CL_ORD_ID,
-    tags.ORIG_CL_ORD_ID,
-    tags.ORDER_ID,
-    tags.ACCOUNT,
-    tags.SYMBOL,
-    tags.SECURITY_ID,
-    tags.PRICE,
-    tags.ORDER_QTY,
-    tags.PARTY_ID,
-    tags.PARTY_SUB_ID,
-    tags.TRIGGER_SYMBOL,
-    tags.USER_REQUEST_ID,
-}
+_RARE: Final = ROUTING | TERM_TAGS | {tags.PARTY_ID}
+_KEPT: Final = (
+    ROUTING
+    | TEXT_TAGS
+    | {
+        tags.CL_ORD_ID,
+        tags.ORIG_CL_ORD_ID,
+        tags.ORDER_ID,
+        tags.ACCOUNT,
+        tags.SYMBOL,
+        tags.SECURITY_ID,
+        tags.PRICE,
+        tags.ORDER_QTY,
+        tags.PARTY_ID,
+        tags.PARTY_SUB_ID,
+        tags.USER_REQUEST_ID,
+    }
+)
 
 
 def read_order_request(
@@ -102,7 +97,7 @@ def read_order_request(
         message.get(tags.ACCOUNT) or (before.account if before else ""),
         short,
     )
-    if before is None and not stop and time_in_force is not _GTD and _RARE.isdisjoint(message):
+    if before is None and not stop and _RARE.isdisjoint(message):
         return request
     parties = read_parties(message) or (before.parties if before else ())
     return replace(
@@ -110,8 +105,7 @@ def read_order_request(
         parties=parties,
         party_ids=tuple(value for tag, value in parties if tag == tags.PARTY_ID),
         route=reversed_route(message),
-        yield_=read_number(message, tags.YIELD, parse_price, Reason.INVALID) if by_yield else None,
-        **read_conditions(message, before, stop=stop, dated=time_in_force is _GTD),
+        **read_terms(message, before, limit=priced, stop=stop, dated=time_in_force is _GTD),
     )
 
 

@@ -16,8 +16,8 @@ from gateway.codec.message import Message
 from gateway.codec.routing import reversed_route
 from gateway.codec.versions import FIX42, Version
 from gateway.codec.wire import fields, timestamp
-from gateway.messages.conditions import read_number
 from gateway.messages.executions import NO_ORDER, side_code
+from gateway.messages.field_values import read_number
 from gateway.messages.orders_in import read_symbol
 from gateway.messages.parties import read_parties
 from gateway.messages.reasons import quote_reason

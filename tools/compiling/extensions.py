@@ -6,7 +6,7 @@ from typing import Final
 
 # None may define a msgspec Struct, because mypyc drops the annotations that msgspec reads.
 _MODULES: Final = {
-    "exchange": "core base/units venue/venue",
+    "exchange": "core base/units model/order_terms venue/venue",
     "exchange/clearing": "state capture dating house positions",
     "exchange/trading": "engine risk/credit risk/net_value",
     "exchange/trading/book": "bands listing order_book",
@@ -14,7 +14,7 @@ _MODULES: Final = {
     "exchange/trading/orders": "amendment checks entry",
     "gateway": "ports codec/layouts codec/wire",
     "gateway/session": "layer session session_connection",
-    "gateway/messages": "capture conditions executions orders_in",
+    "gateway/messages": "capture executions field_values orders_in",
     "gateway/handlers": "audience cl_ord_ids orders publisher rights router",
     "emporion": "engine/engine store/spool store/tables/changes",
 }

@@ -7,6 +7,7 @@ from exchange.base.timeline import Alarm
 from exchange.base.units import Price
 from exchange.model.commands import Amend
 from exchange.model.events import Amended, Phase
+from exchange.model.order_terms import forbidden_change
 from exchange.model.orders import (
     IMMEDIATE,
     INACTIVE,
@@ -118,10 +119,8 @@ def _check_same_order(listing: Listing, before: OrderRequest, after: OrderReques
     """D28"""
     if (after.symbol, after.side) != (before.symbol, before.side):
         raise Refusal(Reason.INVALID, "a replace cannot change the instrument or the side")
-    if after.hedge != before.hedge:
-        raise Refusal(Reason.INVALID, "a replace cannot change the hedge flag")
-    if _conditions(after) != _conditions(before):
-        raise Refusal(Reason.INVALID, "a replace cannot change a stop or a minimum quantity")
+    if term := forbidden_change(before, after):
+        raise Refusal(Reason.INVALID, f"a replace cannot change {term}")
     if after.price is None and after.yield_ is None and before.price is not None:
         raise Refusal(Reason.INVALID, "a replace cannot turn a limit order into a market order")
     if after.time_in_force in IMMEDIATE:
@@ -134,7 +133,3 @@ def _check_same_order(listing: Listing, before: OrderRequest, after: OrderReques
     )
     if becomes_at_open and listing.phase is not Phase.PRE_OPEN:
         raise Refusal(Reason.PHASE, "at-the-open orders are for pre-open")
-
-
-def _conditions(request: OrderRequest) -> tuple[object, ...]:
-    return request.stop_price, request.stop_symbol, request.minimum

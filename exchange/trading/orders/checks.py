@@ -5,14 +5,14 @@ from typing import Final
 from exchange.base.refusal import Reason, Refusal
 from exchange.base.units import Price, show_money, show_price
 from exchange.model.events import CONTINUOUS, Phase
-from exchange.model.orders import DAY, IMMEDIATE, OrderRequest, TimeInForce
-from exchange.refdata.rules import Feature
+from exchange.model.order_terms import Feature, features, is_plain
+from exchange.model.orders import IMMEDIATE, OrderRequest, TimeInForce
 from exchange.trading.book.listing import Listing
 from exchange.trading.engine import MatchingEngine
 from exchange.trading.matching.placement import outside_limits
 from exchange.trading.matching.trades import trade_value
 
-_NOT_PLAIN: Final = frozenset(
+_NOT_IN_PRE_OPEN: Final = frozenset(
     {Feature.MARKET, Feature.STOP, Feature.STOP_LIMIT, Feature.ICEBERG, Feature.MINIMUM}
 )
 _FEW_PEAKS: Final = 20  # an order with no more is not worth a search of its member's others
@@ -40,13 +40,7 @@ def check_request(
         raise Refusal(Reason.QUANTITY, f"{request.quantity} is not {least}")
     if price is not None and price % (listing.tick or listing.ticks.at(price)):
         raise _off_tick(listing, price)
-    if not (
-        request.time_in_force is DAY
-        and price is not None
-        and request.stop_price is None
-        and request.display_quantity is None
-        and not (request.minimum or request.inactive)
-    ):
+    if not is_plain(request):
         _check_terms(matcher, listing, request, new)
         if new:
             check_phase(listing, request)
@@ -59,22 +53,6 @@ def check_request(
 def _off_tick(listing: Listing, price: Price) -> Refusal:
     tick = show_price(listing.ticks.at(price))
     return Refusal(Reason.TICK, f"{show_price(price)} is not on the tick of {tick}")
-
-
-def features(request: OrderRequest) -> list[Feature]:
-    stop, market = request.stop_price is not None, request.price is None
-    used = {
-        Feature.MARKET: market and not stop,
-        Feature.STOP: market and stop,
-        Feature.STOP_LIMIT: stop and not market,
-        Feature.ICEBERG: request.display_quantity is not None,
-        Feature.MINIMUM: request.minimum > 0,
-        Feature.INACTIVE: request.inactive,
-    }
-    time_in_force = (
-        [Feature(str(request.time_in_force))] if request.time_in_force is not DAY else []
-    )
-    return [feature for feature, is_used in used.items() if is_used] + time_in_force
 
 
 def _check_terms(
@@ -178,7 +156,11 @@ def check_phase(listing: Listing, request: OrderRequest) -> None:
     if phase is CONTINUOUS:
         return
     used = features(request)
-    if phase is Phase.PRE_OPEN and listing.rules.pre_open_limit_only and _NOT_PLAIN & set(used):
+    if (
+        phase is Phase.PRE_OPEN
+        and listing.rules.pre_open_limit_only
+        and _NOT_IN_PRE_OPEN & set(used)
+    ):
         raise Refusal(Reason.PHASE, "pre-open takes only plain limit orders")  # T4
     tested_now = request.minimum and request.stop_price is None and not request.inactive
     if time_in_force in IMMEDIATE or tested_now:  # D33, T17

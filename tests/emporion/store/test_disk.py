@@ -16,7 +16,7 @@ from tests.support.cli import serving, write_venue
 
 NO_ROOM_ON_THE_SECOND_THREAD = """
 import json, resource, threading
-from gateway.store.writer import Writer
+from emporion.store.writer import Writer
 write = Writer.write
 def faulty(self, values):
     if values["put_client_ids"] and threading.current_thread() is not threading.main_thread():

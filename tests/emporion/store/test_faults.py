@@ -11,7 +11,7 @@ from tests.support.raw import Raw, order
 
 # An order for 13 fails, but only after it has traded. No build compiles this class.
 FAULTY_CORE = """
-from exchange.statistics import Statistics
+from exchange.model.statistics import Statistics
 count = Statistics.count
 def faulty(self, price, quantity, *more):
     count(self, price, quantity, *more)

@@ -17,7 +17,7 @@ ARCHIVES = sorted(each.name for each in FIXTURES.glob("format-*.tar.xz"))
 
 # A later release: it has one more table, and its rules count every trade twice.
 NEXT_RELEASE = """
-from exchange.statistics import Statistics
+from exchange.model.statistics import Statistics
 from emporion.store import schema
 schema._STEPS += ("CREATE TABLE later (name TEXT PRIMARY KEY);",)
 schema.FORMAT += 1

@@ -11,7 +11,7 @@ from tests.support.raw import order, shown
 
 # Spelling the report of an order for 13 fails. No build compiles this class.
 FAULTY_REPORT = """
-from exchange.orders import Order
+from exchange.model.orders import Order
 Order.average_price = property(lambda order: order.value // (order.filled * (order.filled != 13)))
 """
 

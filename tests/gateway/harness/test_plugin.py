@@ -11,7 +11,7 @@ def test_loading_the_plugin_does_not_load_the_exchange(tmp_path):
     done = shell(tmp_path, "python -c 'import sys, gateway.harness.plugin; print(*sys.modules)'")
 
     ours = {name for name in done.stdout.split() if name.startswith(("gateway", "exchange"))}
-    assert ours == {"gateway", "gateway.errors", "gateway.harness", "gateway.harness.plugin"}
+    assert ours == {"gateway", "gateway.harness", "gateway.harness.plugin"}
 
 
 def test_parallel_tests_get_the_configured_venue_to_themselves_and_leak_nothing(tmp_path):

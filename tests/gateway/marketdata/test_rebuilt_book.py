@@ -66,7 +66,7 @@ def shown_book(market, symbol):
     """From the live orders alone."""
     levels = defaultdict(list)
     for order in market.venue.matcher.orders.values():
-        if order.request.symbol == symbol and order.standing == "working" and order.price:
+        if order.request.symbol == symbol and order.placement == "working" and order.price:
             key = "0" if order.request.side is BUY else "1", f"{order.price // CENT / 100:.2f}"
             levels[key].append(order.leaves - order.hidden)
     return {key: (key[1], str(sum(sizes)), str(len(sizes))) for key, sizes in levels.items()}

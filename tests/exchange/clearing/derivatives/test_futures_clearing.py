@@ -159,7 +159,7 @@ def test_margin_sums_to_zero_each_day_and_to_the_final_difference_in_all(seed):
     draw = random.Random(seed)
     house = House(MARCH + 'members.M4 = { credit_limit = "unlimited" }', "2027-03-15")
     totals, totals = [], Counter()
-    while (day := house.state.timeline.today) <= date(2027, 4, 1):
+    while (day := house.clearing.timeline.today) <= date(2027, 4, 1):
         for _ in range(draw.randrange(12) if day < date(2027, 3, 31) else 0):
             price = Decimal(draw.randrange(-200_000, 1_500_000)) / 10_000
             if totals and draw.random() < 0.2:
@@ -206,19 +206,19 @@ def test_a_member_that_cannot_pay_is_blocked_and_closed_out_while_the_other_is_p
     house.close("90.00")
     house.next_day()
     house.next_day()
-    assert house.state.cash_of("M2") == 37_150_00
+    assert house.clearing.cash_of("M2") == 37_150_00
     assert house.cash(date(2027, 3, 4)) == {"M1": -30_000_00}
     house.close("89.00")
     house.next_day()
     assert "M1" in house.house.blocked
     assert house.house.net_positions("M1") == {}
-    assert house.state.ledger.balance("collateral:M1", "EUR") == (50_000 - 30_000 - 7_430) * 100
+    assert house.clearing.ledger.balance("collateral:M1", "EUR") == (50_000 - 30_000 - 7_430) * 100
     house.close("88.00")
     house.next_day()
     house.next_day()
-    assert house.state.cash_of("M2") == 10 * 743 * 7 * 100
-    assert house.state.ledger.holdings("house:advance") == {}
-    assert house.state.ledger.holdings("house:settlement") == {}
+    assert house.clearing.cash_of("M2") == 10 * 743 * 7 * 100
+    assert house.clearing.ledger.holdings("house:advance") == {}
+    assert house.clearing.ledger.holdings("house:settlement") == {}
 
 
 @pytest.mark.rule("D70", "D71")
@@ -271,7 +271,7 @@ def test_a_month_is_settled_when_its_market_closes_on_expiry_day():
 def test_an_option_that_was_closed_out_is_still_exercised_for_its_buyer():
     house = House(series("APR", "2027-04") + CALL, "2027-03-25")
     house.trade(1, "5.00", symbol="CALL")
-    procedure.close_out(house.state, "M2")
+    procedure.close_out(house.clearing, "M2")
     house.next_day()
     house.next_day()
     assert house.cash(date(2027, 3, 26)) == {"M1": 3600_00, "(house)": -3600_00}
