@@ -1,11 +1,11 @@
-"""Write the table of operator commands in docs/operating/running.md from the code."""
+"""Write the table of operator commands in docs/operating/commands.md from the code."""
 
 import re
 from pathlib import Path
 
 from emporion.admin.commands.catalogue import DECLARED
 
-PAGE = Path(__file__).parent.parent / "docs/operating/running.md"
+PAGE = Path(__file__).parent.parent / "docs/operating/commands.md"
 HEAD = "| Command | Does |\n|---|---|\n"
 
 
