@@ -158,24 +158,24 @@ def test_delisting_pays_options_and_futures_out_in_cash():
 def test_margin_sums_to_zero_each_day_and_to_the_final_difference_in_all(seed):
     draw = random.Random(seed)
     house = House(MARCH + 'members.M4 = { credit_limit = "unlimited" }', "2027-03-15")
-    totals, totals = [], Counter()
+    kept, totals = [], Counter()
     while (day := house.clearing.timeline.today) <= date(2027, 4, 1):
         for _ in range(draw.randrange(12) if day < date(2027, 3, 31) else 0):
             price = Decimal(draw.randrange(-200_000, 1_500_000)) / 10_000
-            if totals and draw.random() < 0.2:
-                house.house.reverse(totals.pop(draw.randrange(len(totals))))
+            if kept and draw.random() < 0.2:
+                house.house.reverse(kept.pop(draw.randrange(len(kept))))
             elif draw.random() < 0.25:
                 house.close(f"{price:.2f}")
             else:
                 sides = draw.choices(["M1", "M2", "M3", "M4"], k=2)
-                totals.append(house.trade(draw.randint(1, 9), str(price), *sides))
+                kept.append(house.trade(draw.randint(1, 9), str(price), *sides))
         if day == date(2027, 3, 31):
             house.load("97.35")
         house.next_day()
         assert sum(house.cash(day).values()) == 0
         totals.update(house.cash(day))
     expected = Counter()
-    for trade in totals:
+    for trade in kept:
         gain = trade.quantity * 743 * 9735 - trade.value
         expected.update({trade.buyer.clearer: gain})
         expected.subtract({trade.seller.clearer: gain})
