@@ -66,8 +66,10 @@ def _open_instructions(clearing: ClearingState) -> Iterator[tuple[str, Instructi
 
 
 def _against_the_house(clearing: ClearingState, position: Position) -> Instruction:
-    named = position.settler, position.depot
-    participant, depot = named if position.depot else home_of(clearing, position)
+    named = position.settler, position.securities_account
+    participant, securities_account = (
+        named if position.securities_account else home_of(clearing, position)
+    )
     return Instruction(
         id=position.id,
         participant=participant,
@@ -81,6 +83,6 @@ def _against_the_house(clearing: ClearingState, position: Position) -> Instructi
         symbol=position.symbol,
         quantity=position.quantity,
         place=HOUSE,
-        account=depot,
+        account=securities_account,
         comment=position.cl_ord_id,
     )

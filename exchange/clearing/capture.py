@@ -1,4 +1,4 @@
-"""Taking trades in from the drop copy, and taking them back (C13, C15, C16)."""
+"""Booking trades from the drop copy, and reversing them (C13, C15, C16)."""
 
 from datetime import date
 from itertools import chain
@@ -16,7 +16,7 @@ from exchange.refdata.accounts import Account
 
 
 def settlement_date(clearing: ClearingState, trade: TradeRecord) -> date:
-    """C10"""
+    """C10: a trade settles a set number of business days after its trade date."""
     return dating.settles(clearing, trade.symbol, trade.trade_date)
 
 
@@ -42,14 +42,14 @@ def account_of(clearing: ClearingState, trade: TradeRecord, side: Side) -> Accou
 def leg_key(
     clearing: ClearingState, trade: TradeRecord, side: Side, settles: date, moved_to: str = ""
 ) -> Key:
-    """C13, C20: the leg is its clearing member's, against the house."""
+    """C13, C20: the key of a leg's position, booked to its clearing member against the house."""
     party: Party = trade.buyer if side is BUY else trade.seller
     sub_account = moved_to or _sub_account(clearing, trade, side)
     account = clearing.structure.account_of(sub_account)
     bilateral = (
         trade.negotiated and not clearing.setup.instruments[trade.symbol].rules.deal_uses_credit
     )
-    # Where nothing settles leg by leg, orders need not be kept apart, and memory stays level.
+    # With delivery assumed, all orders can add up in one position, which bounds memory.
     by_order = bilateral or not clearing.rules.assume_delivery
     return (
         trade.trade_date,
@@ -106,9 +106,9 @@ def reverse(clearing: ClearingState, trade: TradeRecord) -> None:
 
 
 def holder_of(clearing: ClearingState, trade: TradeRecord, side: Side) -> Position:
-    """The position that holds a leg, as long as nothing has been done towards settling it.
+    """The position that holds a leg. Refuses once its settlement has been prepared.
 
-    A future's or an option's leg is in a holding, so the position only describes it.
+    A leg of a future or an option is kept in a holding, so its position is only a description.
     """
     if trades.is_derivative(clearing, trade.symbol):
         trades.check_open(clearing, trade)
@@ -124,7 +124,7 @@ def holder_of(clearing: ClearingState, trade: TradeRecord, side: Side) -> Positi
         key = leg_key(clearing, trade, side, batch.settles)
         provisional = clearing.positions.provisional(key)
         for each in chain([provisional] if provisional else [], positions.values()):
-            if each.symbol == trade.symbol and each.key == key and _can_give(each, trade):
+            if each.symbol == trade.symbol and each.key == key and _can_reverse(each, trade):
                 return each
     facts = f"trade {trade.id} has settled, or has been prepared for settlement"
     raise Refusal(Reason.TOO_LATE, facts)
@@ -134,9 +134,11 @@ def _has_account(clearing: ClearingState, trade: TradeRecord, side: Side) -> boo
     return _sub_account(clearing, trade, side) in clearing.structure.sub_accounts
 
 
-def _can_give(position: Position, trade: TradeRecord) -> bool:
+def _can_reverse(position: Position, trade: TradeRecord) -> bool:
     quantity, value = position.quantity - trade.quantity, position.value - trade.value
-    return not position.depot and value >= 0 and (quantity > 0 or quantity == value == 0)
+    return (
+        not position.securities_account and value >= 0 and (quantity > 0 or quantity == value == 0)
+    )
 
 
 def count_flow(clearing: ClearingState, position: Position, value: int) -> None:

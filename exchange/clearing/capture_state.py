@@ -1,4 +1,4 @@
-"""What clearing has taken in on the present trade day."""
+"""What clearing has captured on the current trade day."""
 
 from msgspec import Struct
 
@@ -19,7 +19,7 @@ class Flow(Struct, array_like=True):
 
 
 class Offer(Struct, frozen=True):
-    """C18: a leg that is to move."""
+    """C18: a request to give up a leg to another sub-account."""
 
     trade: TradeRecord
     side: Side
@@ -32,4 +32,4 @@ class DayState(Struct):
     flows: dict[str, dict[str, Flow]] = {}  # by account and symbol, without block trades
     given_up: dict[str, str] = {}  # C18: the sub-account of each moved leg, by an id such as 17B
     offers: dict[str, Offer] = {}  # by the same ids, until the other member answers
-    declared: list[tuple[str, str]] = []  # C3: a clearing member, and one that it clears today
+    declared: list[tuple[str, str]] = []  # C3: (clearing member, trading member) for today

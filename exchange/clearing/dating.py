@@ -26,7 +26,7 @@ def next_day(clearing: ClearingState, day: date) -> date:
 
 
 def suspend(clearing: ClearingState, through: date | None) -> None:
-    """C12: from today. With no date, clearing resumes today."""
+    """C12: suspend clearing from today through a date. With no date, resume it today."""
     today, had = clearing.timeline.today, clearing.membership.suspended_days
     length = (through - today).days + 1 if through else 0
     oldest = min((key.trade_date for key in clearing.positions.batches), default=today)
@@ -37,7 +37,10 @@ def suspend(clearing: ClearingState, through: date | None) -> None:
 
 
 def redate(clearing: ClearingState, before: Setup, was_suspended: Collection[date]) -> None:
-    """Each position keeps its number of clearing days. A batch that has started keeps its date."""
+    """Move settlement dates after a calendar change.
+
+    Each position keeps its number of clearing days. A batch that has started keeps its date.
+    """
     today = clearing.timeline.today
     started = {(batch.trade_date, batch.settles) for batch in clearing.settlement.batches}
 

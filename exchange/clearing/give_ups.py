@@ -12,7 +12,10 @@ from exchange.refdata.accounts import Account, Pair
 
 
 def give_up(clearing: ClearingState, offer: Offer, asking: str) -> str:
-    """`asking` is empty for the house, which still needs another member's acceptance."""
+    """Move a leg within its member, or offer it to another member.
+
+    `asking` is empty for the house. The receiving member must accept even then.
+    """
     trade, leg = offer.trade, capture.leg_id(offer.trade, offer.side)
     if asking not in ("", capture.account_of(clearing, trade, offer.side).member):
         raise Refusal(Reason.UNKNOWN_TRADE, f"you do not hold leg {leg}")
@@ -63,7 +66,7 @@ def describe(offer: Offer) -> str:
 
 
 def still_moved(clearing: ClearingState) -> dict[str, str]:
-    """What must outlast the day, so that a trade that is cancelled later finds its legs."""
+    """The give-ups to keep past today, so that a trade cancelled later finds its legs."""
     unsettled, state = {key.trade_date for key in clearing.positions.batches}, clearing.membership
     state.moved_on = {leg: day for leg, day in state.moved_on.items() if day in unsettled}
     return {leg: clearing.day.given_up[leg] for leg in state.moved_on}

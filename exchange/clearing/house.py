@@ -1,6 +1,7 @@
 """The clearing house as the rest of the venue sees it.
 
-In come drop-copy trades, closing prices and the time. Out go credit limits and blocks.
+It receives drop-copy trades, closing prices and the time, and gives back credit limits and
+blocked members.
 """
 
 from collections import Counter
@@ -70,7 +71,7 @@ class ClearingHouse:
         return reconciliation.reconcile(self.state, symbol, totals)
 
     def announce(self) -> None:
-        """C20: tell members what has become final. Where delivery is assumed, none need act."""
+        """C20: tell members what has become final. Not done if delivery is assumed."""
         clearing = self.state
         if clearing.derivatives.waiting and self._tried_at != clearing.revision:
             expiry.settle_waiting(clearing)  # the prices that it waits for may have come
@@ -89,7 +90,7 @@ class ClearingHouse:
         self.announce()
 
     def holds(self, symbol: str) -> bool:
-        """Whether anything in the house's books still needs this instrument."""
+        """Whether any position or holding still needs this instrument."""
         clearing = self.state
         held = symbol in clearing.derivatives.holdings
         return held or any(position.symbol == symbol for position in clearing.positions)
@@ -113,7 +114,7 @@ class ClearingHouse:
 
     @property
     def limits(self) -> dict[str, Cents]:
-        """By credit line. One that no member clears today has none, even if its limit is fixed."""
+        """The limit of each credit line. A line that no member clears today gets 0."""
         clearing = self.state
         lines = clearing.structure.lines.items()
         return clearing.risk.limits | {
@@ -124,7 +125,7 @@ class ClearingHouse:
     def blocked(self) -> dict[str, Counter[str]]:
         """C61: the clearing members through whom no order may be entered.
 
-        Each comes with what it has failed to deliver, which it may still buy by a block trade.
+        Each maps to the securities that it failed to deliver: it may buy those by a block trade.
         """
         defaults = self.state.defaults.members
         blocked = {name: Counter[str]() for name, default in defaults.items() if default.blocked}

@@ -8,7 +8,7 @@ from msgspec import Struct
 from exchange.base.timeline import Timeline
 from exchange.base.units import Time
 
-HOUSE: Final = "(house)"  # as a member and an operator; no venue file can use this name
+HOUSE: Final = "(house)"  # as a member and a participant; no venue file can use this name
 
 OUTSIDE: Final = "outside"  # the rest of the world: banks, issuers and the market
 ADVANCE: Final = "house:advance"  # C66: what a default has borrowed, shown as a negative balance
@@ -16,7 +16,7 @@ SETTLEMENT: Final = "house:settlement"  # cash collected and not yet paid out
 INCOME: Final = "house:income"  # charges and fines, less the odd cents that the house bears
 _MAY_GO_NEGATIVE: Final = (OUTSIDE, ADVANCE, INCOME)
 
-_one_copy = lru_cache(maxsize=2**16)  # of each name, however many entries hold it
+_one_copy = lru_cache(maxsize=2**16)  # entries share one string for each account name
 
 
 @_one_copy
@@ -31,7 +31,7 @@ def securities(investor: str) -> str:
 
 @_one_copy
 def reserved(investor: str) -> str:
-    """C46: set aside for a sale."""
+    """C46: the securities that are reserved for sales."""
     return f"blocked:{investor}"
 
 

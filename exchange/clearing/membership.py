@@ -12,7 +12,7 @@ from exchange.refdata.setup import Setup
 
 
 def has_left(clearing: ClearingState, member: str) -> bool:
-    """C4: its notice has run out, though it may still have trades to settle."""
+    """C4: whether the member's notice has run out. It may still have trades to settle."""
     day = clearing.membership.leaving.get(member)
     return member in clearing.membership.resigned or (
         day is not None and day <= clearing.timeline.today
@@ -20,7 +20,7 @@ def has_left(clearing: ClearingState, member: str) -> bool:
 
 
 def objection(clearing: ClearingState, pair: Pair) -> str:
-    """Why a sub-account takes no trade of a trading member today, if it takes none."""
+    """Why a sub-account takes no trades of a trading member today; empty if it takes them."""
     member, trader = clearing.structure.account_of(pair.sub_account).member, pair.trading_member
     if has_left(clearing, member):
         return f"{member} has resigned from clearing"
@@ -36,7 +36,7 @@ def check_clears_today(clearing: ClearingState, pair: Pair) -> None:
 
 
 def open_balances(setup: Setup) -> dict[str, dict[str, int]]:
-    """What the venue file puts in each ledger account when it opens, apart from shares."""
+    """What the venue file puts in each ledger account when it opens, except fund shares."""
     structure, currency = setup.structure, setup.venue.currency
     return {
         **{
@@ -50,7 +50,7 @@ def open_balances(setup: Setup) -> dict[str, dict[str, int]]:
 def open_accounts(clearing: ClearingState) -> None:
     """Give each account that is new its opening balances."""
     accounts = {ledger.collateral(name): each for name, each in clearing.structure.accounts.items()}
-    founding = not clearing.opened
+    is_new_venue = not clearing.opened
     for place, balances in open_balances(clearing.setup).items():
         if place not in clearing.opened:
             clearing.opened[place] = clearing.timeline.today
@@ -58,7 +58,7 @@ def open_accounts(clearing: ClearingState) -> None:
                 clearing.ledger.move(ledger.OUTSIDE, place, asset, amount, "opening balance")
             if place in accounts:
                 upkeep.open_fund_share(clearing, accounts[place])
-                if accounts[place].is_main and not founding:  # C77
+                if accounts[place].is_main and not is_new_venue:  # C77
                     member = accounts[place].member
                     clearing.tell(
                         member, f"{member} is admitted as a clearing member", regulator=True
@@ -66,12 +66,12 @@ def open_accounts(clearing: ClearingState) -> None:
 
 
 def close_accounts(clearing: ClearingState, before: Setup) -> None:
-    """Hand back whatever is held in an account, or of an instrument, that has gone."""
+    """Pay out the balances of removed accounts, and of delisted instruments."""
     state, accounts = clearing.membership, clearing.structure.accounts
     for name in before.structure.accounts:
         if name not in accounts:
             _refund(clearing, name)
-    if accounts.keys() < before.structure.accounts.keys():  # a ported share stays in the fund
+    if accounts.keys() < before.structure.accounts.keys():  # a ported fund share stays in the fund
         _refill_fund(clearing)
     kept = open_balances(clearing.setup)
     for place in open_balances(before):
@@ -97,7 +97,10 @@ def close_accounts(clearing: ClearingState, before: Setup) -> None:
 
 
 def review_resignations(clearing: ClearingState) -> None:
-    """C4, each morning. After a default the shares stay for a month, and so for a recalculation."""
+    """C4: each morning, complete the resignations that are due.
+
+    After a default the fund shares stay for a month, so that they go through one recalculation.
+    """
     state, today = clearing.membership, clearing.timeline.today
     for member, day in list(state.leaving.items()):
         if member in clearing.defaults.members:
@@ -128,7 +131,7 @@ def _owes(clearing: ClearingState, member: str) -> bool:
 
 
 def _refill_fund(clearing: ClearingState) -> None:
-    """C54: a fund with no day behind it has nothing to be sized from."""
+    """C54: recalculate the fund, unless it has no samples to be sized from yet."""
     if clearing.fund.samples and clearing.fund.required:
         upkeep.after_loss(clearing)
 

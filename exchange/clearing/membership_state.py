@@ -1,4 +1,4 @@
-"""What clearing remembers of its members' applications and its own days off."""
+"""Stored state of resignations, portings and suspended clearing days."""
 
 from datetime import date
 
@@ -6,7 +6,7 @@ from msgspec import Struct
 
 
 class Porting(Struct):
-    """C8: an application to move a share."""
+    """C8: an application to move a fund share to another member."""
 
     member: str  # who takes it
     name: str  # of the new account
@@ -16,8 +16,8 @@ class Porting(Struct):
 
 class MembershipState(Struct):
     leaving: dict[str, date] = {}  # C4: when each resignation takes effect
-    held_until: dict[str, date] = {}  # the shares of one that defaulted during its notice
-    resigned: list[str] = []  # those who have had their shares and collateral back
+    held_until: dict[str, date] = {}  # fund shares kept after a default during notice
+    resigned: list[str] = []  # members whose fund shares and collateral were returned
     portings: dict[str, Porting] = {}  # by the account that is to close
     suspended_days: list[date] = []  # C12
     moved_on: dict[str, date] = {}  # C18: the trade date of each leg in `DayState.given_up`

@@ -21,7 +21,7 @@ class RiskModel(NamedTuple):
 
 
 def _fund_share_and_collateral(clearing: ClearingState, account: str) -> Cents:
-    """C28"""
+    """C28: an account's cover is its fund share plus the value of its collateral."""
     return clearing.fund_share_of(account) + collateral_value(clearing, account)
 
 

@@ -28,11 +28,11 @@ class Position(Struct, array_like=True, omit_defaults=True, gc=False):
     value: Cents = 0
     final: bool = False
     participant: str = ""  # C43: who settles it, if not its member
-    depot: str = ""  # C46: the securities account, once named
+    securities_account: str = ""  # C46: empty until it is named
     reserved: int = 0  # of a sale
-    in_cycle: bool = False  # a cycle has started on it, so its naming stands
+    in_cycle: bool = False  # a cycle has started on it, so its account cannot change
     fees: Cents = 0  # C41: shown in the gross amount, and never settled by the house
-    recalled: bool = False  # C44: taken back from an operator, so not handed to one unasked
+    recalled: bool = False  # C44: taken back, so not allocated to a participant by default
 
     @property
     def settler(self) -> str:

@@ -29,7 +29,7 @@ class Positions:
         self._provisional: dict[Key, Position] = {}
         self._obligations: Tracked[ObligationKey, int] = Tracked()
         self._exposures: dict[str, dict[tuple[date, str], Exposure]] = {}
-        # Changes that the two sums have not had yet. Many trades can add to one position.
+        # Changes not yet in the obligations and exposures. Many trades can add to one position.
         self._unsummed: dict[int, tuple[Position, int, Cents]] = {}
         for position in state.open:
             self._index(position)
@@ -80,7 +80,7 @@ class Positions:
             self._close(position)
 
     def split(self, position: Position, quantity: int, value: Cents, **changes: object) -> Position:
-        """Move unblocked quantity to a new, final position that differs by `changes`."""
+        """Move unreserved quantity to a new, final position that differs by `changes`."""
         self._last_id += 1
         fresh = {"id": self._last_id, "quantity": 0, "value": 0, "reserved": 0, "final": True}
         fresh["fees"] = fees = position.fees * quantity // position.quantity
@@ -104,7 +104,7 @@ class Positions:
 
     @contextmanager
     def supposing(self, leg: Position) -> Iterator[None]:
-        """C19: for a moment, its account's exposures count a leg that is not booked."""
+        """C19: inside the `with`, the account's exposures include a leg that is not booked."""
         self._catch_up()
         self._expose(leg, leg.quantity * leg.side, leg.value * leg.side)
         try:
@@ -113,7 +113,7 @@ class Positions:
             self._expose(leg, -leg.quantity * leg.side, -leg.value * leg.side)
 
     def finalise(self, settling_by: date = date.max) -> int:
-        """C20. Returns how many positions became final."""
+        """C20: make provisional positions final, and return how many there were."""
         done = [each for each in self._provisional.values() if each.settles <= settling_by]
         for position in done:
             del self._provisional[position.key]

@@ -27,7 +27,7 @@ class Prices(Struct):
         self.traded.pop(close.symbol, None)
 
     def close(self, instrument: Instrument, on: date = date.max) -> tuple[date, Price]:
-        """The latest up to a day. Before any, the instrument's reference price."""
+        """The latest close up to a day, and its date. With no close, the reference price."""
         history = self.closes.get(instrument.symbol, {})
         earlier = ((day, price) for day, price in reversed(history.items()) if day <= on)
         return next(earlier, next(iter(history.items()), (date.min, instrument.reference_price)))

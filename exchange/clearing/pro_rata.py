@@ -19,7 +19,10 @@ def pro_rata(amount: Cents, weights: Mapping[str, int]) -> dict[str, Cents]:
 def pro_rata_capped(
     amount: Cents, weights: Mapping[str, int], caps: Mapping[str, Cents]
 ) -> dict[str, Cents]:
-    """C72: what one cannot bear is spread over the others. The sum may fall short of `amount`."""
+    """C72: divide an amount, spreading what exceeds one cap over the others.
+
+    If every cap is reached, the sum is less than `amount`.
+    """
     parts = dict.fromkeys(weights, 0)
     while amount and (able := {n: w for n, w in weights.items() if w and parts[n] < caps[n]}):
         for name, part in pro_rata(amount, able).items():

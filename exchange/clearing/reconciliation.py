@@ -1,4 +1,4 @@
-"""Comparing the day that the house has with the day that the exchange had (C17)."""
+"""Comparing the house's totals for a day with the exchange's (C17)."""
 
 from exchange.base.units import show_money
 from exchange.clearing.capture_state import Totals

@@ -68,11 +68,11 @@ class ClearingState:
         )
 
     def changed(self) -> None:
-        """So that the exchange takes the limits and blocks again, and the store the tables."""
+        """Note a change, so that trading rereads limits and blocks, and the store its tables."""
         self.revision += 1
 
     def forget_changes(self) -> None:
-        """After a replay, whose results the store has already."""
+        """Drop pending changes after a replay, whose results the store already has."""
         self.positions.obligations.take_changes()
         self.positions.touched, self.ledger.touched, self.ledger.entries = set(), set(), []
         self.touched_holdings = set()
@@ -80,13 +80,13 @@ class ClearingState:
         self.stored_revision = self.revision
 
     def tell(self, member: str, text: str, *, regulator: bool = False) -> None:
-        """C63, C77, C78: a notice to a clearing member, or with none to the house alone."""
+        """C63, C77, C78: notify a clearing member, or only the house if `member` is empty."""
         self._last_notice += 1
         self.events.append(Noticed(self._last_notice, self.timeline.now, member, text, regulator))
         self.changed()
 
     def change_payment(self, payment: Payment, amount: Cents) -> None:
-        """Its member's obligations follow."""
+        """Add to a payment, and to its member's obligations."""
         payment.amount += amount
         self._oblige(payment, amount)
 

@@ -1,4 +1,4 @@
-"""What new reference data must not take away from the clearing house."""
+"""Refusing new reference data that removes something which the clearing house still needs."""
 
 from collections.abc import Collection, Iterator
 from typing import TypeAlias
@@ -15,7 +15,7 @@ _UNSETTLED = "it cannot be removed until its trades settle"
 
 
 def faults(clearing: ClearingState, setup: Setup, closing: Collection[str]) -> Iterator[Fault]:
-    """The accounts that are `closing` get their collateral back."""
+    """Each fault of `setup`. Accounts in `closing` may hold collateral, which is returned."""
     if (kept := clearing.rules.model) != setup.clearing.model:
         yield "clearing.model", f"these records were made with {kept}; use a new data folder"
     yield from _positions(clearing, setup)
@@ -40,18 +40,19 @@ def _positions(clearing: ClearingState, setup: Setup) -> Iterator[Fault]:
             ("accounts", each.account, old.structure.accounts, new.accounts),
             ("sub_accounts", each.sub_account, old.structure.sub_accounts, new.sub_accounts),
             ("operators", each.participant, old.structure.participants, new.participants),
-            ("investors", each.depot, old.structure.investors, new.investors),
+            ("investors", each.securities_account, old.structure.investors, new.investors),
             ("investors", each.investor, old.structure.investors, new.investors),
         ):
             if name in had and name not in has:
                 stays = name in setup.members
                 cause = "it must go on clearing until its trades settle" if stays else _UNSETTLED
                 yield _key(old, section, name), cause
-        sub, depot = new.sub_accounts.get(each.sub_account), new.investors.get(each.depot)
+        sub = new.sub_accounts.get(each.sub_account)
+        named = new.investors.get(each.securities_account)
         if sub and sub.account != each.account:
             yield f"sub_accounts.{sub.name}.account", "it cannot change until its trades settle"
-        if depot and depot.participant != old.structure.investors[depot.name].participant:
-            yield _key(old, "investors", depot.name), "it is named for a trade at its operator"
+        if named and named.participant != old.structure.investors[named.name].participant:
+            yield _key(old, "investors", named.name), "it is named for a trade at its operator"
 
 
 def _holdings(clearing: ClearingState, setup: Setup) -> Iterator[Fault]:
@@ -87,7 +88,7 @@ def _accounts(clearing: ClearingState, setup: Setup, closing: Collection[str]) -
 
 
 def _depository(clearing: ClearingState, setup: Setup) -> Iterator[Fault]:
-    """Where delivery is assumed, the depository's balances are nobody's, and simply go."""
+    """If delivery is assumed, the depository's balances are not real, and may be dropped."""
     old, new, real = clearing.structure, setup.structure, not clearing.rules.assume_delivery
     for name in old.participants:
         if name not in new.participants:
@@ -96,8 +97,8 @@ def _depository(clearing: ClearingState, setup: Setup) -> Iterator[Fault]:
                 yield key, "its cash account cannot be removed while it holds cash"
             if any(name in batch.tallies for batch in clearing.settlement.batches):
                 yield key, _UNSETTLED
-    depots = {name: ledger.securities(name) for name in old.investors} if real else {}
-    for name, place in depots.items():
+    securities_accounts = {name: ledger.securities(name) for name in old.investors} if real else {}
+    for name, place in securities_accounts.items():
         if name not in new.investors and clearing.ledger.holdings(place):
             yield (
                 _key(clearing.setup, "investors", name),
@@ -105,7 +106,7 @@ def _depository(clearing: ClearingState, setup: Setup) -> Iterator[Fault]:
             )
     for symbol in clearing.setup.instruments:
         if symbol not in setup.instruments:
-            for place in (*depots.values(), *map(ledger.collateral, old.accounts)):
+            for place in (*securities_accounts.values(), *map(ledger.collateral, old.accounts)):
                 if clearing.ledger.balance(place, symbol):
                     yield f"instruments.{symbol}", f"it cannot be removed while {place} holds it"
 

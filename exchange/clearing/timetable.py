@@ -35,7 +35,7 @@ def steps(clearing: ClearingState) -> list[tuple[time, Callable[[ClearingState],
 
 @lru_cache(maxsize=64)
 def _moment(calendar: Calendar, day: date, clock: time) -> Time:
-    """Every step looks at all the day's times, and a manual clock may cross a year at once."""
+    """Cached: every step reads all the day's times, and a manual clock may jump a year."""
     return calendar.at(day, clock)
 
 

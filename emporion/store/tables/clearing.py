@@ -50,7 +50,13 @@ def _position(each: Position) -> Row:
         *(each.id, each.trade_date, each.settles, each.member, each.account, each.sub_account),
         *(each.trading_member, each.investor, each.cl_ord_id, each.symbol),
         *("buy" if each.side is BUY else "sell", each.quantity, show_money(each.value)),
-        *(each.final, each.block_trade or None, each.settler, each.depot, each.reserved),
+        *(
+            each.final,
+            each.block_trade or None,
+            each.settler,
+            each.securities_account,
+            each.reserved,
+        ),
     )
 
 

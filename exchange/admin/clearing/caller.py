@@ -44,12 +44,12 @@ class Caller(NamedTuple):
         return account
 
     def accounts(self, name: str | None = None) -> list[Account]:
-        """The one that is named, or else all that the caller may see."""
+        """The named account or, with no name, every account that the caller may see."""
         known = self.clearing.structure.accounts.values()
         return [self.account(name)] if name else [a for a in known if self.may_act_for(a.member)]
 
-    def depot(self, name: str) -> Investor:
-        """C9: only its operator may use a securities account."""
+    def securities_account(self, name: str) -> Investor:
+        """C9: a securities account, which only its depository participant may use."""
         investor = self._known(self.clearing.structure.investors, name, "securities account")
         self._check_own(f"securities account {name}", investor.participant)
         return investor
@@ -60,14 +60,14 @@ class Caller(NamedTuple):
         return name
 
     def position(self, number: int) -> Position:
-        """Another member's position is as good as unknown."""
+        """Another member's position is refused in the same way as an unknown one."""
         position = self.clearing.positions.by_id.get(number)
         if position is None or not self.may_act_for(position.member, position.settler):
             raise Refusal(Reason.INVALID, f"there is no open position {number}")
         return position
 
     def amount(self, text: str, asset: str) -> int:
-        """Whole units of a security, or cents of anything else."""
+        """Read an amount: whole units for a security, cents for any other asset."""
         clearing = self.clearing
         money = asset in (clearing.currency, GUARANTEE, *dict(clearing.rules.exchange_rates))
         if not money and asset not in clearing.setup.instruments:

@@ -1,4 +1,4 @@
-"""Every clearing command. A clearing member may give any, and each checks what it may touch."""
+"""Every clearing command. Each one checks what the calling member may touch."""
 
 from exchange.admin.clearing import (
     accounts,

@@ -24,7 +24,7 @@ COMMANDS: CommandTable[Caller] = CommandTable()
 
 
 def _home(caller: Caller, account: Account, asset: str) -> str:
-    """Where the member keeps an asset that is not pledged."""
+    """The ledger account in which the member keeps an asset that is not pledged."""
     if asset == GUARANTEE:
         return ledger.OUTSIDE
     is_security = asset in caller.clearing.setup.instruments
@@ -37,7 +37,7 @@ def _home(caller: Caller, account: Account, asset: str) -> str:
     "house records what has arrived from outside",
 )
 def deposit(caller: Caller, name: str, text: str, asset: str = "") -> str:
-    """C30, C36: it counts at once."""
+    """C30, C36: collateral counts, and raises the limits, as soon as it is deposited."""
     clearing, account = caller.clearing, caller.account(name)
     asset = asset or clearing.currency
     amount = caller.amount(text, asset)
@@ -45,7 +45,7 @@ def deposit(caller: Caller, name: str, text: str, asset: str = "") -> str:
     source = ledger.OUTSIDE
     if caller.member and not clearing.rules.assume_delivery:
         if asset == GUARANTEE:
-            caller.check_house()  # C35: it comes from a bank, so the member's word is not enough
+            caller.check_house()  # C35: only the house can confirm a bank's guarantee
         caller.check_balance(source := _home(caller, account, asset), asset, amount)
     clearing.ledger.move(source, ledger.collateral(name), asset, amount, "collateral deposited")
     limits.refresh(clearing)
@@ -66,7 +66,7 @@ def withdraw(caller: Caller, name: str, text: str, asset: str = "") -> str:
     "move-collateral FROM TO AMOUNT [ASSET]", "Let a member's own collateral back another account"
 )
 def move_collateral(caller: Caller, name: str, to: str, text: str, asset: str = "") -> str:
-    """C37"""
+    """C37: a member's own collateral may back any of its accounts; a client's may not."""
     source, target = caller.account(name), caller.account(to)
     if source is target or source.member != target.member:
         raise Refusal(Reason.INVALID, f"{to} is not another account of {source.member}")
@@ -78,7 +78,7 @@ def move_collateral(caller: Caller, name: str, to: str, text: str, asset: str = 
 
 
 def _release(caller: Caller, account: Account, target: str, asset: str, amount: int) -> None:
-    """C40: the house gives back what it has borrowed, if that is needed."""
+    """Move collateral out. C40: the house first returns what it borrowed, if needed."""
     clearing, place = caller.clearing, ledger.collateral(account.name)
     there = clearing.ledger.balance(place, asset)
     if (held := there + clearing.ledger.balance(in_use(account.name), asset)) < amount:
@@ -90,20 +90,20 @@ def _release(caller: Caller, account: Account, target: str, asset: str, amount: 
 
 
 def check_release(caller: Caller, account: Account, asset: str, amount: int) -> None:
-    """C38"""
+    """C38: refuse to release collateral that covers margin or an allocated limit."""
     clearing, name = caller.clearing, account.name
     if account.member in clearing.defaults.members:
         raise Refusal(Reason.NOT_PERMITTED, f"{account.member} is in default")
     before = counted(clearing, name)
     after = [valued(clearing, asset, p.amount - amount) if p.asset == asset else p for p in before]
     left = value_of(clearing, after)
-    matcher = clearing.rules.general_member_collateral
+    minimum = clearing.rules.general_member_collateral
     if (
         account.is_main
         and clearing.structure.is_general(account.member)
-        and left < min(matcher, value_of(clearing, before))
+        and left < min(minimum, value_of(clearing, before))
     ):
-        raise Refusal(Reason.CREDIT_LIMIT, f"a general clearing member keeps {show_money(matcher)}")
+        raise Refusal(Reason.CREDIT_LIMIT, f"a general clearing member keeps {show_money(minimum)}")
     committed = 0
     for line, pair in clearing.structure.lines.items():
         if clearing.structure.account_of(pair.sub_account) is account:
@@ -126,7 +126,7 @@ def check_release(caller: Caller, account: Account, asset: str, amount: int) -> 
 
 @COMMANDS.command("collateral [ACCOUNT]", "Show what is pledged, and how it is valued", query=True)
 def collateral(caller: Caller, name: str | None = None) -> str:
-    """C36"""
+    """C36: show each pledge with its market value and haircut."""
     lines = [
         f"{account.name}: {caller.show(each.amount, each.asset)} worth "
         f"{show_money(each.market_value)}, less {show_part(each.haircut)}: {show_money(each.value)}"
@@ -140,7 +140,7 @@ def collateral(caller: Caller, name: str | None = None) -> str:
     "use-collateral ACCOUNT AMOUNT [ASSET]", "Borrow pledged cash or securities for the house"
 )
 def use_collateral(caller: Caller, name: str, text: str, asset: str = "") -> str:
-    """C40"""
+    """C40: the house may borrow pledged cash or securities, and must tell the member."""
     caller.check_house()
     clearing, member = caller.clearing, caller.account(name).member
     asset = asset or clearing.currency

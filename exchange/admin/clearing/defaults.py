@@ -32,7 +32,7 @@ def _default(caller: Caller, member: str) -> Default:
 def _to_cover(
     caller: Caller, member: str, symbol: str, lack: Lack, price: Price | None
 ) -> list[Fail]:
-    """C65: all of them, never a part."""
+    """C65: all of the member's overdue fails in a symbol. A cover is never partial."""
     check_running(caller)
     _default(caller, member)
     clearing, overdue = caller.clearing, procedure.past_deadline(caller.clearing, member)
@@ -119,7 +119,7 @@ def solvent(caller: Caller, member: str) -> str:
 
 @COMMANDS.command("return-assets ACCOUNT", "Give a defaulter's client its share and collateral")
 def return_assets(caller: Caller, name: str) -> str:
-    """C74"""
+    """C74: a defaulter's client gets back the rest of its fund share and collateral."""
     clearing, account = caller.clearing, caller.account(name)
     default = _default(caller, account.member)
     if account.beneficiary is not Beneficiary.CLIENT:

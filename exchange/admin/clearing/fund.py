@@ -43,7 +43,7 @@ def fund(caller: Caller, name: str | None = None) -> str:
 
 @COMMANDS.command("fund-size", "Work out the fund's size and each share now")
 def fund_size(caller: Caller) -> str:
-    """C54"""
+    """C54: recalculate the fund outside its regular period."""
     _check_model(caller, Model.MARGIN)
     upkeep.recalculate(caller.clearing, upkeep.recent_samples(caller.clearing))
     return fund(caller)
@@ -55,7 +55,7 @@ def fund_size(caller: Caller) -> str:
     days=values.whole(0, 250),
 )
 def fund_call(caller: Caller, text: str, days: int = 3) -> str:
-    """C54"""
+    """C54: the house may call extra contributions at any time."""
     caller.check_house()
     clearing = caller.clearing
     amount = caller.amount(text, clearing.currency)
@@ -71,7 +71,7 @@ def fund_call(caller: Caller, text: str, days: int = 3) -> str:
 
 @COMMANDS.command("fund-pay MEMBER", "Pay what a member owes the fund now, from its cash")
 def fund_pay(caller: Caller, member: str) -> str:
-    dues.settle(caller.clearing, early=caller.clearing_member(member))
+    dues.pay(caller.clearing, early=caller.clearing_member(member))
     limits.refresh(caller.clearing)
     declaration.review(caller.clearing)
     return fund(caller, member)
@@ -112,7 +112,7 @@ def fund_recover(caller: Caller, member: str) -> str:
 
 @COMMANDS.command("fund-leave MEMBER", "Return the share and guarantee of a member that leaves")
 def fund_leave(caller: Caller, member: str) -> str:
-    """G15"""
+    """G15: a leaving member with no debts gets back its fund share and guarantee."""
     _check_model(caller, Model.NET_VALUE)
     clearing, matcher = caller.clearing, caller.venue.matcher
     own = [each.name for each in clearing.structure.accounts_of(caller.clearing_member(member))]

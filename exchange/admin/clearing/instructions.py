@@ -63,7 +63,7 @@ def _read(caller: Caller, words: Sequence[str]) -> dict[str, Any]:
     if len(terms) < len(words):
         raise Refusal(Reason.INVALID, "a term is given twice")
     if "account" in terms:
-        terms["participant"] = caller.depot(terms["account"]).participant
+        terms["participant"] = caller.securities_account(terms["account"]).participant
     if "counterparty" in terms and terms["counterparty"] not in clearing.structure.participants:
         raise Refusal(Reason.INVALID, f"there is no operator {terms['counterparty']}")
     if "security" in terms:
@@ -79,7 +79,7 @@ def _symbol(caller: Caller, security: str) -> str:
 
 
 def _open(caller: Caller, number: int) -> Instruction:
-    """Another operator's instruction is as good as unknown."""
+    """An open instruction. Another participant's is refused in the same way as an unknown one."""
     found = caller.clearing.instructions.by_id.get(number)
     if found is None or not caller.may_act_for(found.participant):
         raise Refusal(Reason.INVALID, f"there is no instruction {number}")
@@ -164,9 +164,9 @@ def instructions(caller: Caller) -> str:
 )
 def fill_transit(caller: Caller, name: str, quantity: int, security: str) -> str:
     clearing, symbol = caller.clearing, _symbol(caller, security)
-    if not caller.depot(name).intermediary:
+    if not caller.securities_account(name).intermediary:
         raise Refusal(Reason.INVALID, f"{name} is not a transit account")
-    source = ledger.securities(caller.depot(own_account(clearing, name)).name)
+    source = ledger.securities(caller.securities_account(own_account(clearing, name)).name)
     caller.check_balance(source, symbol, quantity)
     clearing.ledger.move(
         source, ledger.securities(name), symbol, quantity, "transit account filled"

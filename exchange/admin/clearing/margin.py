@@ -32,7 +32,7 @@ def margin(caller: Caller, name: str | None = None) -> str:
 
 @COMMANDS.command("risk", "Work out margin now, with today's trades, and call for what is lacking")
 def risk(caller: Caller) -> str:
-    """C27"""
+    """C27: recalculate margin during trading, and call for missing cover."""
     caller.check_house()
     limits.run_intraday(caller.clearing)
     declaration.review(caller.clearing)
@@ -45,7 +45,7 @@ def risk(caller: Caller) -> str:
     rate=values.percent,
 )
 def extra_risk(caller: Caller, member: str, rate: Rate) -> str:
-    """C21"""
+    """C21: the house may raise the risk coefficients of one member."""
     caller.check_house()
     caller.clearing.risk.extra_risk[caller.clearing_member(member)] = rate
     return risk(caller)
@@ -82,7 +82,7 @@ def _read_allocation(word: str) -> Allocation:
     amount=values.or_word("rest", _read_allocation),
 )
 def give_limit(caller: Caller, sub_account: str, member: str, given: Allocation | None) -> str:
-    """C31"""
+    """C31: a clearing member divides its account's limit among its credit lines."""
     clearing, structure = caller.clearing, caller.clearing.structure
     if sub_account not in structure.sub_accounts:
         raise Refusal(Reason.INVALID, f"there is no sub-account {sub_account}")
@@ -97,7 +97,7 @@ def give_limit(caller: Caller, sub_account: str, member: str, given: Allocation 
     after = {name: each for name, each in {**before, line: given}.items() if each is not None}
     limit = limits.account_limit(clearing, account)
     was, total = (sum(limits.allocated(limit, lines, each).values()) for each in (before, after))
-    if total > max(limit, was):  # a cut stands even if the account's limit has fallen further
+    if total > max(limit, was):  # a reduction is allowed even while above the limit
         facts = f"{show_money(total)} would be given, above the limit {show_money(limit)}"
         raise Refusal(Reason.CREDIT_LIMIT, f"{facts} of {account}")
     check_limits(caller.venue, limits.allocate(limit, lines, after))
@@ -110,7 +110,7 @@ def give_limit(caller: Caller, sub_account: str, member: str, given: Allocation 
     "concentration [ACCOUNT]", "Show each account's part of this month's open positions", query=True
 )
 def concentrated(caller: Caller, name: str | None = None) -> str:
-    """C34"""
+    """C34: show each account's percentage of the open value of all accounts."""
     if caller.clearing.rules.concentration_limit is None:
         raise Refusal(Reason.NOT_PERMITTED, "clearing.concentration_limit is not set")
     parts = concentration.parts(caller.clearing)

@@ -102,22 +102,22 @@ def _port(caller: Caller, account: Account, porting: Porting) -> str:
     gone = clearing.structure.accounts_of(account.member) if account.is_main else [account]
     closing = [each.name for each in gone]
     document = _without(caller, closing)
-    if account.is_main:  # it goes on trading, and so do those it cleared, through the new member
+    if account.is_main:  # the member and its traders now clear through the new member
         members = document["members"] = dict(document["members"])
         for name, each in clearing.setup.members.items():
             if each.clearer == account.member:
                 kept = {key: v for key, v in members[name].items() if key not in OF_A_CLEARER}
                 members[name] = kept | {"clearer": porting.member}
     ported = max(clearing.fund_share_of(account.name), clearing.setup.fund.share_floor)  # C49
-    share = show_money(ported)
-    settings = {"member": porting.member, "share": share}
+    shown = show_money(ported)
+    settings = {"member": porting.member, "share": shown}
     if porting.holder:
         settings["holder"] = porting.holder
     document = with_settings(document, "accounts", porting.name, settings)
     changes.change(caller.venue, document, closing=closing)
     note_ported(clearing, porting.name, ported)
     text = (
-        f"{account.name} is ported to {porting.name} at {porting.member}, with a share of {share}"
+        f"{account.name} is ported to {porting.name} at {porting.member}, with a share of {shown}"
     )
     for member in (account.member, porting.member):
         clearing.tell(member, text)
@@ -140,7 +140,7 @@ def _without(caller: Caller, accounts: list[str]) -> dict[str, Any]:
 
 
 def _check_free(caller: Caller, name: str) -> None:
-    """An order's Account is routed by name, so an investor's code is taken too."""
+    """Orders name a sub-account or an investor in Account, so the two cannot share a name."""
     structure = caller.clearing.structure
     if name in structure.sub_accounts or name in structure.investors:
         raise Refusal(Reason.DUPLICATE_ID, f"the name {name} is taken")

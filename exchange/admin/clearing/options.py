@@ -37,9 +37,9 @@ def opt_out(caller: Caller, symbol: str, name: str, quantity: int, member: str =
     return _on_option(caller, Declaration(symbol, name, member, Intent.OPT_OUT, quantity))
 
 
-def _on_option(caller: Caller, wish: Declaration) -> str:
-    """D95"""
-    symbol, name, intent = wish.symbol, wish.holder, wish.intent
+def _on_option(caller: Caller, declaration: Declaration) -> str:
+    """D95: check and record a declaration to exercise an option, or to opt out."""
+    symbol, name, intent = declaration.symbol, declaration.holder, declaration.intent
     listing, today = caller.venue.matcher.listing(symbol), caller.clearing.timeline.today
     instrument = listing.instrument
     if instrument.type is not Kind.OPTION or instrument.life is None:
@@ -47,17 +47,17 @@ def _on_option(caller: Caller, wish: Declaration) -> str:
     if today < (expiry := instrument.life.expiry):
         raise Refusal(Reason.PHASE, f"{symbol} can be exercised only on {expiry}")
     _check_in_time(caller, instrument, expiry, instrument.rules.exercise_deadline)
-    if wish.quantity and listing.state.suspended:  # D87
+    if declaration.quantity and listing.state.suspended:  # D87
         raise Refusal(Reason.HALTED, f"{symbol} is suspended, so it will be paid in cash")
-    member, quantities = _position(caller, symbol, name, wish.member)
+    member, quantities = _position(caller, symbol, name, declaration.member)
     free = sum(max(each, 0) for each in quantities) - sum(
         each.quantity
         for each in _in_force(caller, symbol, name, member)
         if each.intent is not intent
     )
-    if wish.quantity > (free := max(free, 0)):
+    if declaration.quantity > (free := max(free, 0)):
         raise Refusal(Reason.QUANTITY, f"{name} has bought only {free} {symbol} to declare")
-    return _declare(caller, Declaration(symbol, name, member, intent, wish.quantity), intent)
+    return _declare(caller, Declaration(symbol, name, member, intent, declaration.quantity), intent)
 
 
 @COMMANDS.command(
@@ -66,7 +66,7 @@ def _on_option(caller: Caller, wish: Declaration) -> str:
     quantity=_count,
 )
 def deliver(caller: Caller, symbol: str, name: str, quantity: int, member: str = "") -> str:
-    """D93"""
+    """D93: a holder in the day-ahead market may choose physical delivery of a month."""
     instrument = caller.venue.matcher.listing(symbol).instrument
     if (last_day := physical.last_day(instrument)) is None:
         raise Refusal(Reason.INVALID, f"{symbol} is not a month's future")
@@ -77,8 +77,10 @@ def deliver(caller: Caller, symbol: str, name: str, quantity: int, member: str =
         raise Refusal(Reason.NOT_PERMITTED, f"{name} does not take part in the day-ahead market")
     if quantity > abs(net):
         raise Refusal(Reason.QUANTITY, f"{name} holds only {abs(net)} {symbol}")
-    wish = Declaration(symbol, name, member, Intent.TAKE if net > 0 else Intent.MAKE, quantity)
-    return _declare(caller, wish, Intent.TAKE, Intent.MAKE)
+    declaration = Declaration(
+        symbol, name, member, Intent.TAKE if net > 0 else Intent.MAKE, quantity
+    )
+    return _declare(caller, declaration, Intent.TAKE, Intent.MAKE)
 
 
 @COMMANDS.command("declarations", "Show the declarations of exercise and delivery", query=True)
@@ -96,7 +98,7 @@ def declarations(caller: Caller) -> str:
     days=values.whole(0, 250),
 )
 def cut_position(caller: Caller, name: str, product: str, most: int, days: int = 1) -> str:
-    """D72"""
+    """D72: the house may demand that a holder reduce a position by a deadline."""
     caller.check_house()
     clearing = caller.clearing
     if abs(net := oversight.exposure(clearing, name, product)) <= most:
@@ -110,7 +112,7 @@ def cut_position(caller: Caller, name: str, product: str, most: int, days: int =
 
 
 def _check_in_time(caller: Caller, instrument: Instrument, day: date, grace: Duration) -> None:
-    """Until `grace` after that day's close. A market with no timetable has until midnight."""
+    """Refuse later than `grace` after the day's close, or after midnight with no timetable."""
     matcher, timeline = caller.venue.matcher, caller.clearing.timeline
     market = matcher.markets[instrument.market]
     close = timetable.published_times(matcher, market).get(Phase.CLOSED)
@@ -141,15 +143,19 @@ def _in_force(caller: Caller, symbol: str, name: str, member: str) -> list[Decla
     ]
 
 
-def _declare(caller: Caller, wish: Declaration, *replaces: Intent) -> str:
+def _declare(caller: Caller, declaration: Declaration, *replaces: Intent) -> str:
     state = caller.clearing.exercise
-    for each in _in_force(caller, wish.symbol, wish.holder, wish.member):
+    for each in _in_force(caller, declaration.symbol, declaration.holder, declaration.member):
         if each.intent in replaces:
             state.declarations.remove(each)
-    if wish.quantity:
-        state.declarations.append(wish)
+    if declaration.quantity:
+        state.declarations.append(declaration)
     caller.clearing.changed()
-    return _show(wish) if wish.quantity else f"{wish.holder}: withdrawn for {wish.symbol}"
+    return (
+        _show(declaration)
+        if declaration.quantity
+        else f"{declaration.holder}: withdrawn for {declaration.symbol}"
+    )
 
 
 def _show(each: Declaration) -> str:

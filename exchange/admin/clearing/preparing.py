@@ -21,7 +21,7 @@ def _show(position: Position) -> str:
         position.investor and f"investor {position.investor}",
         position.fees and f"gross {show_money(position.gross)}",
         position.participant and f"operator {position.participant}",
-        position.depot and f"named {position.depot}",
+        position.securities_account and f"named {position.securities_account}",
         position.reserved and f"{position.reserved} blocked",
         position.block_trade and "block trade",
         not position.final and "provisional",
@@ -138,7 +138,7 @@ def take_back(caller: Caller, number: int) -> str:
 )
 def name_account(caller: Caller, number: int, investor: str) -> str:
     position = _as_settler(caller, number)
-    preparation.name_account(caller.clearing, position, caller.depot(investor))
+    preparation.name_account(caller.clearing, position, caller.securities_account(investor))
     return _show(position)
 
 

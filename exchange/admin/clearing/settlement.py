@@ -17,7 +17,7 @@ read_number = values.whole(1, 10**18)
 
 def _place(caller: Caller, holder: str, asset: str) -> str:
     if asset in caller.clearing.setup.instruments:
-        return ledger.securities(caller.depot(holder).name)
+        return ledger.securities(caller.securities_account(holder).name)
     return ledger.cash(caller.participant(holder))
 
 
@@ -52,7 +52,7 @@ def pay_out(caller: Caller, holder: str, text: str, asset: str = "") -> str:
 
 @COMMANDS.command("balances HOLDER", "Show an operator's or an investor's balances", query=True)
 def balances(caller: Caller, holder: str) -> str:
-    caller.depot(holder)
+    caller.securities_account(holder)
     places = {
         ledger.cash(holder): "",
         ledger.securities(holder): "",
@@ -107,7 +107,7 @@ def _block_trade(caller: Caller, trade: int) -> tuple[Position, Position]:
     trade=read_number,
 )
 def settle_block_trade(caller: Caller, trade: int) -> str:
-    """C58"""
+    """C58: a block trade may settle early, all or nothing, if both sides ask."""
     _check_not_paused(caller)
     clearing, (buy, sale) = caller.clearing, _block_trade(caller, trade)
     other = sale.member if caller.member == buy.member else buy.member
@@ -115,18 +115,21 @@ def settle_block_trade(caller: Caller, trade: int) -> str:
         clearing.settlement.early[trade] = caller.member
         clearing.tell(other, f"{caller.member} asks to settle block trade {trade} now")
         return f"block trade {trade} waits for {other}"
-    if not (clearing.rules.name_accounts or (buy.depot and sale.depot)):
+    if not (clearing.rules.name_accounts or (buy.securities_account and sale.securities_account)):
         raise Refusal(Reason.NOT_PERMITTED, "both sides must name a securities account first")
-    homes = [(p.settler, p.depot) if p.depot else naming.home_of(clearing, p) for p in (buy, sale)]
+    homes = [
+        (p.settler, p.securities_account) if p.securities_account else naming.home_of(clearing, p)
+        for p in (buy, sale)
+    ]
     if not clearing.rules.assume_delivery:
-        (payer, _), (_, depot) = homes
-        held = clearing.ledger.balance(ledger.securities(depot), sale.symbol)
+        (payer, _), (_, securities_account) = homes
+        held = clearing.ledger.balance(ledger.securities(securities_account), sale.symbol)
         if clearing.cash_of(payer) < buy.value or held < sale.quantity:  # balances are private
             lacking = "seller lacks securities" if held < sale.quantity else "buyer lacks cash"
             raise Refusal(Reason.QUANTITY, f"the {lacking} for block trade {trade}")
-    for position, (participant, depot) in zip((buy, sale), homes, strict=True):
+    for position, (participant, securities_account) in zip((buy, sale), homes, strict=True):
         position.participant = "" if participant == position.member else participant
-        naming.name(clearing, position, depot)
+        naming.name(clearing, position, securities_account)
     block_trades.settle_block_trade(clearing, buy, sale)
     clearing.changed()
     declaration.review(clearing)
@@ -135,7 +138,7 @@ def settle_block_trade(caller: Caller, trade: int) -> str:
 
 @COMMANDS.command("drop-block TRADE", "Give up a block trade that has failed", trade=read_number)
 def drop_block_trade(caller: Caller, trade: int) -> str:
-    """C58: nobody guarantees it, so it could otherwise stay open for ever."""
+    """C58: a block trade has no guarantee, so a failed one would stay open for ever."""
     caller.check_house()
     clearing, (buy, sale) = caller.clearing, _block_trade(caller, trade)
     if buy.settles >= clearing.timeline.today:

@@ -1,1 +1,1 @@
-"""Fails, blocking, cover trades and who bears the loss."""
+"""Settlement fails, blocked members, cover trades and who bears the loss."""

@@ -1,7 +1,7 @@
-"""The house makes good what a member has failed to do (C64-C70).
+"""Cover trades: the house performs what a member has failed to do (C64-C70).
 
-It takes the position over as its own, and trades the other way through a cover broker. That trade
-is made outside the venue's books, so its securities and cash come from and go to `outside`.
+The house takes the failed position over, and trades the other way through a cover broker. That
+trade is made outside the venue, so its securities and cash use the ledger account `outside`.
 """
 
 from collections import defaultdict
@@ -76,13 +76,13 @@ def _take_over(clearing: ClearingState, leg: Position, quantity: int) -> Positio
         "account": HOUSE,
         "sub_account": HOUSE,
         "participant": "",
-        "depot": HOUSE,
+        "securities_account": HOUSE,
     }
     return clearing.positions.split(leg, quantity, leg.value_of(quantity), **ours)
 
 
 def _offset(clearing: ClearingState, taken: list[Position]) -> None:
-    """What the house would deliver to itself is settled without moving."""
+    """Net the house's own buys against its own sales. No securities move for them."""
     buys, sales = [p for p in taken if p.side is BUY], [p for p in taken if p.side is not BUY]
     while buys and sales:
         buy, sale = buys[-1], sales[-1]
@@ -100,7 +100,7 @@ def _our_tally(clearing: ClearingState, leg: Position) -> Tally:
 
 
 def _keep(clearing: ClearingState, buy: Position, quantity: int) -> None:
-    """C68: the seller is paid now, and the house waits for trading to resume."""
+    """C68: take over a suspended security. The seller is paid now; the sell-out waits."""
     cost = _take_over(clearing, buy, quantity).value
     until = clearing.setup.calendar.after(
         clearing.timeline.today, clearing.setup.default.sell_out_days
@@ -113,12 +113,13 @@ def _keep(clearing: ClearingState, buy: Position, quantity: int) -> None:
 
 
 def sell_unsold(clearing: ClearingState) -> None:
-    """C68: what cannot be sold in time counts as zero. If it sells later, that is a recovery."""
+    """C68: sell the securities that the house took over, once they trade again.
+
+    A lot that is not sold in time counts as a total loss. A later sale is a recovery.
+    """
     for lot in list(clearing.defaults.unsold):
-        instrument, what = (
-            clearing.setup.instruments.get(lot.symbol),
-            f"{lot.quantity} {lot.symbol}",
-        )
+        instrument = clearing.setup.instruments.get(lot.symbol)
+        what = f"{lot.quantity} {lot.symbol}"
         if instrument and lot.symbol not in clearing.prices.suspended:
             price = clearing.prices.latest(instrument)
             proceeds = worth(instrument, price, lot.quantity)
@@ -156,7 +157,7 @@ def compensate(clearing: ClearingState, fail: Fail, price: Price | None = None) 
             unpaid = buy.value_of(part)
             owed = max(worth(instrument, price, part) - unpaid, 0)
             memo = f"compensation for {part} {sale.symbol}"
-            if buy.member == HOUSE:  # it has sold them on, so it pays its own buyer off
+            if buy.member == HOUSE:  # the house has resold them, so it pays its own buyer
                 clearing.ledger.move(ADVANCE, OUTSIDE, clearing.currency, unpaid + owed, memo)
             else:
                 clearing.ledger.move(
@@ -164,7 +165,7 @@ def compensate(clearing: ClearingState, fail: Fail, price: Price | None = None) 
                 )
             clearing.positions.change(buy, -part, -unpaid)
             quantity, loss, difference = quantity - part, loss + owed, difference + unpaid
-    # The cancelled buys may have been at other prices, and the house makes the batch whole.
+    # The cancelled buys may have had other prices than the sale; the house pays the difference.
     _our_tally(clearing, sale).bought += difference
     what = f"cash compensation for {fail.quantity} {sale.symbol}"
     bear(clearing, sale.member, sale.account, loss + difference, what)
@@ -182,7 +183,7 @@ def outcome(loss: Cents) -> str:
 
 
 def next_broker(clearing: ClearingState) -> str:
-    """C65: in turn, skipping blocked firms."""
+    """C65: cover brokers take turns. Those of a blocked clearing member are skipped."""
     members = clearing.setup.members
     listed = sorted(clearing.rules.cover_brokers or members)
     able = [

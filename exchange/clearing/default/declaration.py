@@ -1,4 +1,4 @@
-"""Declaring a default, charging for it, blocking the member and letting it back (C60-C63)."""
+"""Declaring a default, charging for it, and blocking and unblocking the member (C60-C63)."""
 
 from typing import Final
 
@@ -13,7 +13,7 @@ from exchange.clearing.risk import limits
 from exchange.clearing.risk.state import Call
 from exchange.clearing.state import ClearingState
 
-# C62: the amount owed, up to; and its charge.
+# C62: (highest amount owed, charge), in whole units of the currency.
 _CHARGES: Final = ((60_000, 300), (90_000, 600), (150_000, 900), (300_000, 1_800), (450_000, 3_300))
 _TOP_CHARGE: Final = 6_300
 _UNCURED_PERCENT: Final = 2
@@ -34,9 +34,10 @@ def declare(clearing: ClearingState, member: str, cause: str, *, block: bool) ->
 
 
 def note_fails(clearing: ClearingState) -> None:
-    """After the last cycle. The member has until the next opening to avoid a block.
+    """Declare a default for each fail that is left after the last cycle.
 
-    A buyer that was only kept waiting can become a fail days later, by spending its cash.
+    The member has until the next opening to avoid being blocked. A buyer that only waited for its
+    seller can fail days later, if it spends its cash.
     """
     today = clearing.timeline.today
     for batch, found in fails_by_batch(clearing):
@@ -63,7 +64,7 @@ def _by_member(found: list[Fail]) -> dict[str, Cents]:
 
 
 def before_opening(clearing: ClearingState) -> None:
-    """C29, C61, C62: charge yesterday's fails, and block whoever has not put things right."""
+    """C29, C61, C62: charge yesterday's fails, and block members that have not cured them."""
     today = clearing.timeline.today
     for member, default in clearing.defaults.members.items():
         for day in [day for day in default.uncharged if day < today]:
@@ -87,7 +88,7 @@ def block_overdue_calls(clearing: ClearingState, *, at_opening: bool) -> None:
 
 
 def _with_overdue_calls(clearing: ClearingState, at_opening: bool) -> list[str]:
-    """A member whose limits are all fixed in the venue file is called, but never blocked for it."""
+    """The members to block. One with only fixed limits gets calls, but is never blocked."""
     enforced = limits.lines_by_account(clearing)
     return [
         clearing.structure.accounts[account].member
@@ -108,7 +109,7 @@ def is_blocked(clearing: ClearingState, member: str) -> bool:
 
 
 def surcharge(clearing: ClearingState) -> None:
-    """C62: once, on whatever is still uncured at the self-cure deadline."""
+    """C62: charge once for whatever is still uncured at the self-cure deadline."""
     for batch, found in fails_by_batch(clearing):
         left = _by_member(found)
         for member, day in batch.failed.items():
@@ -160,7 +161,7 @@ def review(clearing: ClearingState) -> None:
 
 
 def _collect(clearing: ClearingState, member: str, default: Default) -> None:
-    """C72: recoveries go first to the shares that bore the loss."""
+    """Collect a defaulter's debt. C72: the fund shares that bore the loss are repaid first."""
     source, currency, owed = ledger.cash(member), clearing.currency, default.owed_to_shares
     if clearing.rules.assume_delivery and not default.insolvent:
         clearing.ledger.top_up(source, currency, default.debt, "assumed payment")

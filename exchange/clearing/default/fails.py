@@ -1,4 +1,4 @@
-"""Whose fault it is that something overdue has not settled (C60)."""
+"""Finding the member at fault when an overdue position has not settled (C60)."""
 
 from enum import StrEnum
 from typing import NamedTuple
@@ -31,19 +31,19 @@ class Fail(NamedTuple):
 
 
 def fails(clearing: ClearingState, member: str = "") -> list[Fail]:
-    """A leg that waits only for the other side is not a fail."""
+    """The fails of one member, or of all. A leg that only waits for the other side is no fail."""
     found = (fail for _, some in fails_by_batch(clearing) for fail in some)
     return [fail for fail in found if member in ("", fail.position.member)]
 
 
 def fails_by_batch(clearing: ClearingState) -> list[tuple[BatchState, list[Fail]]]:
     """Oldest first. Cash that an older batch needs does not count again for a newer one."""
-    spoken_for: dict[str, Cents] = {}
-    return [(batch, _fails_in(clearing, batch, spoken_for)) for batch in _overdue(clearing)]
+    committed: dict[str, Cents] = {}
+    return [(batch, _fails_in(clearing, batch, committed)) for batch in _overdue(clearing)]
 
 
 def spare_cash(clearing: ClearingState, participant: str) -> Cents:
-    """C60: what its overdue buys and variation margin do not need."""
+    """C60: the participant's cash, less what its overdue buys and variation margin need."""
     needed = -sum(
         a.payment.amount for a in clearing.derivatives.arrears if a.payment.member == participant
     )
@@ -63,7 +63,7 @@ def _overdue(clearing: ClearingState) -> list[BatchState]:
 
 
 def _fails_in(
-    clearing: ClearingState, batch: BatchState, spoken_for: dict[str, Cents]
+    clearing: ClearingState, batch: BatchState, committed: dict[str, Cents]
 ) -> list[Fail]:
     positions = open_in(clearing, batch)
     found = [
@@ -73,9 +73,9 @@ def _fails_in(
     ]
     for participant, totals in totals_by_participant(batch, positions).items():
         if participant != HOUSE:
-            cash = max(clearing.cash_of(participant) - spoken_for.get(participant, 0), 0)
+            cash = max(clearing.cash_of(participant) - committed.get(participant, 0), 0)
             found += [Fail(buy, Lack.CASH, part) for buy, part in unpaid_buys(totals, cash)]
-            spoken_for[participant] = spoken_for.get(participant, 0) + cash_needed(totals)
+            committed[participant] = committed.get(participant, 0) + cash_needed(totals)
     for buy, sale in block_trades.pairs(positions):
         if not block_trades.can_deliver(clearing, sale):
             found.append(Fail(sale, Lack.SECURITIES, sale.quantity))

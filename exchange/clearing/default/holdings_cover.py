@@ -1,7 +1,7 @@
 """Closing out a defaulter's futures and options (C70).
 
-The other side's holdings stand. A cover broker outside the venue takes the defaulter's over at the
-latest prices, and the house carries them for it.
+The other side's holdings do not change. A cover broker outside the venue takes over the defaulter's
+holdings at the latest prices, and the house carries them for that broker.
 """
 
 from exchange.base.units import show_price
@@ -15,7 +15,7 @@ _BROKER = Holder(HOUSE, HOUSE, HOUSE, "")
 
 
 def close_out_holdings(clearing: ClearingState, account: str) -> None:
-    """With its cash, overdue or not yet due, so that one sum goes through the waterfall."""
+    """Close out the holdings and all their unpaid cash, as one loss for the waterfall."""
     state, member = clearing.derivatives, clearing.structure.accounts[account].member
     for holding in [each for each in holdings.every(clearing) if each.holder.account == account]:
         _hand_over(clearing, holding)

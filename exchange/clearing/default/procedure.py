@@ -43,7 +43,7 @@ def at_self_cure_deadline(clearing: ClearingState) -> None:
 
 
 def _unpaid_past_deadline(clearing: ClearingState) -> list[str]:
-    """The accounts whose variation margin or premiums the house will wait for no longer."""
+    """The accounts whose variation margin or premiums are unpaid past the deadline."""
     insolvent = [name for name, each in clearing.defaults.members.items() if each.insolvent]
     late = (
         a for a in clearing.derivatives.arrears if a.past_deadline or a.payment.member in insolvent
@@ -52,7 +52,10 @@ def _unpaid_past_deadline(clearing: ClearingState) -> list[str]:
 
 
 def close_out(clearing: ClearingState, account: str) -> None:
-    """C70: all its positions, due or not. A sale that a cycle holds securities for settles."""
+    """C70: cover all of an account's positions, due or not.
+
+    Securities that a cycle has already reserved for a sale are still delivered.
+    """
     close_out_holdings(clearing, account)
     positions = [p for p in clearing.positions if p.account == account and not p.block_trade]
     for position in positions:
@@ -69,7 +72,7 @@ def close_out(clearing: ClearingState, account: str) -> None:
 
 
 def _cover(clearing: ClearingState, find: Callable[[], list[Fail]]) -> None:
-    """At the latest prices. Compensation comes first, because it cancels buys too."""
+    """Cover fails at the latest prices. Compensation comes first, as it also cancels buys."""
     for fail in find():
         if fail.lack is Lack.SECURITIES and fail.position.symbol in clearing.prices.suspended:
             compensate(clearing, fail)

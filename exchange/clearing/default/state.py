@@ -8,17 +8,17 @@ from exchange.base.units import Cents
 
 
 class Default(Struct):
-    """It lasts until no cause is left and everything has been paid."""
+    """A member's default. It ends when no cause is left and everything has been paid."""
 
     since: date
     blocked: bool = False
     insolvent: bool = False
-    sanction: str = ""  # C75: one that blocks it until it is lifted
-    # C62: the value that failed, by the day on which it did, until its charge has been made.
+    sanction: str = ""  # C75: a sanction that blocks the member until it is lifted
+    # C62: the failed value that has had no late charge yet, by the day of the fail.
     uncharged: dict[date, Cents] = {}
     charges: Cents = 0  # unpaid
     losses: dict[str, Cents] = {}  # by account, not yet through the waterfall; negative is a gain
-    owed_to_shares: dict[str, Cents] = {}  # C72: what other accounts' shares paid for it
+    owed_to_shares: dict[str, Cents] = {}  # C72: what other accounts' fund shares paid
     uncovered: Cents = 0
 
     @property

@@ -20,7 +20,7 @@ def absorb_losses(clearing: ClearingState, member: str) -> None:
     }
     if not (pool := _bear_alone(clearing, member)):
         return
-    # Another defaulter's share answers for its own loss before it helps with this one.
+    # Another defaulter's fund share pays its own member's loss before any of this loss.
     for name, other in clearing.defaults.members.items():
         if other.losses and (rest := _bear_alone(clearing, name)):
             other.losses = {name: rest}
@@ -40,14 +40,14 @@ def _own_accounts(clearing: ClearingState, member: str) -> list[str]:
 
 
 def _bear_alone(clearing: ClearingState, member: str) -> Cents:
-    """Steps 1 to 4. Returns the loss that is left."""
+    """C71, steps 1 to 4: use the defaulter's collateral and fund shares. Returns the rest."""
     default, own = clearing.defaults.members[member], _own_accounts(clearing, member)
     losses, default.losses = default.losses, {}
     pool = 0
     for account, loss in losses.items():
         if account in own or account not in clearing.structure.accounts:
             pool += loss
-        elif loss < 0:  # a client's gain is the client's
+        elif loss < 0:  # a client's gain is never pooled
             _return(clearing, ledger.collateral(account), -loss, member)
         else:  # steps 1 and 2
             loss -= use_collateral(clearing, account, loss, member)
@@ -62,7 +62,7 @@ def _bear_alone(clearing: ClearingState, member: str) -> Cents:
 
 
 def _return(clearing: ClearingState, target: str, amount: Cents, member: str) -> None:
-    """C66"""
+    """C66: pay out a surplus that the cover trades left."""
     clearing.ledger.move(
         ADVANCE, target, clearing.currency, amount, f"surplus from {member}'s default"
     )
@@ -73,7 +73,7 @@ def use_fund_share(clearing: ClearingState, account: str, needed: Cents, default
 
 
 def use_collateral(clearing: ClearingState, account: str, needed: Cents, defaulter: str) -> Cents:
-    """C73: sell no more than is needed, in the set order. Any change stays as cash collateral."""
+    """C73: sell no more than is needed, in the set order. Excess proceeds stay as collateral."""
     place, currency = ledger.collateral(account), clearing.currency
     raised = 0
     order = clearing.rules.liquidation_order

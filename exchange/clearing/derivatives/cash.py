@@ -12,7 +12,10 @@ from exchange.clearing.state import ClearingState
 
 
 def settle(clearing: ClearingState, *, last: bool) -> None:
-    """A day's cash moves all at once. In the last cycle, the house pays for whoever cannot."""
+    """Settle each trade day's cash for all members at once, or not at all.
+
+    In the last cycle, the house pays for any member that cannot.
+    """
     payments = clearing.derivatives.payments
     days: dict[date, dict[str, list[Payment]]] = defaultdict(lambda: defaultdict(list))
     for each in payments.values():
@@ -29,7 +32,7 @@ def settle(clearing: ClearingState, *, last: bool) -> None:
 
 
 def collect_arrears(clearing: ClearingState) -> None:
-    """Oldest first, from whatever cash the member has."""
+    """Collect arrears, oldest first, from whatever cash the member has."""
     state = clearing.derivatives
     for payment in (each.payment for each in state.arrears):
         if paid := min(-payment.amount, clearing.cash_of(payment.member)):
@@ -49,7 +52,7 @@ def _lacks(clearing: ClearingState, member: str, owed: Cents) -> Cents:
 
 
 def _pay(clearing: ClearingState, member: str, payments: list[Payment], memo: str) -> None:
-    """What the house has closed out is a cover broker's, outside the venue."""
+    """Move one member's net cash. For holdings that were closed out, a cover broker pays."""
     place, currency = OUTSIDE if member == HOUSE else ledger.cash(member), clearing.currency
     owed = -sum(each.amount for each in payments)
     lacking = _lacks(clearing, member, owed)

@@ -34,7 +34,7 @@ class Hours(Struct):
 
 
 class Load(Struct):
-    """A file that is arriving in parts. None of it counts until all of it has."""
+    """A price file that is arriving in parts. Its prices count only once all have arrived."""
 
     name: str
     began: date

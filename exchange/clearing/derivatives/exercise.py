@@ -13,7 +13,7 @@ from exchange.clearing.state import ClearingState
 from exchange.products.futures import Option, Right
 from exchange.refdata.setup import Instrument
 
-MOST_DRAWS: Final = 10_000  # for one series, so that no quantity can hold the venue up
+MOST_DRAWS: Final = 10_000  # for one series, so that a huge quantity cannot stall the venue
 
 
 def expire_option(
@@ -34,9 +34,9 @@ def expire_option(
     taken: dict[str, int] = {}  # by holder's key, signed as its holding is
     for (name, member), held in people.items():
         long = sum(max(each.quantity, 0) for each in held)
-        wishes = {} if suspended else declared.get((name, member), {})
-        left = long - wishes.get(Intent.OPT_OUT, 0) if in_the_money else 0  # D96
-        left = max(left, wishes.get(Intent.EXERCISE, 0))
+        intents = {} if suspended else declared.get((name, member), {})
+        left = long - intents.get(Intent.OPT_OUT, 0) if in_the_money else 0  # D96
+        left = max(left, intents.get(Intent.EXERCISE, 0))
         for each in held:
             taken[each.holder.key] = part = min(left, max(each.quantity, 0))
             left -= part
@@ -52,7 +52,9 @@ def expire_option(
         for each in held:
             part = taken[each.holder.key]
             if part and future:
-                hedge = direction * sorted((0, each.hedge, part))[1]  # as far as both go
+                hedge = (
+                    direction * sorted((0, each.hedge, part))[1]
+                )  # the exercised part of the hedge
                 quantity = direction * part
                 holdings.open_at(
                     clearing, each.holder, future.symbol, quantity, terms.strike, hedge=hedge
@@ -69,16 +71,16 @@ def expire_option(
 def assign(timeline: Timeline, shorts: list[int], exercised: int) -> list[int]:
     """D97: how many of each seller's contracts are drawn. Each contract is as likely as the next.
 
-    All but the last MOST_DRAWS are shared out in proportion.
+    All but the last MOST_DRAWS are assigned in proportion.
     """
     total = sum(shorts)
     if exercised >= total:
         return shorts
-    shared = max(exercised - MOST_DRAWS, 0)
-    assigned = [short * shared // total for short in shorts]
+    proportional = max(exercised - MOST_DRAWS, 0)
+    assigned = [short * proportional // total for short in shorts]
     ends = list(accumulate(short - part for short, part in zip(shorts, assigned, strict=True)))
     drawn: set[int] = set()
-    # Floyd's way to draw without putting back, which needs no list of the contracts.
+    # Floyd's algorithm samples without replacement, and needs no list of the contracts.
     for last in range(ends[-1] - exercised + sum(assigned), ends[-1]):
         contract = timeline.draw(last + 1)
         drawn.add(last if contract in drawn else contract)
@@ -90,7 +92,7 @@ def assign(timeline: Timeline, shorts: list[int], exercised: int) -> list[int]:
 def _underlying(
     clearing: ClearingState, instrument: Instrument, terms: Option
 ) -> Instrument | None:
-    """None if there is no longer a future to open, and then the gain is paid in cash."""
+    """The option's future. None if it is unlisted or expired; the gain is then paid in cash."""
     symbol = clearing.setup.futures.get((instrument.market, terms.load, terms.delivery))
     if symbol is None or symbol in clearing.derivatives.expired:
         return None

@@ -1,4 +1,4 @@
-"""What holders have declared, and what the watch on their positions remembers."""
+"""Declarations of exercise and delivery, and the state of position limits and reports."""
 
 from datetime import date
 from enum import StrEnum
@@ -24,7 +24,7 @@ class Declaration(Struct, frozen=True, array_like=True):
 
 
 class Demand(Struct, frozen=True, array_like=True):
-    """D72: to cut a position in a product."""
+    """D72: a demand that a holder reduce its position in a product."""
 
     holder: str
     product: str
@@ -42,7 +42,7 @@ class Exercised(NamedTuple):
 
 
 class Delivery(NamedTuple):
-    """D93: as it is passed on to the day-ahead market."""
+    """D93: a physical delivery, as it is passed on to the day-ahead market."""
 
     day: date
     symbol: str
@@ -56,7 +56,7 @@ class Delivery(NamedTuple):
 
 
 class DailyLine(NamedTuple):
-    """D73: net contracts. A long position is positive."""
+    """D73: a line of the daily position report, in net contracts. Long is positive."""
 
     day: date
     symbol: str
@@ -70,7 +70,7 @@ class DailyLine(NamedTuple):
 
 
 class WeeklyLine(NamedTuple):
-    """D73: in contracts."""
+    """D73: a line of the weekly position report, in contracts."""
 
     day: date
     product: str
@@ -90,7 +90,7 @@ Record: TypeAlias = Exercised | Delivery | DailyLine | WeeklyLine
 
 class ExerciseState(Struct, dict=True):
     declarations: list[Declaration] = []
-    over_limit: list[tuple[str, str]] = []  # D72: each holder and product with an alert standing
+    over_limit: list[tuple[str, str]] = []  # D72: each holder and product with an open alert
     demands: list[Demand] = []
     last_week: list[WeeklyLine] = []  # D73: each product's latest public report
 
@@ -105,5 +105,5 @@ class ExerciseState(Struct, dict=True):
 
     @cached_property
     def unstored(self) -> list[Record]:
-        """History on its way to the store. It is not a field, so no snapshot holds it."""
+        """Records that the store has not taken yet. Not a field, so no snapshot holds them."""
         return []

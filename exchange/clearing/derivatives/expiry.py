@@ -13,7 +13,7 @@ from exchange.refdata.setup import Instrument
 
 
 def note_suspension(clearing: ClearingState, close: ClosingPrice) -> None:
-    """D87. Call it before the closing price is recorded."""
+    """D87: keep the last price before a suspension. Call before the close is recorded."""
     kept = clearing.derivatives.before_suspension
     if close.suspended:
         instrument = clearing.setup.instruments[close.symbol]
@@ -23,7 +23,7 @@ def note_suspension(clearing: ClearingState, close: ClosingPrice) -> None:
 
 
 def on_price(clearing: ClearingState, close: ClosingPrice) -> None:
-    """Mark the series, and settle each future that was waiting for no more than this price."""
+    """Mark the series, and expire each future that was waiting only for this price."""
     state, today = clearing.derivatives, clearing.timeline.today
     state.marked_on[close.symbol] = close.day
     trades.catch_up(clearing, close.symbol)
@@ -37,7 +37,7 @@ def on_price(clearing: ClearingState, close: ClosingPrice) -> None:
 
 
 def settle_delivered(clearing: ClearingState, market: str | None = None) -> None:
-    """A future that stopped trading before its expiry day has no close of its own to wait for."""
+    """Settle the futures that stopped trading before expiry, and so get no close today."""
     for each in _due(clearing):
         stopped = each.life is not None and each.life.last_trading_day < clearing.timeline.today
         in_cash = isinstance(each.terms, Future) and not each.terms.children
@@ -46,7 +46,7 @@ def settle_delivered(clearing: ClearingState, market: str | None = None) -> None
 
 
 def end_day(clearing: ClearingState) -> None:
-    """Whether or not the market opened. Options go first, as they open futures."""
+    """Expire what is due, even if the market never opened. Options go first: they open futures."""
     state, instruments = clearing.derivatives, clearing.setup.instruments
     for each in _due(clearing):
         if isinstance(each.terms, Option):
@@ -93,7 +93,7 @@ def forget_unlisted(clearing: ClearingState) -> None:
 
 
 def _register_deliveries(clearing: ClearingState) -> None:
-    """D93"""
+    """D93: register the declared physical deliveries whose deadline has come."""
     for symbol in dict.fromkeys(each.symbol for each in clearing.exercise.declarations):
         instrument = clearing.setup.instruments.get(symbol)
         if instrument and (physical.last_day(instrument) or date.max) <= clearing.timeline.today:
@@ -116,7 +116,7 @@ def _underlying(clearing: ClearingState, option: Instrument) -> str | None:
 
 
 def _children(clearing: ClearingState, future: Instrument) -> list[str]:
-    """None unless all are there to take its hours over. It then settles in cash."""
+    """The series that a future cascades into. Empty if any is missing: it settles in cash."""
     terms = future.terms
     assert isinstance(terms, Future)
     found = [clearing.setup.futures.get((future.market, terms.load, p)) for p in terms.children]
@@ -156,7 +156,7 @@ def _missing(clearing: ClearingState, future: Instrument) -> str:
 
 
 def _settle(clearing: ClearingState, future: Instrument, price: Price, children: list[str]) -> None:
-    """D92: the shorter series open at the final price, and are marked to their own."""
+    """Close a future. D92: its shorter series open at its final price, and are then marked."""
     holdings.mark(clearing, future, price)
     outcome = f"cascades into {', '.join(children)}" if children else "settles in cash"
     if future.symbol in clearing.derivatives.holdings:

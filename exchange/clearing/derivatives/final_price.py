@@ -10,7 +10,7 @@ from exchange.refdata.setup import Instrument
 
 
 def final_price(clearing: ClearingState, instrument: Instrument) -> Price | None:
-    """None while day-ahead hours are missing."""
+    """The future's final price, or None while day-ahead hours are missing."""
     terms = instrument.terms
     if (chosen := clearing.day_ahead.finals.get(instrument.symbol)) is not None:
         return chosen
@@ -33,11 +33,9 @@ def missing_hours(clearing: ClearingState, terms: Future) -> list[Time]:
 
 def forget_unneeded(clearing: ClearingState) -> None:
     """Keep this month's prices, and those of each future that has still to settle in cash."""
-    state, today, instruments = (
-        clearing.day_ahead,
-        clearing.timeline.today,
-        clearing.setup.instruments,
-    )
+    state = clearing.day_ahead
+    today = clearing.timeline.today
+    instruments = clearing.setup.instruments
     state.finals = {symbol: p for symbol, p in state.finals.items() if symbol in instruments}
     if state.load and state.load.began < today:
         state.load = None

@@ -1,4 +1,4 @@
-"""Opening and closing holdings, and owing the cash that they bring (D60, D90, D94)."""
+"""Opening and closing holdings, and booking the payments that they cause (D60, D90, D94)."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from exchange.refdata.setup import Instrument
 
 
 def every(clearing: ClearingState) -> Iterator[Holding]:
-    """With those that are flat, but have a gain or a loss still to be marked."""
+    """All holdings, including flat ones that still have a gain or a loss to be marked."""
     for series in clearing.derivatives.holdings.values():
         yield from series.values()
 
@@ -35,7 +35,7 @@ def net_positions(clearing: ClearingState, trading_member: str) -> dict[str, int
 
 
 def is_involved(clearing: ClearingState, name: str) -> bool:
-    """Whether an account, or any of a clearing member's, has holdings or their cash open."""
+    """Whether an account or a clearing member has holdings, or unsettled cash from them."""
     state = clearing.derivatives
     cash = (*state.payments.values(), *(each.payment for each in state.arrears))
     holders = (each.holder for each in every(clearing))
@@ -58,7 +58,7 @@ def open_at(
     *,
     hedge: int = 0,
 ) -> None:
-    """Add futures, which the next mark takes from `price`. `hedge` is a part of `quantity`."""
+    """Add futures at `price`, from which the next mark starts. `hedge` is part of `quantity`."""
     cost = value_of(clearing.setup.instruments[symbol], price, quantity)
     change(clearing, holder, symbol, quantity, hedge, cost)
 
@@ -86,7 +86,7 @@ def change(
 
 
 def remove(clearing: ClearingState, holding: Holding) -> None:
-    """Mark a future first, or what it has gained since the last mark is lost."""
+    """Remove a holding. Mark a future first, or its gain since the last mark is lost."""
     change(
         clearing, holding.holder, holding.symbol, -holding.quantity, -holding.hedge, -holding.cost
     )
@@ -95,14 +95,12 @@ def remove(clearing: ClearingState, holding: Holding) -> None:
 def owe(
     clearing: ClearingState, holder: Holder, amount: Cents, like: Payment | None = None
 ) -> None:
-    """The holder receives this on the next business day, or on the dates of another payment.
+    """Book a payment to the holder, due on the next business day or on the dates of `like`.
 
-    The caller sees that the day's amounts add up to nothing.
+    The caller must make sure that the day's amounts add up to zero.
     """
-    day, payments = (
-        like.trade_date if like else clearing.timeline.today,
-        clearing.derivatives.payments,
-    )
+    day = like.trade_date if like else clearing.timeline.today
+    payments = clearing.derivatives.payments
     key = f"{day} {holder.member} {holder.account}"
     if (payment := payments.get(key)) is None:
         due = like.settles if like else dating.next_day(clearing, day)
@@ -113,7 +111,7 @@ def owe(
 
 
 def mark(clearing: ClearingState, instrument: Instrument, price: Price) -> None:
-    """D90: each holding counts as reopened at the price, so a second mark pays the difference."""
+    """D90: pay variation margin to `price`. A later mark pays only the change from it."""
     if instrument.type is Kind.FUTURE:
         for each in in_series(clearing, instrument.symbol):
             if gain := value_of(instrument, price, each.quantity) - each.cost:

@@ -1,4 +1,4 @@
-"""The margin on open futures and options. The rulebook leaves it open, so all of it is ours."""
+"""Initial margin on futures and options. The rulebook gives no method, so this one is ours."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -26,7 +26,7 @@ def initial_margin(
 
 
 def _of_series(clearing: ClearingState, instrument: Instrument, quantity: int, live: bool) -> Cents:
-    """A short option counts as its future, with the cost of buying it back."""
+    """A short option is margined as its future, plus the cost of buying the option back."""
     price, buy_back = _price(clearing, instrument, live), 0
     if isinstance(terms := instrument.terms, Option):
         if quantity >= 0:

@@ -33,7 +33,7 @@ def after_trade(clearing: ClearingState, trade: TradeRecord) -> None:
 
 
 def end_day(clearing: ClearingState) -> None:
-    """After the day's expiries, which move positions as trades do."""
+    """Check limits and write reports. Call after the day's expiries, which change positions."""
     lines = list(_daily(clearing))
     clearing.exercise.unstored.extend(lines)
     _check_all(clearing, lines)
@@ -59,7 +59,7 @@ def holdings_of(clearing: ClearingState, name: str, product: str) -> Iterator[Ho
 
 
 def tell_about(clearing: ClearingState, name: str, product: str, text: str) -> None:
-    """The house and the regulator hear of it, and so does each member that clears the holder."""
+    """Notify the house, the regulator and each member that clears the holder."""
     clearing.tell("", text, regulator=True)
     for member in sorted({each.holder.member for each in holdings_of(clearing, name, product)}):
         if member in clearing.setup.members:
@@ -67,14 +67,14 @@ def tell_about(clearing: ClearingState, name: str, product: str, text: str) -> N
 
 
 def _energy(instrument: Instrument, quantity: int) -> int:
-    """An option counts in full, on the side to which its exercise would lead."""
+    """A position in MWh. An option counts in full, on the side that its exercise would open."""
     terms = instrument.terms
     is_put = isinstance(terms, Option) and terms.right is Right.PUT
     return (-quantity if is_put else quantity) * terms.size // ONE
 
 
 def _check(clearing: ClearingState, name: str, product: str, net: int, limit: int | None) -> None:
-    """One alert as a position passes the limit, and one word when it is back."""
+    """Notify once when a position passes the limit, and once when it is back within it."""
     alerts, key = clearing.exercise.over_limit, (name, product)
     if (over := limit is not None and abs(net) > limit) == (key in alerts):
         return
@@ -123,7 +123,7 @@ def _daily(clearing: ClearingState) -> Iterator[DailyLine]:
 
 
 def _publish(clearing: ClearingState, product: str, lines: list[DailyLine]) -> None:
-    """D73: due only when both the holders and the open contracts exceed the threshold."""
+    """D73: the weekly report, due only if both holders and open contracts exceed the threshold."""
     state, threshold = clearing.exercise, clearing.structure.weekly_report
     interest = sum(holdings.open_interest(clearing, symbol) for symbol in {e.symbol for e in lines})
     if len({line.holder for line in lines}) <= threshold.holders or interest <= threshold.contracts:

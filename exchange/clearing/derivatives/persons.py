@@ -8,7 +8,7 @@ from exchange.refdata.members import Category
 
 
 def name_of(clearing: ClearingState, holder: Holder) -> str:
-    """A declared investor is one person at every member. Any other code is its member's alone."""
+    """A declared investor is one person at every member; any other code is MEMBER/CODE."""
     member, code = holder.trading_member, holder.investor
     if not code or code == member:
         return member
@@ -24,7 +24,7 @@ def declared(clearing: ClearingState, name: str) -> Investor | None:
 
 
 def category_of(clearing: ClearingState, holder: Holder) -> Category:
-    """A code that the venue file does not declare counts as its member does."""
+    """An investor code that the venue file does not declare has its member's category."""
     investor = declared(clearing, name_of(clearing, holder)) or declared(
         clearing, holder.trading_member
     )
@@ -34,7 +34,7 @@ def category_of(clearing: ClearingState, holder: Holder) -> Category:
 def holdings_by_person(
     clearing: ClearingState, symbol: str
 ) -> dict[tuple[str, str], list[Holding]]:
-    """By name and clearing member."""
+    """The holdings of a series, by person and clearing member."""
     found: dict[tuple[str, str], list[Holding]] = {}
     for each in holdings.in_series(clearing, symbol):
         found.setdefault((name_of(clearing, each.holder), each.holder.member), []).append(each)

@@ -11,7 +11,7 @@ from exchange.refdata.setup import Instrument
 
 
 def last_day(instrument: Instrument) -> date | None:
-    """Declarations end at that day's close. None if it cannot be delivered."""
+    """The day at whose close declarations end. None if there is no physical delivery."""
     terms = instrument.terms
     if not isinstance(terms, Future) or terms.delivery.months != MONTH:
         return None
@@ -19,14 +19,14 @@ def last_day(instrument: Instrument) -> date | None:
 
 
 def register(clearing: ClearingState, instrument: Instrument) -> None:
-    """Pass each declaration on, cut to the position that its holder has now."""
+    """Register each declared delivery, reduced to the position that its holder has now."""
     terms, symbol = instrument.terms, instrument.symbol
     if not isinstance(terms, Future) or not (declared := clearing.exercise.take(symbol)):
         return
     people = persons.holdings_by_person(clearing, symbol)
-    for (name, member), wishes in declared.items():
+    for (name, member), intents in declared.items():
         net = sum(each.quantity for each in people.get((name, member), ()))
-        for intent, wanted in wishes.items():
+        for intent, wanted in intents.items():
             side, open_ = ("buy", net) if intent is Intent.TAKE else ("sell", -net)
             if quantity := min(wanted, max(open_, 0)):
                 energy = quantity * megawatt_hours(terms.load, terms.delivery)

@@ -9,7 +9,7 @@ from exchange.base.units import Cents, Price
 
 
 class Holder(NamedTuple):
-    """D7: whose a holding is. What the house has closed out has HOUSE for all but `investor`."""
+    """D7: the owner of a holding. After a close-out, all fields but `investor` are HOUSE."""
 
     member: str  # the clearing member
     account: str
@@ -55,7 +55,7 @@ class DerivativesState(Struct):
     payments: dict[str, Payment] = {}  # by trade date, member and account
     arrears: list[Arrear] = []
     marked_on: dict[str, date] = {}  # the day of each series' latest settlement price
-    before_suspension: dict[str, Price] = {}  # D87: the last one of a series that is suspended
+    before_suspension: dict[str, Price] = {}  # D87: a suspended series' last price
     waiting: list[str] = []  # expired, but with no final price yet
     expired: list[str] = []  # settled for good, and still in the reference data
     moved: dict[str, dict[str, str]] = {}  # C18: by symbol, the sub-account of each moved leg

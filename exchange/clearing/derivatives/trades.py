@@ -17,7 +17,7 @@ def is_derivative(clearing: ClearingState, symbol: str) -> bool:
 def book_leg(
     clearing: ClearingState, trade: TradeRecord, side: Side, sub_account: str, sign: int
 ) -> None:
-    """A `sign` of -1 takes it back. Its cash is today's, whichever day it was traded on."""
+    """Book one leg, or reverse it with `sign` -1. Its cash always counts as today's."""
     party, account = party_of(trade, side), clearing.structure.account_of(sub_account)
     holder = Holder(account.member, account.name, party.member, party.account)
     quantity, value = sign * side * trade.quantity, sign * side * trade.value
@@ -33,14 +33,14 @@ def party_of(trade: TradeRecord, side: Side) -> Party:
 
 
 def catch_up(clearing: ClearingState, symbol: str) -> None:
-    """What is booked after the day's settlement price is marked to it at once."""
+    """If today's settlement price is already known, mark the series to it again."""
     if clearing.derivatives.marked_on.get(symbol) == clearing.timeline.today:
         instrument = clearing.setup.instruments[symbol]
         holdings.mark(clearing, instrument, clearing.prices.close(instrument)[1])
 
 
 def check_open(clearing: ClearingState, trade: TradeRecord) -> None:
-    """Before a trade is taken back, or moved."""
+    """Refuse to reverse or give up a trade whose series has expired or whose member has left."""
     if trade.symbol in clearing.derivatives.expired:
         raise Refusal(Reason.TOO_LATE, f"{trade.symbol} has expired, so trade {trade.id} stands")
     for member in (trade.buyer.member, trade.seller.member):

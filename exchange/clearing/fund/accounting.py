@@ -26,14 +26,14 @@ def fund_shares(clearing: ClearingState) -> dict[str, Cents]:
 def add_to_fund_share(
     clearing: ClearingState, account: str, source: str, amount: Cents, memo: str
 ) -> None:
-    """For a movement that the caller enters in the period. A negative amount leaves the share."""
+    """Move cash into a fund share, or out if negative. The caller updates the Period."""
     clearing.ledger.move(source, ledger.fund_share(account), clearing.currency, amount, memo)
     clearing.fund.reported[account] = clearing.fund.reported.get(account, 0) + amount
     clearing.changed()
 
 
 def spread(clearing: ClearingState, amount: Cents) -> None:
-    """C49, G4: income, or if negative a cost that the shares can bear, by their size."""
+    """C49, G4: divide income, or a cost if negative, among the fund shares by their size."""
     sign, memo = (1, "fund income") if amount > 0 else (-1, "fund costs")
     for account, part in pro_rata(abs(amount), fund_shares(clearing)).items():
         add_to_fund_share(clearing, account, ledger.OUTSIDE, sign * part, memo)
@@ -42,7 +42,7 @@ def spread(clearing: ClearingState, amount: Cents) -> None:
 
 
 def present(clearing: ClearingState, *, after_default: bool = False) -> Period:
-    """This half-year so far, with what defaults and closed accounts have done to the shares."""
+    """This half-year so far, including what defaults and closed accounts did to fund shares."""
     fund, held = clearing.fund, fund_shares(clearing)
     now = replace(fund.periods.get(half_year(clearing.timeline.today)) or Period())
     for account in fund.reported | held:

@@ -1,4 +1,4 @@
-"""What members owe the fund or it owes them, and paying it (C53, C72, G3, G14)."""
+"""Payments between members and the fund: announcing and making them (C53, C72, G3, G14)."""
 
 from datetime import date
 
@@ -12,7 +12,7 @@ from exchange.clearing.state import ClearingState
 
 
 def contributors(clearing: ClearingState) -> list[str]:
-    """The accounts that have a share, and whose member can still be asked to pay."""
+    """The accounts that have a fund share, and whose member can still be asked to pay."""
     insolvent = [name for name, default in clearing.defaults.members.items() if default.insolvent]
     return [
         name
@@ -29,7 +29,7 @@ def announce(clearing: ClearingState, due: Due) -> None:
 
 
 def pending(clearing: ClearingState, account: str) -> Cents:
-    """What the payments that are already announced will add to a share."""
+    """What the payments that are already announced will add to a fund share."""
     signs = {Purpose.TOP_UP: 1, Purpose.REFUND: -1}
     own = (due for due in clearing.fund.dues if due.account == account)
     return sum(due.amount * signs.get(due.purpose, 0) for due in own)
@@ -44,7 +44,10 @@ def lacking(clearing: ClearingState, account: str) -> Cents:
 
 
 def call_uncovered(clearing: ClearingState, day: date) -> None:
-    """C72, G13: from those who were members on the day of the default, by required share."""
+    """C72, G13: call uncovered losses, in proportion to the required fund shares.
+
+    Only those who were members on the day of the default are liable.
+    """
     accounts = clearing.structure.accounts
     for member, default in clearing.defaults.members.items():
         own = (d for d in clearing.fund.dues if (d.purpose, d.defaulter) == (Purpose.LOSS, member))
@@ -59,8 +62,8 @@ def call_uncovered(clearing: ClearingState, day: date) -> None:
                 announce(clearing, Due(name, Purpose.LOSS, part, day, member))
 
 
-def settle(clearing: ClearingState, *, early: str = "") -> None:
-    """Pay what has fallen due, or else all that the member `early` owes."""
+def pay(clearing: ClearingState, *, early: str = "") -> None:
+    """Make the payments that are due or, if `early` names a member, all that it owes."""
     accounts = clearing.structure.accounts
     for due in clearing.fund.dues:
         if due.account not in accounts or due.account not in clearing.fund.required:
@@ -74,7 +77,7 @@ def settle(clearing: ClearingState, *, early: str = "") -> None:
 
 
 def _refund(clearing: ClearingState, member: str, due: Due) -> None:
-    """It never takes a share below what is required, and a defaulter's waits."""
+    """A refund never takes a fund share below its required size. A defaulter's refund waits."""
     if member not in clearing.defaults.members:
         spare = clearing.fund_share_of(due.account) - clearing.fund.required[due.account]
         amount, due.amount = max(min(due.amount, spare), 0), 0
@@ -90,8 +93,8 @@ def _collect(clearing: ClearingState, member: str, due: Due) -> None:
         due.amount = max(min(due.amount, short), 0)
     elif due.purpose is Purpose.LOSS:
         due.amount = min(due.amount, default.uncovered if default else 0)
-    totals = clearing.defaults.members.get(member)
-    if clearing.rules.assume_delivery and not (totals and totals.insolvent):
+    own_default = clearing.defaults.members.get(member)
+    if clearing.rules.assume_delivery and not (own_default and own_default.insolvent):
         clearing.ledger.top_up(source, clearing.currency, due.amount, "assumed payment")
     paid = min(due.amount, clearing.cash_of(member))
     due.amount -= paid

@@ -19,11 +19,11 @@ _YEAR: Final = 360 * WHOLE  # interest counts actual days over 360
 
 
 def join(clearing: ClearingState, account: Account) -> Cents:
-    """G1: lodge a member's guarantee. Returns the cash that goes with it."""
+    """G1: lodge a member's bank guarantee. Returns the cash contribution that is also due."""
     if not account.is_main:
         return 0
-    rules, share = clearing.setup.fund, ledger.fund_share(account.name)
-    clearing.ledger.move(OUTSIDE, share, GUARANTEE, rules.basic_guarantee, "contribution")
+    rules, fund_share = clearing.setup.fund, ledger.fund_share(account.name)
+    clearing.ledger.move(OUTSIDE, fund_share, GUARANTEE, rules.basic_guarantee, "contribution")
     return rules.basic_contribution
 
 
@@ -32,28 +32,31 @@ def guarantee_of(clearing: ClearingState, account: str) -> Cents:
 
 
 def charge_levy(clearing: ClearingState) -> None:
-    """G2: on the day's purchases and sales, due at once."""
+    """G2: charge a levy on the value of the day's purchases and sales, due at once."""
     fund, rules = clearing.fund, clearing.setup.fund
     turnover: Counter[str] = Counter()
     for name, account in clearing.structure.accounts.items():
         for flow in clearing.day.flows.get(name, {}).values():
             turnover[account.member] += flow.bought + flow.sold
     for member, value in turnover.items():
-        share = clearing.fund_share_of(member) + dues.pending(clearing, member)
-        levy = min(divide_half_up(value * rules.levy, WHOLE), rules.levy_until - share)
+        fund_share = clearing.fund_share_of(member) + dues.pending(clearing, member)
+        levy = min(divide_half_up(value * rules.levy, WHOLE), rules.levy_until - fund_share)
         if levy > 0 and member in fund.required:
-            fund.required[member] = max(fund.required[member], share) + levy
+            fund.required[member] = max(fund.required[member], fund_share) + levy
             fund.dues.append(Due(member, Purpose.TOP_UP, levy, clearing.timeline.today))
 
 
 def top_up_day(clearing: ClearingState) -> date:
-    """G14: calendar days, running on to a business day."""
+    """G14: the deadline for a top-up, in calendar days, moved on to a business day."""
     last = clearing.timeline.today + timedelta(days=clearing.setup.fund.top_up_days)
     return clearing.setup.calendar.after(last - timedelta(days=1))
 
 
 def absorb_losses(clearing: ClearingState, member: str) -> None:
-    """G12, G13. What is left uncovered here is then called from the members."""
+    """G12, G13: use the defaulter's fund share, then the others, then the bank line.
+
+    What is still uncovered is later called from the members.
+    """
     default, accounts = clearing.defaults.members[member], clearing.structure.accounts
     loss, default.losses = sum(default.losses.values()), {}
     if loss <= 0:
@@ -80,17 +83,17 @@ def absorb_losses(clearing: ClearingState, member: str) -> None:
 
 def _use_fund_share(clearing: ClearingState, account: str, amount: Cents, defaulter: str) -> None:
     if amount:
-        fund, share = clearing.fund, ledger.fund_share(account)
-        # G14: it is topped up to what it held, with any income and costs.
+        fund, fund_share = clearing.fund, ledger.fund_share(account)
+        # G14: the fund share must be topped up to what it held, with any income and costs.
         fund.required[account] = clearing.fund_share_of(account) + dues.pending(clearing, account)
-        clearing.ledger.move(share, ADVANCE, clearing.currency, amount, f"loss of {defaulter}")
+        clearing.ledger.move(fund_share, ADVANCE, clearing.currency, amount, f"loss of {defaulter}")
         _give_claim(clearing, account, amount, defaulter)
         told = f"the share of {account} pays {show_money(amount)} of {defaulter}'s loss"
         clearing.tell(clearing.structure.accounts[account].member, told)
 
 
 def _draw(clearing: ClearingState, members: list[str], needed: Cents, defaulter: str) -> Cents:
-    """G3: the drawing, its fee and its interest until it is due fall equally on all members."""
+    """G3: draw on the bank line. All members repay it equally, with its fee and interest."""
     rules, day = clearing.setup.fund, top_up_day(clearing)
     drawn = min(needed, rules.bank_line * len(members) - accounting.borrowed(clearing))
     if drawn <= 0:
@@ -107,7 +110,7 @@ def _draw(clearing: ClearingState, members: list[str], needed: Cents, defaulter:
 
 
 def _give_claim(clearing: ClearingState, account: str, amount: Cents, defaulter: str) -> None:
-    """G14"""
+    """G14: a member that paid for a defaulter has a claim on the defaulter."""
     if amount and clearing.structure.accounts[account].member != defaulter:
         owed = clearing.defaults.members[defaulter].owed_to_shares
         owed[account] = owed.get(account, 0) + amount
@@ -134,8 +137,8 @@ def call_guarantees(clearing: ClearingState, member: str) -> Cents:
     """G14: turn a defaulter's guarantees and cash collateral into cash, as far as its debt goes."""
     cash, currency = ledger.cash(member), clearing.currency
     needed = wanted = max(clearing.defaults.members[member].debt - clearing.cash_of(member), 0)
-    pledged, share = ledger.collateral(member), ledger.fund_share(member)
-    for place, asset in ((pledged, currency), (pledged, GUARANTEE), (share, GUARANTEE)):
+    pledged, fund_share = ledger.collateral(member), ledger.fund_share(member)
+    for place, asset in ((pledged, currency), (pledged, GUARANTEE), (fund_share, GUARANTEE)):
         amount = min(needed, clearing.ledger.balance(place, asset))
         clearing.ledger.move(place, OUTSIDE, asset, amount, "security called")
         clearing.ledger.move(OUTSIDE, cash, currency, amount, "security called")
@@ -144,7 +147,7 @@ def call_guarantees(clearing: ClearingState, member: str) -> Cents:
 
 
 def leave(clearing: ClearingState, member: str) -> None:
-    """G15: the caller has checked that it owes nothing."""
+    """G15: return the fund share and guarantee. The caller has checked that nothing is owed."""
     for name in (account.name for account in clearing.structure.accounts_of(member)):
         amount, lodged = clearing.fund_share_of(name), guarantee_of(clearing, name)
         accounting.add_to_fund_share(clearing, name, ledger.cash(member), -amount, "share returned")

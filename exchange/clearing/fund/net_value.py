@@ -25,7 +25,7 @@ def total_risk(positions: Iterable[Marked]) -> Margin:
 
 
 def cover(clearing: ClearingState, account: str) -> Cents:
-    """G7: own funds back a member's main account. One that has left the fund has no cover."""
+    """G7: own funds back only the main account. A member that has left the fund has no cover."""
     if account not in clearing.fund.required:
         return 0
     rules, place = clearing.setup.fund, ledger.collateral(account)

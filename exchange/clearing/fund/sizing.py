@@ -1,4 +1,4 @@
-"""How large the fund and each share must be (C49-C52)."""
+"""How large the fund and each fund share must be (C49-C52)."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -64,7 +64,7 @@ def averages(samples: Sequence[Sample]) -> dict[str, Fraction]:
 def size_of(
     samples: Sequence[Sample], average: Mapping[str, Fraction], rules: FundRules, day: date
 ) -> Size:
-    """C50, C51"""
+    """C50, C51: the fund's size is the largest of the market, liquidity and stress measures."""
     market = cents(_MARKET_FACTOR * sum(average.values()))
     needs = [Fraction(sample.liquidity) for sample in samples] or [Fraction()]
     usual = mean(needs)
@@ -75,12 +75,10 @@ def size_of(
 
 
 def least_fund_share(clearing: ClearingState, name: str) -> Cents:
-    """C49"""
-    rules, account, today = (
-        clearing.setup.fund,
-        clearing.structure.accounts[name],
-        clearing.timeline.today,
-    )
+    """C49: a fund share's minimum: its first contribution for a year, then a set amount."""
+    rules = clearing.setup.fund
+    account = clearing.structure.accounts[name]
+    today = clearing.timeline.today
     general = account.is_main and clearing.structure.is_general(account.member)
     later = rules.general_share_floor if general else rules.share_floor
     if today >= add_months(joined(clearing, name), 12):
@@ -96,6 +94,9 @@ def joined(clearing: ClearingState, account: str) -> date:
 def required_fund_share(
     clearing: ClearingState, name: str, size: Size, average: Mapping[str, Fraction]
 ) -> Cents:
-    """C52: floors may lift the sum above the size."""
+    """C52: the account's part of the fund, by average margin, but at least its minimum.
+
+    The minimums may take the sum of the fund shares above the fund's size.
+    """
     part = average[name] / sum(average.values()) if average.get(name) else Fraction()
     return max(least_fund_share(clearing, name), cents(size.total * part))

@@ -1,4 +1,4 @@
-"""What the fund remembers."""
+"""The fund's stored state."""
 
 from datetime import date
 from enum import StrEnum
@@ -19,7 +19,7 @@ class Sample(Struct, frozen=True, array_like=True):
 
 class Size(Struct, frozen=True):
     day: date
-    days: int  # how many it was worked out from
+    days: int  # how many days' samples it is based on
     market: Cents
     liquidity: Cents
     stress: Cents
@@ -64,12 +64,12 @@ class Interest(Struct, array_like=True):
 
 class FundState(Struct):
     required: dict[str, Cents] = {}  # C52, by account
-    ported: dict[str, Cents] = {}  # C49: what opened each ported share
+    ported: dict[str, Cents] = {}  # C49: what opened each ported fund share
     samples: list[Sample] = []  # oldest first
     heavier_sides: list[dict[str, Cents]] = []  # H of C50 by member, for the last four days
     size: Size | None = None
     announce_on: date | None = None  # C53: N+1
     dues: list[Due] = []
     periods: dict[str, Period] = {}  # by a name such as 2027-H1
-    reported: dict[str, Cents] = {}  # the balance of each share that `periods` accounts for
+    reported: dict[str, Cents] = {}  # the balance of each fund share that `periods` accounts for
     interest: dict[str, Interest] = {}  # by defaulter

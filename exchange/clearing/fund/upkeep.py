@@ -34,12 +34,12 @@ def open_fund_share(clearing: ClearingState, account: Account) -> None:
 
 
 def note_ported(clearing: ClearingState, account: str, amount: Cents) -> None:
-    """C8, C49: the amount that opened a share is its floor for a year."""
+    """C8, C49: the amount that opened a ported fund share is its minimum for a year."""
     clearing.fund.ported[account] = clearing.fund.required[account] = amount
 
 
 def end_day(clearing: ClearingState) -> None:
-    """After the day's last risk run. `books.day` still holds the day's trades."""
+    """After the day's last risk run. `clearing.day` still holds the day's trades."""
     if is_guarantee_fund(clearing):
         guarantee.charge_levy(clearing)
     else:
@@ -47,7 +47,7 @@ def end_day(clearing: ClearingState) -> None:
         del clearing.fund.samples[:-_MOST_DAYS]
         if _shrunk_by_deletion(clearing):  # C54
             recalculate(clearing, recent_samples(clearing))
-    dues.settle(clearing)
+    dues.pay(clearing)
     clearing.fund.ported = {
         n: held for n, held in clearing.fund.ported.items() if n in clearing.fund.required
     }
@@ -55,7 +55,7 @@ def end_day(clearing: ClearingState) -> None:
 
 
 def _shrunk_by_deletion(clearing: ClearingState) -> bool:
-    """A share that was ported is still in the fund."""
+    """Whether closed accounts reduced the fund. A ported fund share is still in it."""
     fund = clearing.fund
     deleted = [held for name, held in fund.reported.items() if name not in fund.required]
     today = clearing.timeline.today
@@ -70,7 +70,7 @@ def start_day(clearing: ClearingState) -> None:
     fund = clearing.fund
     if fund.announce_on is not None and fund.announce_on <= clearing.timeline.today:
         _announce_payments(clearing)
-    dues.settle(clearing)
+    dues.pay(clearing)
     if is_guarantee_fund(clearing):
         guarantee.charge_interest(clearing)
     elif (months := clearing.setup.fund.period_months) and fund.samples:
@@ -92,20 +92,22 @@ def recent_samples(clearing: ClearingState) -> list[Sample]:
 
 
 def recalculate(clearing: ClearingState, samples: Sequence[Sample]) -> None:
-    """C50-C52. Today is day N of C53."""
+    """C50-C52: set the fund's size and each required fund share. Today is day N of C53."""
     fund, today, names = clearing.fund, clearing.timeline.today, dues.contributors(clearing)
     average = {name: mean for name, mean in sizing.averages(samples).items() if name in names}
     fund.size = size = sizing.size_of(samples, average, clearing.setup.fund, today)
     fund.announce_on = clearing.setup.calendar.after(today)
     clearing.tell("", f"fund: its size is {show_money(size.total)}")
     for name in names:
-        fund.required[name] = share = sizing.required_fund_share(clearing, name, size, average)
-        text = f"its size is {show_money(size.total)}; the share of {name} is {show_money(share)}"
+        fund.required[name] = required = sizing.required_fund_share(clearing, name, size, average)
+        text = (
+            f"its size is {show_money(size.total)}; the share of {name} is {show_money(required)}"
+        )
         clearing.tell(clearing.structure.accounts[name].member, f"fund: {text}")
 
 
 def _announce_payments(clearing: ClearingState) -> None:
-    """C53: on N+1."""
+    """C53: announce top-ups and refunds, one business day after a recalculation."""
     day = clearing.setup.calendar.after(clearing.timeline.today, _PAYMENT_DAYS - 1)
     clearing.fund.announce_on = None
     for name in dues.contributors(clearing):

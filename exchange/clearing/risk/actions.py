@@ -12,7 +12,7 @@ from exchange.refdata.setup import Instrument
 
 
 def apply_actions(clearing: ClearingState, since: date) -> None:
-    """On the morning after a record date, when the last trades with the right have settled."""
+    """Apply actions on the morning after their record date, when cum trades have settled."""
     for instrument in clearing.setup.instruments.values():
         for action, _, _ in instrument.entitlements:
             if since <= action.record_date < clearing.timeline.today:
@@ -31,7 +31,10 @@ def _pass_on_dividend(clearing: ClearingState, instrument: Instrument, action: A
 
 
 def _split(clearing: ClearingState, instrument: Instrument, action: Action) -> None:
-    """Blocked shares are split with their owner's others, and blocked again. Fractions lapse."""
+    """Reserved shares are released, split with their owner's others, and reserved again.
+
+    Fractions of a share lapse.
+    """
     symbol, (new, old) = instrument.symbol, action.split
     sales = [each for each in clearing.positions if each.symbol == symbol and each.reserved]
     for sale in sales:

@@ -21,7 +21,7 @@ def give_back(clearing: ClearingState, account: str, asset: str, amount: int) ->
 
 
 def give_back_to_defaulters(clearing: ClearingState) -> None:
-    """So that the waterfall finds all of it."""
+    """Return a defaulter's borrowed collateral, so that the waterfall can use all of it."""
     for member in clearing.defaults.members:
         for account in clearing.structure.accounts_of(member):
             for asset, amount in clearing.ledger.holdings(in_use(account.name)).items():

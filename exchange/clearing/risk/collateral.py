@@ -82,7 +82,7 @@ def pledged(clearing: ClearingState, account: str) -> list[Valued]:
 
 
 def counted(clearing: ClearingState, account: str) -> list[Valued]:
-    """What is pledged, with what the house has borrowed of it."""
+    """The account's collateral, including what the house has borrowed."""
     held = Counter(clearing.ledger.holdings(ledger.collateral(account)))
     held.update(clearing.ledger.holdings(in_use(account)))
     return [valued(clearing, asset, amount) for asset, amount in sorted(held.items())]

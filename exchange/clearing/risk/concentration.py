@@ -7,7 +7,7 @@ from exchange.clearing.state import ClearingState
 
 
 def parts(clearing: ClearingState) -> dict[str, Rate]:
-    """Of the month so far. Every average has the same days, so sums give the same ratio."""
+    """Each account's part of the month so far. Sums give the same ratio as daily averages."""
     sums = clearing.risk.open_value
     whole = sum(sums.values()) or 1
     return {name: divide_half_up(value * WHOLE, whole) for name, value in sums.items()}
@@ -19,12 +19,10 @@ def show_part(part: Rate) -> str:
 
 
 def measure(clearing: ClearingState, last_measured: date) -> None:
-    """Each morning. A new month first tells those who were above the limit in the old one."""
-    risk, accounts, limit = (
-        clearing.risk,
-        clearing.structure.accounts,
-        clearing.rules.concentration_limit,
-    )
+    """Add this morning's open values. A new month first reports the old month's breaches."""
+    risk = clearing.risk
+    accounts = clearing.structure.accounts
+    limit = clearing.rules.concentration_limit
     if limit is None:
         risk.open_value = {}
         return

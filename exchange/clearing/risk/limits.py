@@ -18,7 +18,7 @@ def cover(clearing: ClearingState, account: str) -> Cents:
 
 
 def account_limit(clearing: ClearingState, account: str) -> Cents:
-    """C30: all that is available. Today's trades use it up through intraday risk instead."""
+    """C30: cover less opening margin. Today's trades use the limit up as intraday risk."""
     if account in clearing.risk.calls:  # C29: no order until it is met
         return 0
     return max(cover(clearing, account) - clearing.risk.opening.get(account, 0), 0)
@@ -37,7 +37,7 @@ def margin_of(
     live: bool = False,
     more: Mapping[str, int] | None = None,
 ) -> Margin:
-    """C19: `more` is contracts that it would take on, by series."""
+    """An account's margin. C19: `more` adds contracts that it would take on, by series."""
     before = date.max if with_today else clearing.timeline.today
     margin = model_of(clearing).margin(marked(clearing, account, before, live=live))
     initial = initial_margin(clearing, account, more or {}, with_today=with_today, live=live)
@@ -48,7 +48,7 @@ def run_risk(clearing: ClearingState, *, with_today: bool, due: Time | None = No
     """Work out each account's margin, and call for what its cover lacks."""
     risk, today, calling = clearing.risk, clearing.timeline.today, model_of(clearing).makes_calls
     if not with_today and risk.opened_on != today:
-        _pass_night(clearing)
+        _run_overnight_steps(clearing)
     risk.with_today = with_today
     risk.margins = {
         name: margin_of(clearing, name, with_today=with_today, live=with_today and calling)
@@ -67,7 +67,7 @@ def run_risk(clearing: ClearingState, *, with_today: bool, due: Time | None = No
     refresh(clearing)
 
 
-def _pass_night(clearing: ClearingState) -> None:
+def _run_overnight_steps(clearing: ClearingState) -> None:
     today = clearing.timeline.today
     since = clearing.risk.opened_on or clearing.setup.calendar.before(today)
     clearing.risk.opened_on = today
@@ -94,7 +94,7 @@ def refresh(clearing: ClearingState) -> None:
     borrowing.give_back_to_defaulters(clearing)
     for name, account in accounts.items():
         if name in risk.calls or account.member in clearing.defaults.members:
-            _relieve(clearing, name)
+            _reduce_margin(clearing, name)
     for name in list(risk.calls):
         if name not in accounts or not shortfall(clearing, name):
             del risk.calls[name]
@@ -107,8 +107,8 @@ def refresh(clearing: ClearingState) -> None:
     clearing.changed()
 
 
-def _relieve(clearing: ClearingState, account: str) -> None:
-    """Between runs, a called margin falls as its positions go. Only a run can raise it."""
+def _reduce_margin(clearing: ClearingState, account: str) -> None:
+    """Between risk runs, margin falls as positions close. Only a risk run can raise it."""
     risk = clearing.risk
     if account in risk.margins and model_of(clearing).makes_calls:
         now = margin_of(clearing, account, with_today=risk.with_today, live=risk.with_today)
@@ -141,7 +141,10 @@ def allocated(
 def allocate(
     limit: Cents, lines: list[str], allocations: Mapping[str, Allocation]
 ) -> dict[str, Cents]:
-    """C31. Allocations shrink together if the limit has fallen; other lines split the rest."""
+    """C31: divide an account's limit among its credit lines.
+
+    Allocations shrink in proportion if they exceed the limit. Other lines split the rest equally.
+    """
     asked = allocated(limit, lines, allocations)
     total = sum(asked.values())
     given = {

@@ -1,4 +1,4 @@
-"""What the last risk run found, and how members have shared out their limits."""
+"""What the last risk run found, and how members have allocated their limits."""
 
 from datetime import date
 
@@ -26,7 +26,7 @@ class Call(Struct, frozen=True):
 
 
 class Allocation(Struct, frozen=True, array_like=True):
-    """C31: one or the other."""
+    """C31: a credit line's part of an account's limit, as an amount or as a rate."""
 
     amount: Cents | None = None
     part: Rate | None = None

@@ -19,7 +19,7 @@ def pairs(positions: Iterable[Position]) -> list[tuple[Position, Position]]:
 
 
 def forget_requests(clearing: ClearingState) -> None:
-    """To settle early a trade that is no longer open."""
+    """Drop the requests for early settlement of block trades that are no longer open."""
     if early := clearing.settlement.early:
         still_open = {position.block_trade for position in clearing.positions}
         clearing.settlement.early = {
@@ -34,23 +34,25 @@ def close(clearing: ClearingState, buy: Position, sale: Position) -> None:
 
 
 def can_pay(clearing: ClearingState, buy: Position) -> bool:
-    return bool(buy.depot) and clearing.cash_of(buy.settler) >= buy.value
+    return bool(buy.securities_account) and clearing.cash_of(buy.settler) >= buy.value
 
 
 def can_deliver(clearing: ClearingState, sale: Position) -> bool:
-    held = clearing.ledger.balance(ledger.securities(sale.depot), sale.symbol)
-    return bool(sale.depot) and held >= sale.quantity
+    held = clearing.ledger.balance(ledger.securities(sale.securities_account), sale.symbol)
+    return bool(sale.securities_account) and held >= sale.quantity
 
 
 def settle_block_trade(clearing: ClearingState, buy: Position, sale: Position) -> bool:
-    source, payer = ledger.securities(sale.depot), ledger.cash(buy.settler)
-    if clearing.rules.assume_delivery and buy.depot and sale.depot:
+    source, payer = ledger.securities(sale.securities_account), ledger.cash(buy.settler)
+    if clearing.rules.assume_delivery and buy.securities_account and sale.securities_account:
         clearing.ledger.top_up(source, sale.symbol, sale.quantity, "assumed delivery")
         clearing.ledger.top_up(payer, clearing.currency, buy.value, "assumed payment")
     if not (can_pay(clearing, buy) and can_deliver(clearing, sale)):
         return False
     memo = f"block trade {buy.block_trade}"
-    clearing.ledger.move(source, ledger.securities(buy.depot), sale.symbol, sale.quantity, memo)
+    clearing.ledger.move(
+        source, ledger.securities(buy.securities_account), sale.symbol, sale.quantity, memo
+    )
     clearing.ledger.move(payer, ledger.cash(sale.settler), clearing.currency, buy.value, memo)
     close(clearing, buy, sale)
     return True

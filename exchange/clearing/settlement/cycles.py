@@ -95,24 +95,28 @@ def _run_batch(
 
 
 def _prepare(clearing: ClearingState, position: Position, last: bool) -> None:
-    if position.depot:
+    if position.securities_account:
         naming.reserve(clearing, position)
     elif clearing.rules.name_accounts:
         naming.name_by_default(clearing, position)
-    if last and not position.depot:  # C48
+    if last and not position.securities_account:  # C48
         if not clearing.rules.name_accounts:
             missed = f"no securities account was named for position {position.id}"
             clearing.tell(position.member, missed, regulator=True)
         position.participant = ""
         naming.name(clearing, position, position.member)
-    if position.depot and not position.in_cycle:
+    if position.securities_account and not position.in_cycle:
         position.in_cycle = True
         clearing.positions.touched.add(position.id)
 
 
 def _take_back_undelivered(clearing: ClearingState, position: Position) -> None:
     """C45, C60: the member's own securities make up what the named account lacks."""
-    if position.side is SELL and not position.block_trade and position.depot != position.member:
+    if (
+        position.side is SELL
+        and not position.block_trade
+        and position.securities_account != position.member
+    ):
         own = clearing.ledger.balance(ledger.securities(position.member), position.symbol)
         missing = position.quantity - position.reserved
         if quantity := missing if position.participant else min(missing, own):
@@ -139,7 +143,7 @@ def _provide(clearing: ClearingState, participant: str, needed: int) -> None:
 
 
 def _take_back_unpaid(clearing: ClearingState, batch: BatchState) -> bool:
-    """C45: the buys of an operator that is short of cash return to their members."""
+    """C45: the buys of a participant that is short of cash return to their members."""
     returned = [
         (buy, quantity)
         for participant, totals in totals_by_participant(batch, open_in(clearing, batch)).items()
@@ -152,7 +156,7 @@ def _take_back_unpaid(clearing: ClearingState, batch: BatchState) -> bool:
 
 
 def sweep_house(clearing: ClearingState) -> None:
-    """What the house receives for a cover trade it has already sold on, or borrowed."""
+    """Empty the house's accounts: deliver its sell-outs, and repay its advance with the cash."""
     account = ledger.securities(ledger.HOUSE)
     for symbol, quantity in clearing.ledger.holdings(account).items():
         kept = sum(lot.quantity for lot in clearing.defaults.unsold if lot.symbol == symbol)

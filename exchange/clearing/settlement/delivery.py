@@ -20,12 +20,12 @@ _PRIME: Final = 2**61 - 1
 
 @dataclass(slots=True)
 class BatchTotals:
-    """Where one operator stands in one batch. The sums are of what is still open."""
+    """One participant's totals in one batch. The sums are of what is still open."""
 
     tally: Tally
     buys: list[Position] = field(default_factory=list)  # the named ones
     named_buys: Cents = 0
-    named_sales: Cents = 0  # only the blocked part counts as named
+    named_sales: Cents = 0  # only the reserved part counts as named
     all_buys: Cents = 0
     all_sales: Cents = 0
 
@@ -39,7 +39,7 @@ class BatchTotals:
 def totals_by_participant(
     batch: BatchState, positions: Iterable[Position]
 ) -> dict[str, BatchTotals]:
-    """It leaves the batch as it was, so that a query may ask. See `open_tallies`."""
+    """Does not change the batch, so a query may call it. See `open_tallies`."""
     found = {participant: BatchTotals(tally) for participant, tally in batch.tallies.items()}
     for position in positions:
         if position.block_trade:
@@ -48,7 +48,7 @@ def totals_by_participant(
             totals = found[position.settler] = BatchTotals(Tally())
         if position.side is BUY:
             totals.all_buys += position.value
-            if position.depot:
+            if position.securities_account:
                 totals.named_buys += position.value
                 totals.buys.append(position)
         else:
@@ -96,7 +96,7 @@ class Cycle:
         return pow(number + self._salt, 3, _PRIME) * self._salt % _PRIME
 
     def _within_investors(self) -> None:
-        """Phase A: a buy that the same investor's sale at the same operator can meet."""
+        """Phase A: a buy that the same investor's sale at the same participant can meet."""
         own: dict[tuple[str, str, str], list[Position]] = defaultdict(list)
         for sale in self._sales:
             own[_holder(sale)].append(sale)
@@ -107,7 +107,7 @@ class Cycle:
             self._settle(buy, offers[_holder(buy)])
 
     def _across_participants(self) -> None:
-        """Phase B: the strongest operators first, and within them the largest buys."""
+        """Phase B: participants with the most cash or capacity first, then their largest buys."""
         by_symbol: dict[str, list[Position]] = defaultdict(list)
         for sale in self._sales:
             if sale.reserved:
@@ -123,7 +123,7 @@ class Cycle:
                     self._settle(buy, offers[buy.symbol])
 
     def _settle(self, buy: Position, offers: "_Offers") -> None:
-        """Whole units, while the operator's capacity lasts."""
+        """Settle whole units of a buy, while its participant's capacity lasts."""
         clearing, participant = self._clearing, buy.settler
         capacity = max(self._capacity[participant], 0)
         affordable = buy.quantity if buy.value <= capacity else capacity * buy.quantity // buy.value
@@ -141,7 +141,8 @@ class Cycle:
 
     def _deliver(self, sale: Position, buy: Position, quantity: int) -> int:
         clearing = self._clearing
-        source, target = ledger.reserved(sale.depot), ledger.securities(buy.depot)
+        source = ledger.reserved(sale.securities_account)
+        target = ledger.securities(buy.securities_account)
         clearing.ledger.move(
             source, target, sale.symbol, quantity, f"position {sale.id} to {buy.id}"
         )
@@ -153,7 +154,7 @@ class Cycle:
 
 
 class _Offers:
-    """Blocked sales of one security, by size and then age."""
+    """Reserved sales of one security, by size and then age."""
 
     def __init__(self, sales: list[Position]) -> None:
         self.total = sum(sale.reserved for sale in sales)

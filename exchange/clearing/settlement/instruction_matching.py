@@ -10,7 +10,7 @@ LONGEST_GAP: Final = 3  # business days
 
 
 def enter(clearing: ClearingState, instruction: Instruction) -> None:
-    """A new one, or one that takes the place of an unmatched one with its id."""
+    """Enter a new instruction, or replace the unmatched one that has the same id."""
     _check_hours(clearing, instruction)
     _check_dates(clearing, instruction)
     if (instruction.payment is Payment.DVP) and not instruction.amount:
@@ -40,7 +40,7 @@ def cancel(clearing: ClearingState, instruction: Instruction, why: str) -> None:
 
 
 def ask_to_cancel(clearing: ClearingState, instruction: Instruction) -> None:
-    """C59d: a matched pair stands until both operators have asked."""
+    """C59d: a matched pair is cancelled only when both participants have asked."""
     instruction.cancel_asked = True
     other = halves(clearing, instruction)[-1]
     if other.participant == instruction.participant:
@@ -54,7 +54,7 @@ def ask_to_cancel(clearing: ClearingState, instruction: Instruction) -> None:
 
 
 def report(clearing: ClearingState, instruction: Instruction, status: Progress) -> None:
-    """C78: its operator hears of each step."""
+    """Set an instruction's status. C78: its participant is told of each change."""
     instruction.status = status
     text = f"instruction {instruction.id} is {status} {instruction.note}"
     clearing.tell(instruction.participant, text.rstrip())
@@ -71,7 +71,7 @@ def _check_hours(clearing: ClearingState, instruction: Instruction) -> None:
 
 
 def _check_dates(clearing: ClearingState, instruction: Instruction) -> None:
-    """C59b. The other two gaps lie within that from trade date to settlement date."""
+    """C59b: limit the gap from trade date to settlement date, which holds the other two gaps."""
     instrument, today = clearing.setup.instruments[instruction.symbol], clearing.timeline.today
     calendar, traded, settles = instrument.calendar, instruction.trade_date, instruction.settles
     if traded > today:
@@ -89,7 +89,7 @@ def _check_dates(clearing: ClearingState, instruction: Instruction) -> None:
 
 
 def _agree(clearing: ClearingState, one: Instruction, other: Instruction) -> bool:
-    """C59c"""
+    """C59c: two instructions match if their directions are opposite and their terms agree."""
     return (
         other.status is Progress.UNMATCHED
         and one.id != other.id

@@ -26,11 +26,11 @@ class Progress(StrEnum):
 
 
 class Instruction(Struct, omit_defaults=True):
-    """C59a: one operator's half of a transfer."""
+    """C59a: one depository participant's half of a transfer."""
 
     id: int
     participant: str = field(name="operator")
-    counterparty: str  # the other operator
+    counterparty: str  # the other participant
     direction: Direction
     payment: Payment
     reason: str

@@ -15,14 +15,17 @@ class _Pair(NamedTuple):
 
     @property
     def cash(self) -> Cents:
-        """C59c: the deliverer's amount applies. Within one operator no cash moves."""
+        """C59c: the deliverer's amount applies. Within one participant no cash moves."""
         delivery = self.delivery
         pays = delivery.payment is Payment.DVP and delivery.participant != delivery.counterparty
         return delivery.amount if pays else 0
 
 
 def run_instructions(clearing: ClearingState, *, with_cash: bool) -> None:
-    """Before and after each cycle. One link of a chain can free the next, so it goes round."""
+    """Settle matched pairs, before and after each cycle.
+
+    One transfer can provide the securities for the next, so this repeats until nothing settles.
+    """
     waiting = [p for p in _released(clearing) if with_cash or p.delivery.payment is Payment.FREE]
     while len(left := [pair for pair in waiting if not _settle(clearing, pair)]) < len(waiting):
         waiting = left
@@ -31,7 +34,7 @@ def run_instructions(clearing: ClearingState, *, with_cash: bool) -> None:
 def end_instructions(clearing: ClearingState) -> None:
     """After the day's last cycle: cancel what has failed, and sweep transit accounts."""
     if clearing.rules.assume_delivery:
-        _make_up(clearing)
+        _settle_assumed(clearing)
     state, today = clearing.instructions, clearing.timeline.today
     for each in state.by_id.values():
         if each.is_open and each.settles <= today:
@@ -56,9 +59,8 @@ def _released(clearing: ClearingState) -> list[_Pair]:
 
 def _can_perform(clearing: ClearingState, pair: _Pair) -> bool:
     delivery, receipt = pair
-    if (
-        delivery.participant != receipt.participant
-    ):  # C60: nothing leaves a member that is in default
+    # C60: nothing leaves a member that is in default.
+    if delivery.participant != receipt.participant:
         givers = (
             (delivery.participant, receipt.participant) if pair.cash else (delivery.participant,)
         )
@@ -82,8 +84,8 @@ def _settle(clearing: ClearingState, pair: _Pair) -> bool:
     return True
 
 
-def _make_up(clearing: ClearingState) -> None:
-    """With delivery assumed, what is still lacking appears only now, so that chains come first."""
+def _settle_assumed(clearing: ClearingState) -> None:
+    """With delivery assumed, create what is still lacking. This runs last, after real chains."""
     for pair in _released(clearing):
         delivery, receipt = pair
         source, payer = ledger.securities(delivery.account), ledger.cash(receipt.participant)

@@ -1,4 +1,4 @@
-"""Naming a securities account, and blocking what a sale will deliver (C45-C48)."""
+"""Naming a securities account, and reserving what a sale will deliver (C45-C48)."""
 
 from exchange.clearing import ledger
 from exchange.clearing.position_state import Position
@@ -7,7 +7,7 @@ from exchange.model.orders import SELL
 
 
 def home_of(clearing: ClearingState, position: Position) -> tuple[str, str]:
-    """The operator and securities account that a position's investor code points to."""
+    """The participant and securities account that a position's investor code points to."""
     investors = clearing.structure.investors
     investor = investors.get(position.investor)
     if investor is None or not investor.trades_through(position.trading_member):
@@ -18,45 +18,53 @@ def home_of(clearing: ClearingState, position: Position) -> tuple[str, str]:
     return investor.participant, investor.name
 
 
-def name(clearing: ClearingState, position: Position, depot: str) -> None:
-    position.depot = depot
+def name(clearing: ClearingState, position: Position, account: str) -> None:
+    position.securities_account = account
     clearing.positions.touched.add(position.id)
     reserve(clearing, position)
 
 
-def may_name(clearing: ClearingState, position: Position, depot: str) -> bool:
-    """C47"""
-    rules, held = clearing.rules, clearing.ledger.balance(ledger.securities(depot), position.symbol)
+def may_name(clearing: ClearingState, position: Position, account: str) -> bool:
+    """C47: without partial delivery, a sale's account must hold the whole quantity."""
+    rules = clearing.rules
+    held = clearing.ledger.balance(ledger.securities(account), position.symbol)
     lenient = rules.partial_delivery or rules.assume_delivery
     return position.side is not SELL or lenient or held >= position.quantity
 
 
 def name_by_default(clearing: ClearingState, position: Position) -> None:
-    participant, depot = home_of(clearing, position)
-    if not may_name(clearing, position, depot):
+    participant, account = home_of(clearing, position)
+    if not may_name(clearing, position, account):
         return
     position.participant = "" if participant == position.member else participant
-    name(clearing, position, depot)
+    name(clearing, position, account)
 
 
 def reserve(clearing: ClearingState, position: Position) -> None:
-    """C47: take what is there. A block trade is all or nothing, so it blocks only as it settles."""
+    """C47: reserve what the account holds. A block trade is all or nothing, so reserves none."""
     missing = position.quantity - position.reserved
-    if position.side is not SELL or position.block_trade or not (missing and position.depot):
+    if (
+        position.side is not SELL
+        or position.block_trade
+        or not (missing and position.securities_account)
+    ):
         return
-    free, symbol = ledger.securities(position.depot), position.symbol
+    free, symbol = ledger.securities(position.securities_account), position.symbol
     if clearing.rules.assume_delivery:
         clearing.ledger.top_up(free, symbol, missing, "assumed delivery")
     there = clearing.ledger.balance(free, symbol)
     if found := min(missing, there) if clearing.rules.partial_delivery or there >= missing else 0:
         memo = f"blocked for position {position.id}"
-        clearing.ledger.move(free, ledger.reserved(position.depot), symbol, found, memo)
+        clearing.ledger.move(
+            free, ledger.reserved(position.securities_account), symbol, found, memo
+        )
         position.reserved += found
         clearing.positions.touched.add(position.id)
 
 
 def release(clearing: ClearingState, position: Position) -> None:
-    source, target = ledger.reserved(position.depot), ledger.securities(position.depot)
+    source = ledger.reserved(position.securities_account)
+    target = ledger.securities(position.securities_account)
     memo = f"released from position {position.id}"
     clearing.ledger.move(source, target, position.symbol, position.reserved, memo)
     position.reserved = 0

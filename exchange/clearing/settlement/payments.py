@@ -1,4 +1,4 @@
-"""The cash that moves after a cycle, netted per operator and trade day (C55, C57)."""
+"""The cash that moves after a cycle, netted per participant and trade day (C55, C57)."""
 
 from typing import Final
 
@@ -14,7 +14,7 @@ _MOST_ROUNDING: Final = 100
 
 
 def cash_needed(totals: BatchTotals) -> Cents:
-    """To settle all its buys, beyond what its blocked sales and its payments cover."""
+    """The cash to settle all of a participant's buys, beyond its reserved sales and payments."""
     return max(totals.all_buys - totals.credit, 0)
 
 

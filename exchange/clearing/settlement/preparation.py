@@ -1,4 +1,4 @@
-"""What members and operators do to a final position before it settles (C41-C47)."""
+"""What members and participants do to a final position before it settles (C41-C47)."""
 
 from collections.abc import Sequence
 from typing import Final
@@ -24,9 +24,9 @@ _SAME_TO_MERGE: Final = {
 
 
 def set_investor(clearing: ClearingState, position: Position, code: str) -> Position:
-    """C41"""
+    """C41: the investor code may change until the position has settled."""
     _check_final(position)
-    if position.participant and not position.depot:
+    if position.participant and not position.securities_account:
         _check_linked(clearing, position, code, position.participant)
     return clearing.positions.amend(position, investor=code)
 
@@ -64,7 +64,7 @@ def merge(clearing: ClearingState, first: Position, others: Sequence[Position]) 
 
 
 def allocate(clearing: ClearingState, position: Position, participant: str) -> Position:
-    """C43"""
+    """C43: hand a position's settlement to a participant that has linked its investor code."""
     _check_in_time(clearing, position)
     _check_unnamed(position)
     if position.participant:
@@ -78,39 +78,44 @@ def allocate(clearing: ClearingState, position: Position, participant: str) -> P
 
 
 def revoke(clearing: ClearingState, position: Position) -> Position:
-    """C44: returns the part that is the member's again. Blocked securities count as supplied."""
+    """C44: take back what the participant has not supplied, and return that part.
+
+    Reserved securities count as supplied.
+    """
     if not position.participant:
         raise Refusal(Reason.INVALID, f"position {position.id} is not with an operator")
     if not clearing.rules.partial_delivery:
         _check_unnamed(position)
     if not (quantity := position.quantity - position.reserved):
         raise Refusal(Reason.TOO_LATE, f"{position.participant} has supplied all of it")
-    back = {"participant": "", "depot": "", "in_cycle": False, "recalled": True}
+    back = {"participant": "", "securities_account": "", "in_cycle": False, "recalled": True}
     if position.reserved:
         return clearing.positions.split(position, quantity, position.value_of(quantity), **back)
     return clearing.positions.amend(position, **back)
 
 
-def name_account(clearing: ClearingState, position: Position, depot: Investor) -> None:
-    """C46, C47"""
+def name_account(clearing: ClearingState, position: Position, account: Investor) -> None:
+    """C46, C47: name the securities account, once, before the cut-off."""
     _check_in_time(clearing, position)
     _check_unnamed(position)
-    if depot.participant != position.settler:
-        raise Refusal(Reason.NOT_PERMITTED, f"{position.settler} does not operate {depot.name}")
-    if not naming.may_name(clearing, position, depot.name):
-        held = clearing.ledger.balance(ledger.securities(depot.name), position.symbol)
-        raise Refusal(Reason.QUANTITY, f"{depot.name} holds only {held} {position.symbol}")
-    naming.name(clearing, position, depot.name)
-    if position.investor in clearing.structure.investors and position.investor != depot.name:  # C77
+    if account.participant != position.settler:
+        raise Refusal(Reason.NOT_PERMITTED, f"{position.settler} does not operate {account.name}")
+    if not naming.may_name(clearing, position, account.name):
+        held = clearing.ledger.balance(ledger.securities(account.name), position.symbol)
+        raise Refusal(Reason.QUANTITY, f"{account.name} holds only {held} {position.symbol}")
+    naming.name(clearing, position, account.name)
+    if (
+        position.investor in clearing.structure.investors and position.investor != account.name
+    ):  # C77
         told = (
-            f"position {position.id} of investor {position.investor} is to settle in {depot.name}"
+            f"position {position.id} of investor {position.investor} is to settle in {account.name}"
         )
         clearing.tell(position.member, told, regulator=True)
 
 
 def cancel_naming(clearing: ClearingState, position: Position) -> None:
-    """C46: in full, and only until its first cycle starts."""
-    if not position.depot:
+    """C46: cancel a naming in full. This is possible only until its first cycle starts."""
+    if not position.securities_account:
         raise Refusal(Reason.INVALID, f"position {position.id} has no account named")
     started = ((batch.trade_date, batch.settles) for batch in clearing.settlement.batches)
     due = position.settles <= clearing.timeline.today
@@ -118,7 +123,7 @@ def cancel_naming(clearing: ClearingState, position: Position) -> None:
         raise Refusal(Reason.TOO_LATE, f"settlement of position {position.id} has started")
     if position.side is SELL:
         naming.release(clearing, position)
-    clearing.positions.amend(position, depot="")
+    clearing.positions.amend(position, securities_account="")
 
 
 def _check_final(position: Position) -> None:
@@ -127,7 +132,7 @@ def _check_final(position: Position) -> None:
 
 
 def _check_unnamed(position: Position) -> None:
-    if position.depot:
+    if position.securities_account:
         raise Refusal(Reason.TOO_LATE, f"position {position.id} has its account named already")
 
 

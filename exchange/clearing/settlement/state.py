@@ -1,4 +1,4 @@
-"""What each operator has settled so far in each open batch."""
+"""What each depository participant has settled so far in each open batch."""
 
 from datetime import date
 
@@ -16,7 +16,7 @@ class Tally(Struct, array_like=True):
 class BatchState(Struct):
     trade_date: date
     settles: date
-    tallies: dict[str, Tally] = {}  # by operator
+    tallies: dict[str, Tally] = {}  # by participant
     overdue: bool = False  # its last cycle has passed
     failed: dict[str, date] = {}  # C60: the day on which each member was found to fail
     past_deadline: list[str] = []  # C64: those of them whose time to cure has run out

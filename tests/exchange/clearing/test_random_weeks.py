@@ -103,7 +103,7 @@ class Week:
         blocked = Counter()
         for each in house.positions:
             assert 0 <= each.reserved <= each.quantity
-            blocked[f"blocked:{each.depot}", each.symbol] += each.reserved
+            blocked[f"blocked:{each.securities_account}", each.symbol] += each.reserved
         assert +blocked == {k: n for k, n in self.balances.items() if n and "blocked:" in k[0]}
         if any(each.owed_to_shares for each in house.defaults.members.values()):
             self.reached.add("step 5")
