@@ -3,8 +3,9 @@
 from typing import Final
 
 from emporion.admin.commands.catalogue import DECLARED
+from exchange.admin.help import by_group
 
-# Those that stop trading or someone's access, or that cannot be taken back.
+# The console asks before it runs these: they stop trading or access, or cannot be undone.
 DESTRUCTIVE: Final = frozenset(
     """
     close halt interrupt advance dividend split call-off delist suspend stop-listing
@@ -20,11 +21,14 @@ DESTRUCTIVE: Final = frozenset(
 def listing() -> list[dict[str, object]]:
     return [
         {
-            "name": name,
+            "name": each.name,
             "usage": each.usage,
             "help": each.help,
+            "group": group.word,
+            "heading": group.value,
             "query": each.query,
-            "destructive": name in DESTRUCTIVE,
+            "destructive": each.name in DESTRUCTIVE,
         }
-        for name, each in DECLARED.items()
+        for group, commands in by_group(DECLARED.values()).items()
+        for each in commands
     ]

@@ -10,6 +10,7 @@ from exchange.admin import (
     entitlements,
     hours,
     makers,
+    measures,
     news,
     prices,
     protection,
@@ -26,17 +27,18 @@ from exchange.venue.venue import Venue
 _MARKET = CommandTable(
     day.COMMANDS,
     hours.COMMANDS,
-    entitlements.COMMANDS,
     deals.COMMANDS,
-    credit.COMMANDS,
     reference.COMMANDS,
+    entitlements.COMMANDS,
+    credit.COMMANDS,
+    measures.COMMANDS,
     series.COMMANDS,
     prices.COMMANDS,
     day_ahead.COMMANDS,
     makers.COMMANDS,
     protection.COMMANDS,
-    news.COMMANDS,
     queries.COMMANDS,
+    news.COMMANDS,
 )
 DECLARED = _MARKET.declared | clearing.COMMANDS.declared
 

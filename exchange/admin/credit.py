@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base.refusal import Reason, Refusal
 from exchange.base.units import Cents, show_money
@@ -11,7 +12,7 @@ from exchange.refdata.members import FROM_CLEARING, read_limit
 from exchange.trading.risk.credit import show_risk
 from exchange.venue.venue import Venue
 
-COMMANDS: CommandTable[Venue] = CommandTable()
+COMMANDS: CommandTable[Venue] = CommandTable(group=Group.MEMBERS)
 
 
 def _show_limit(limit: Cents | None) -> str:

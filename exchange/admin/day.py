@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
@@ -13,7 +14,7 @@ from exchange.trading.matching import interruption
 from exchange.trading.phases import halts, timetable, transitions
 from exchange.venue.venue import Venue
 
-COMMANDS: CommandTable[Venue] = CommandTable()
+COMMANDS: CommandTable[Venue] = CommandTable(group=Group.DAY)
 
 _LAST_YEAR = 2200
 _STEP_HELP = {

@@ -7,6 +7,7 @@ from typing import Final
 from zlib import crc32
 from zoneinfo import ZoneInfo
 
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.calendar import Calendar
@@ -19,7 +20,7 @@ from exchange.products.futures import Future
 from exchange.refdata.setup import Setup
 from exchange.venue.venue import Venue
 
-COMMANDS: CommandTable[Venue] = CommandTable()
+COMMANDS: CommandTable[Venue] = CommandTable(group=Group.DERIVATIVES)
 
 _HOURS_IN_A_PART: Final = 500  # far inside a frame, whatever the prices
 _MOST_HOURS: Final = 10 * 366 * 24

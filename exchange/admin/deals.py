@@ -1,5 +1,6 @@
 """Commands on negotiated trades, and on requests to cancel a trade."""
 
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
@@ -8,7 +9,7 @@ from exchange.model.negotiation import Deal, Stage
 from exchange.trading.negotiated import deals, proposals
 from exchange.venue.venue import Venue
 
-COMMANDS: CommandTable[Venue] = CommandTable()
+COMMANDS: CommandTable[Venue] = CommandTable(group=Group.TRADES)
 
 read_id = values.whole(1, 10**12 - 1)
 

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
@@ -15,7 +16,7 @@ from exchange.trading.phases.timetable import has_begun
 from exchange.venue import changes
 from exchange.venue.venue import Venue
 
-COMMANDS: CommandTable[Venue] = CommandTable()
+COMMANDS: CommandTable[Venue] = CommandTable(group=Group.INSTRUMENTS)
 
 
 @COMMANDS.command(

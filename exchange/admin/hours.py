@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
@@ -13,7 +14,7 @@ from exchange.trading.phases import timetable
 from exchange.venue import changes
 from exchange.venue.venue import Venue
 
-COMMANDS: CommandTable[Venue] = CommandTable()
+COMMANDS: CommandTable[Venue] = CommandTable(group=Group.DAY)
 
 _START = (Phase.PRE_OPEN, Phase.OPENING_AUCTION, Phase.CONTINUOUS)
 _END = (Phase.CLOSING_CALL, Phase.CLOSED)

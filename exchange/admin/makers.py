@@ -4,6 +4,7 @@ from itertools import count
 from typing import Any
 
 from exchange.admin.assignments import read_assignments
+from exchange.admin.groups import Group
 from exchange.admin.news import announce
 from exchange.admin.table import CommandTable
 from exchange.base import values
@@ -18,7 +19,7 @@ from exchange.trading.makers.day import figures_now, show_percent
 from exchange.venue import changes
 from exchange.venue.venue import Venue, checked_setup
 
-COMMANDS: CommandTable[Venue] = CommandTable()
+COMMANDS: CommandTable[Venue] = CommandTable(group=Group.MEMBERS)
 
 
 def _licences(venue: Venue, member: str, product: str) -> list[Licence]:

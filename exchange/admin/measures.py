@@ -3,6 +3,7 @@
 from enum import StrEnum
 from typing import Final
 
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.calendar import add_months
@@ -12,7 +13,7 @@ from exchange.trading import measures
 from exchange.trading.measures import Kind, Measure
 from exchange.venue.venue import Venue
 
-COMMANDS: CommandTable[Venue] = CommandTable()
+COMMANDS: CommandTable[Venue] = CommandTable(group=Group.MEMBERS)
 
 _LEAST_PENALTY: Final[Cents] = 300_00
 _MOST_PENALTY: Final[Cents] = 150_000_00

@@ -1,11 +1,12 @@
 """Telling members (D102)."""
 
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base.refusal import Reason, Refusal
 from exchange.model.events import Announced
 from exchange.venue.venue import Venue
 
-COMMANDS: CommandTable[Venue] = CommandTable()
+COMMANDS: CommandTable[Venue] = CommandTable(group=Group.GENERAL)
 
 
 def announce(venue: Venue, text: str, *, symbol: str = "", member: str = "") -> str:

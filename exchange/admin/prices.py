@@ -1,6 +1,7 @@
 """Commands that set official prices."""
 
 from exchange.admin.day_ahead import lack
+from exchange.admin.groups import Group
 from exchange.admin.news import announce
 from exchange.admin.table import CommandTable
 from exchange.base import values
@@ -13,7 +14,7 @@ from exchange.trading.book.listing import Listing
 from exchange.trading.phases import settlement_price
 from exchange.venue.venue import Venue
 
-COMMANDS: CommandTable[Venue] = CommandTable()
+COMMANDS: CommandTable[Venue] = CommandTable(group=Group.DERIVATIVES)
 
 
 @COMMANDS.command(

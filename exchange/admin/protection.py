@@ -6,6 +6,7 @@ Only the gateway knows the sessions, so its commands of the same names spell out
 from collections.abc import Callable
 from functools import partial
 
+from exchange.admin.groups import Group
 from exchange.admin.news import announce
 from exchange.admin.table import CommandTable
 from exchange.base import values
@@ -17,7 +18,7 @@ from exchange.trading.orders import access
 from exchange.trading.orders.access import Scope
 from exchange.venue.venue import Venue
 
-COMMANDS: CommandTable[Venue] = CommandTable()
+COMMANDS: CommandTable[Venue] = CommandTable(group=Group.ORDER_CONTROL)
 
 order_id = values.whole(1, 10**18)
 

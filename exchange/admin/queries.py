@@ -1,12 +1,13 @@
 """Commands that only look."""
 
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base.units import show_money, show_price
 from exchange.trading.book.bands import UNBOUNDED, Band
 from exchange.trading.book.listing import Listing
 from exchange.venue.venue import Venue
 
-COMMANDS: CommandTable[Venue] = CommandTable()
+COMMANDS: CommandTable[Venue] = CommandTable(group=Group.GENERAL)
 
 
 @COMMANDS.command(
@@ -55,7 +56,10 @@ def book(venue: Venue, symbol: str) -> str:
 
 
 @COMMANDS.command(
-    "obligations", "Show what each clearing member receives (+) or delivers (-)", query=True
+    "obligations",
+    "Show what each clearing member receives (+) or delivers (-)",
+    group=Group.SETTLEMENT,
+    query=True,
 )
 def obligations(venue: Venue) -> str:
     currency = venue.setup.venue.currency

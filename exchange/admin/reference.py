@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from exchange.admin.assignments import read_assignments
 from exchange.admin.credit import check_limit, check_limits, limits_from_clearing
+from exchange.admin.groups import Group
 from exchange.admin.news import announce
 from exchange.admin.series import options_on
 from exchange.admin.table import CommandTable
@@ -16,7 +17,7 @@ from exchange.trading.phases import halts
 from exchange.venue import changes
 from exchange.venue.venue import Venue, checked_setup
 
-COMMANDS: CommandTable[Venue] = CommandTable()
+COMMANDS: CommandTable[Venue] = CommandTable(group=Group.INSTRUMENTS)
 
 SECTIONS = {"instrument": "instruments", "market": "markets", "member": "members"}
 
@@ -70,13 +71,17 @@ def reinstate(venue: Venue, symbol: str) -> str:
     return announce(venue, f"{symbol} is reinstated", symbol=symbol)
 
 
-@COMMANDS.command("add-member MEMBER [KEY=VALUE...]", "Admit a member")
+@COMMANDS.command("add-member MEMBER [KEY=VALUE...]", "Admit a member", group=Group.MEMBERS)
 def add_member(venue: Venue, member: str, *words: str) -> str:
     _add(venue, "members", member, words)
     return f"{member} is a member"
 
 
-@COMMANDS.command("set KIND NAME KEY=VALUE...", "Change an instrument, a market or a member")
+@COMMANDS.command(
+    "set KIND NAME KEY=VALUE...",
+    "Change an instrument, a market or a member",
+    group=Group.CONFIGURATION,
+)
 def set_keys(venue: Venue, kind: str, name: str, *words: str) -> str:
     """The gateway's `set` works out the kind, and keeps sessions to itself."""
     if name not in venue.document.get(section := SECTIONS.get(kind, ""), {}):

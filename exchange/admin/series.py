@@ -1,6 +1,6 @@
 """Commands on products and their series (D19, D87-D89)."""
 
-from exchange.admin import measures
+from exchange.admin.groups import Group
 from exchange.admin.news import announce
 from exchange.admin.table import CommandTable
 from exchange.base.refusal import Reason, Refusal
@@ -15,7 +15,7 @@ from exchange.trading.phases import halts
 from exchange.venue import changes
 from exchange.venue.venue import Venue
 
-COMMANDS: CommandTable[Venue] = CommandTable(measures.COMMANDS)
+COMMANDS: CommandTable[Venue] = CommandTable(group=Group.DERIVATIVES)
 
 
 def _product(venue: Venue, name: str) -> Product:

@@ -1,10 +1,11 @@
-"""A table of commands, each declared once with its name, arguments and help."""
+"""A table of commands, each declared once with its name, arguments, help and group."""
 
 import shlex
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+from exchange.admin.groups import Group
 from exchange.base.refusal import Reason, Refusal
 from exchange.base.settings import Reader, suggestion
 
@@ -18,9 +19,14 @@ _EMPTY = "the command line is empty; try help"
 class Declared:
     usage: str  # such as "halt NAME [DURATION]"; a last argument ending in ... takes the rest
     help: str
+    group: Group
     handler: Callable[..., str]
     readers: dict[str, Reader[Any]]
     query: bool  # it changes nothing, so it needs no place in the journal
+
+    @property
+    def name(self) -> str:
+        return self.usage.split()[0]
 
     def arguments(self, words: Sequence[str]) -> list[Any]:
         slots = self.usage.split()[1:]
@@ -41,18 +47,28 @@ class Declared:
 class CommandTable(Generic[T]):
     """Each handler takes a T and then its arguments, and returns the answer."""
 
-    def __init__(self, *parts: "CommandTable[T]") -> None:
+    def __init__(self, *parts: "CommandTable[T]", group: Group | None = None) -> None:
+        """`group` is for the commands declared here. A table that only joins others has none."""
+        self._group = group
         self.declared: dict[str, Declared] = {}
         for part in parts:
             self.declared |= part.declared
 
     def command(
-        self, usage: str, help: str, *, query: bool = False, **readers: Reader[Any]
+        self,
+        usage: str,
+        help: str,
+        *,
+        group: Group | None = None,
+        query: bool = False,
+        **readers: Reader[Any],
     ) -> Callable[[Handler], Handler]:
         """Declare a command. An argument with no reader of its name is passed on as text."""
+        if (chosen := group or self._group) is None:
+            raise TypeError(f"{usage}: give the command or its table a group")
 
         def declare(handler: Handler) -> Handler:
-            self.declared[usage.split()[0]] = Declared(usage, help, handler, readers, query)
+            self.declared[usage.split()[0]] = Declared(usage, help, chosen, handler, readers, query)
             return handler
 
         return declare
@@ -72,7 +88,7 @@ def look_up(name: str, among: dict[str, Declared]) -> Declared:
 
 
 def split_line(line: str) -> tuple[str, ...]:
-    """Words part at spaces; double quotes keep one together."""
+    """Split at spaces. Text in double quotes stays one word."""
     lexer = shlex.shlex(line, posix=True)
     lexer.whitespace_split, lexer.commenters, lexer.quotes, lexer.escape = True, "", '"', ""
     try:
@@ -82,9 +98,3 @@ def split_line(line: str) -> tuple[str, ...]:
     if not words:
         raise Refusal(Reason.UNKNOWN_COMMAND, _EMPTY)
     return words
-
-
-def help_text(commands: Iterable[Declared]) -> str:
-    listed = list(commands)
-    width = max(len(declared.usage) for declared in listed)
-    return "\n".join(f"{declared.usage:{width}}  {declared.help}" for declared in listed)

@@ -1,10 +1,12 @@
-"""The one table of operator commands: the exchange's, and the gateway's own."""
+"""The one table of operator commands: the exchange's, and the server's own."""
 
 from emporion.admin.caller import Caller
 from emporion.admin.commands import clearing, faults, members, sessions, trades
 from exchange.admin import catalogue
 from exchange.admin.clearing import catalogue as house
-from exchange.admin.table import CommandTable, Declared, help_text, look_up
+from exchange.admin.groups import Group
+from exchange.admin.help import help_text
+from exchange.admin.table import CommandTable, Declared
 from gateway.session.settings import Role
 
 OWN = CommandTable(
@@ -12,10 +14,14 @@ OWN = CommandTable(
 )
 
 
-@OWN.command("help [COMMAND]", "List the commands, or explain one", query=True)
-def _help(caller: Caller, command: str | None = None) -> str:
-    offered = offered_to(caller.role)
-    return help_text([look_up(command, offered)] if command else offered.values())
+@OWN.command(
+    "help [COMMAND]",
+    "List all commands or one group of them, or explain one command",
+    group=Group.GENERAL,
+    query=True,
+)
+def _help(caller: Caller, topic: str | None = None) -> str:
+    return help_text(offered_to(caller.role), topic)
 
 
 DECLARED = catalogue.DECLARED | OWN.declared

@@ -2,13 +2,14 @@
 
 from emporion.admin.caller import Caller
 from exchange.admin.deals import read_id
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.model.commands import GiveUp
 from exchange.model.events import Answered
 from exchange.model.orders import BUY, SELL, Side
 from gateway.handlers.past_trades import find_trade
 
-COMMANDS: CommandTable[Caller] = CommandTable()
+COMMANDS: CommandTable[Caller] = CommandTable(group=Group.ALLOCATION)
 
 
 def _leg(word: str) -> tuple[int, Side]:

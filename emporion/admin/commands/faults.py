@@ -1,6 +1,7 @@
 """Commands that make the venue misbehave towards one session."""
 
 from emporion.admin.caller import Caller
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
@@ -11,7 +12,7 @@ from exchange.model.events import Removed
 from gateway.session.session import Session
 from gateway.session.settings import Role
 
-COMMANDS: CommandTable[Caller] = CommandTable()
+COMMANDS: CommandTable[Caller] = CommandTable(group=Group.FAULTS)
 
 _count = values.whole(1, 1_000_000)
 

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from emporion.admin.caller import Caller
 from exchange.admin.assignments import read_assignments
+from exchange.admin.groups import Group
 from exchange.admin.protection import MEASURES, open_order, order_id
 from exchange.admin.table import CommandTable
 from exchange.base import values
@@ -18,7 +19,7 @@ from exchange.model.orders import BUY, SELL, OrderRequest, Side, TimeInForce
 from exchange.trading.orders.access import Scope
 from gateway.session.settings import Role
 
-COMMANDS: CommandTable[Caller] = CommandTable()
+COMMANDS: CommandTable[Caller] = CommandTable(group=Group.ORDER_CONTROL)
 
 _quantity = values.whole(1, 10**12 - 1)
 _price = values.or_word("market", parse_price)

@@ -6,6 +6,7 @@ from emporion.config.tls import FILE_KEYS
 from emporion.config.venue_file import load_venue
 from emporion.errors import BadInput
 from exchange.admin.assignments import KEYS, read_assignments
+from exchange.admin.groups import Group
 from exchange.admin.reference import SECTIONS
 from exchange.admin.table import CommandTable
 from exchange.base import values
@@ -13,7 +14,7 @@ from exchange.base.refusal import Reason, Refusal
 from exchange.base.settings import SettingError, keys_of, suggestion
 from gateway.session.settings import SessionSettings
 
-COMMANDS: CommandTable[Caller] = CommandTable()
+COMMANDS: CommandTable[Caller] = CommandTable(group=Group.CONFIGURATION)
 
 _number = values.whole(1, 999_999_999)
 _FIXED = ("listen", "console", "comp_id", "sync", *FILE_KEYS)

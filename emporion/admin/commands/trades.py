@@ -2,6 +2,7 @@
 
 from emporion.admin.caller import Caller
 from exchange.admin.deals import read_id
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.units import Price, show_price
@@ -10,7 +11,7 @@ from exchange.model.orders import BUY, SELL, Side
 from gateway.codec import limits
 from gateway.handlers.past_trades import find_trade, find_with_its_day
 
-COMMANDS: CommandTable[Caller] = CommandTable()
+COMMANDS: CommandTable[Caller] = CommandTable(group=Group.TRADES)
 
 
 def _side(word: str) -> Side:

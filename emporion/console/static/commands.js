@@ -63,11 +63,15 @@ async function run(start, options = {}) {
   }
 }
 
+/** The group that `word` names, or else the commands that mention it, under their headings. */
 function help(word) {
   const entry = ({ usage, help }) => (innerWidth > 1000 ? `${usage.padEnd(44)} ${help}` : `${usage}\n  ${help}`);
-  const lines = [...known.values()].map(entry);
-  const found = lines.filter((line) => line.toLowerCase().includes(word.toLowerCase()));
-  say("", found.join("\n") || `No command mentions ${word}.`);
+  const all = [...known.values()];
+  const inGroup = all.filter(({ group }) => group === word.toLowerCase());
+  const found = inGroup.length ? inGroup : all.filter((each) => entry(each).toLowerCase().includes(word.toLowerCase()));
+  const lines = found.flatMap((each, index) =>
+    each.group === found[index - 1]?.group ? [entry(each)] : [`# ${each.group}: ${each.heading}`, entry(each)]);
+  say("", lines.join("\n") || `No command mentions ${word}.`);
 }
 
 function submit(event) {

@@ -5,13 +5,14 @@ from typing import Final
 
 from exchange.admin.clearing import opening
 from exchange.admin.clearing.caller import Caller
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
 from exchange.clearing import capture, dating, give_ups
 from exchange.clearing.capture_state import Offer
 
-COMMANDS: CommandTable[Caller] = CommandTable(opening.COMMANDS)
+COMMANDS: CommandTable[Caller] = CommandTable(opening.COMMANDS, group=Group.ACCOUNTS)
 
 _NOTICE: Final = timedelta(days=30)  # C4
 _LONGEST_SUSPENSION: Final = timedelta(days=366)
@@ -77,19 +78,29 @@ def _parties(caller: Caller, offer: Offer) -> tuple[str, str]:
     return giver.member, caller.clearing.structure.account_of(offer.sub_account).member
 
 
-@COMMANDS.command("give-ups", "List the legs that wait for another member", query=True)
+@COMMANDS.command(
+    "give-ups", "List the legs that wait for another member", group=Group.ALLOCATION, query=True
+)
 def list_give_ups(caller: Caller) -> str:
     offers = caller.clearing.day.offers.values()
     seen = (each for each in offers if caller.may_act_for(*_parties(caller, each)))
     return "\n".join(map(give_ups.describe, seen)) or "none"
 
 
-@COMMANDS.command("take-up LEG", "Accept a leg that another member has given up, such as 17B")
+@COMMANDS.command(
+    "take-up LEG",
+    "Accept a leg that another member has given up, such as 17B",
+    group=Group.ALLOCATION,
+)
 def take_up(caller: Caller, leg: str) -> str:
     return give_ups.complete(caller.clearing, _offer(caller, leg))
 
 
-@COMMANDS.command("decline-give-up LEG", "Decline a leg that is on offer, or withdraw the offer")
+@COMMANDS.command(
+    "decline-give-up LEG",
+    "Decline a leg that is on offer, or withdraw the offer",
+    group=Group.ALLOCATION,
+)
 def decline_give_up(caller: Caller, leg: str) -> str:
     offer = _offer(caller, leg, giver_too=True)
     del caller.clearing.day.offers[leg.upper()]
@@ -99,7 +110,10 @@ def decline_give_up(caller: Caller, leg: str) -> str:
 
 
 @COMMANDS.command(
-    "suspend-clearing DATE", "Suspend clearing and settlement through a date", date=values.day
+    "suspend-clearing DATE",
+    "Suspend clearing and settlement through a date",
+    group=Group.SETTLEMENT,
+    date=values.day,
 )
 def suspend_clearing(caller: Caller, through: date) -> str:
     caller.check_house()
@@ -109,7 +123,7 @@ def suspend_clearing(caller: Caller, through: date) -> str:
     return _suspend(caller, through, f"clearing is suspended through {through}")
 
 
-@COMMANDS.command("resume-clearing", "End a suspension of clearing early")
+@COMMANDS.command("resume-clearing", "End a suspension of clearing early", group=Group.SETTLEMENT)
 def resume_clearing(caller: Caller) -> str:
     caller.check_house()
     if caller.clearing.timeline.today not in caller.clearing.membership.suspended_days:

@@ -2,6 +2,7 @@
 
 from exchange.admin.clearing.caller import Caller
 from exchange.admin.clearing.margin import show_cover
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base.refusal import Reason, Refusal
 from exchange.base.units import show_money
@@ -20,7 +21,7 @@ from exchange.clearing.risk.concentration import show_part
 from exchange.refdata.accounts import Account, Beneficiary
 from exchange.trading.risk.credit import risk_in_cents
 
-COMMANDS: CommandTable[Caller] = CommandTable()
+COMMANDS: CommandTable[Caller] = CommandTable(group=Group.MARGINING)
 
 
 def _home(caller: Caller, account: Account, asset: str) -> str:

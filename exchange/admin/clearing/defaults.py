@@ -4,6 +4,7 @@ from typing import Final
 
 from exchange.admin.clearing.caller import Caller
 from exchange.admin.clearing.settlement import check_running, read_number
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
@@ -17,7 +18,7 @@ from exchange.clearing.derivatives.holdings import is_involved
 from exchange.clearing.prices import worth
 from exchange.refdata.accounts import Beneficiary
 
-COMMANDS: CommandTable[Caller] = CommandTable()
+COMMANDS: CommandTable[Caller] = CommandTable(group=Group.DEFAULT_HANDLING)
 
 _MOST_VALUE: Final = 10**15  # cents; a mistyped price must not outgrow the ledger's numbers
 

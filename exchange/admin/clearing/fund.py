@@ -1,6 +1,7 @@
 """Commands on the fund."""
 
 from exchange.admin.clearing.caller import Caller
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
@@ -13,7 +14,7 @@ from exchange.clearing.pro_rata import pro_rata
 from exchange.clearing.risk import limits
 from exchange.refdata.clearing import Model
 
-COMMANDS: CommandTable[Caller] = CommandTable()
+COMMANDS: CommandTable[Caller] = CommandTable(group=Group.CLEARING_FUND)
 
 
 def _check_model(caller: Caller, model: Model) -> None:

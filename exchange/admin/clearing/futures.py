@@ -1,10 +1,11 @@
 """Commands on holdings of futures and options."""
 
 from exchange.admin.clearing.caller import Caller
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.clearing.derivatives import holdings
 
-COMMANDS: CommandTable[Caller] = CommandTable()
+COMMANDS: CommandTable[Caller] = CommandTable(group=Group.DERIVATIVES)
 
 
 @COMMANDS.command("holdings [ACCOUNT]", "Show open futures and options; short is -", query=True)

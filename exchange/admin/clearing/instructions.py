@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from exchange.admin.assignments import read_assignments
 from exchange.admin.clearing.caller import Caller
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
@@ -17,7 +18,7 @@ from exchange.clearing.settlement import instruction_matching as matching
 from exchange.clearing.settlement.instruction_state import Direction, Instruction, Payment, Progress
 from exchange.clearing.settlement.instructions import own_account
 
-COMMANDS: CommandTable[Caller] = CommandTable()
+COMMANDS: CommandTable[Caller] = CommandTable(group=Group.SETTLEMENT)
 
 _LONGEST_TEXT: Final = 140
 _number: Final = values.whole(1, 10**12 - 1)

@@ -2,6 +2,7 @@
 
 from exchange.admin.clearing.caller import Caller
 from exchange.admin.credit import check_limits
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
@@ -11,7 +12,7 @@ from exchange.clearing.risk import concentration, limits
 from exchange.clearing.risk.state import Allocation
 from exchange.refdata.accounts import Pair
 
-COMMANDS: CommandTable[Caller] = CommandTable()
+COMMANDS: CommandTable[Caller] = CommandTable(group=Group.MARGINING)
 
 
 def show_cover(caller: Caller, account: str) -> str:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from exchange.admin.clearing.caller import Caller
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
@@ -14,7 +15,7 @@ from exchange.refdata.edits import with_settings
 from exchange.refdata.members import OF_A_CLEARER
 from exchange.venue import changes
 
-COMMANDS: CommandTable[Caller] = CommandTable()
+COMMANDS: CommandTable[Caller] = CommandTable(group=Group.ACCOUNTS)
 
 
 @COMMANDS.command(

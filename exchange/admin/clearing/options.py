@@ -3,6 +3,7 @@
 from datetime import date
 
 from exchange.admin.clearing.caller import Caller
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
@@ -14,7 +15,7 @@ from exchange.products.terms import Kind
 from exchange.refdata.setup import Instrument
 from exchange.trading.phases import timetable
 
-COMMANDS: CommandTable[Caller] = CommandTable()
+COMMANDS: CommandTable[Caller] = CommandTable(group=Group.DERIVATIVES)
 
 _count = values.whole(0, 10**12 - 1)
 

@@ -4,6 +4,7 @@ from typing import Final
 
 from exchange.admin.clearing.caller import Caller
 from exchange.admin.deals import read_id
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
@@ -11,7 +12,7 @@ from exchange.base.units import Cents, show_money
 from exchange.clearing.position_state import Position
 from exchange.clearing.settlement import preparation
 
-COMMANDS: CommandTable[Caller] = CommandTable()
+COMMANDS: CommandTable[Caller] = CommandTable(group=Group.ALLOCATION)
 
 _MOST_SHOWN: Final = 200
 
@@ -52,7 +53,7 @@ def _as_settler(caller: Caller, number: int) -> Position:
     "positions [ACCOUNT] [FROM]",
     "List open positions, of one account or of *, starting at a position's number",
     query=True,
-    **{"from": read_id},
+    **{"from": read_id},  # type: ignore[arg-type]
 )
 def positions(caller: Caller, name: str = "*", first: int = 0) -> str:
     account = "" if name == "*" else caller.account(name).name

@@ -1,6 +1,7 @@
 """Commands on the depository's accounts, and on running settlement."""
 
 from exchange.admin.clearing.caller import Caller
+from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
@@ -10,7 +11,7 @@ from exchange.clearing.default.fails import spare_cash
 from exchange.clearing.position_state import Position
 from exchange.clearing.settlement import block_trades, naming
 
-COMMANDS: CommandTable[Caller] = CommandTable()
+COMMANDS: CommandTable[Caller] = CommandTable(group=Group.SETTLEMENT)
 
 read_number = values.whole(1, 10**18)
 

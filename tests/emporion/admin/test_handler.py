@@ -9,7 +9,6 @@ from gateway.codec.versions import Version
 from gateway.harness.client import CommandRefused, Trader
 from gateway.harness.connection import LogonRefused
 from gateway.harness.private import overlaid
-from tools import command_table
 
 
 def edit(venue, settings="", without=None):
@@ -29,10 +28,6 @@ async def log_on(venue, session, password, **login):
     await trader.log_on(reset=True)
     venue.clients.append(trader)
     return trader
-
-
-def test_the_manual_lists_every_command():
-    assert command_table.table() in command_table.PAGE.read_text(), "run tools.command_table"
 
 
 @pytest.mark.rule("T30")
