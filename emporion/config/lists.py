@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Final
 
@@ -20,6 +20,7 @@ from exchange.base.settings import (
     entries,
     read_table,
     setting,
+    settings_of,
     suggestion,
 )
 from exchange.products.kinds import TERMS
@@ -46,13 +47,36 @@ _FLAGS: Final = {"true": True, "yes": True, "1": True, "false": False, "no": Fal
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Lists:
-    instruments: str = setting(values.text, "")
-    members: str = setting(values.text, "")
-    investors: str = setting(values.text, "")
-    holdings: str = setting(values.text, "")
-    encoding: str | None = setting(values.text, None)
-    decimal: Mark | None = setting(values.one_of(Mark), None)
-    dates: DateOrder | None = setting(values.one_of(DateOrder), None)
+    instruments: str = setting(
+        values.text, "", means="The file with the column `symbol`, and any keys of an instrument"
+    )
+    members: str = setting(
+        values.text, "", means="The file with the column `member`, and any keys of a member"
+    )
+    investors: str = setting(
+        values.text, "", means="The file with the column `investor`, and any keys of an investor"
+    )
+    holdings: str = setting(
+        values.text,
+        "",
+        means="The file with the columns `holder` (a member or an investor), `symbol` and "
+        "`quantity`",
+    )
+    encoding: str | None = setting(
+        values.text, None, means="The files' [code page](files.md)", unset="Detected"
+    )
+    decimal: Mark | None = setting(
+        values.one_of(Mark),
+        None,
+        means="The decimal mark, which decides a number such as 1,000",
+        unset="Detected",
+    )
+    dates: DateOrder | None = setting(
+        values.one_of(DateOrder),
+        None,
+        means="The order of day and month, which decides a date such as 03/04/2027",
+        unset="Detected",
+    )
 
 
 @contextmanager
@@ -75,12 +99,7 @@ def with_lists(path: Path, written: Table) -> Iterator[dict[str, Any]]:
     for section, ((first, *others), kinds) in _SECTIONS.items():
         if not (listed := getattr(lists, section)):
             continue
-        readers = {
-            each.name: each.metadata["read"]
-            for kind in kinds
-            for each in fields(kind)
-            if "read" in each.metadata
-        }
+        readers = {name: key.read for kind in kinds for name, key in settings_of(kind).items()}
         found = whole[section] = dict(as_table(whole.get(section, {}), section))
         for row in read(listed, {first: others, **dict.fromkeys(readers, ())}, [first]):
             name = row.read(first, values.name)

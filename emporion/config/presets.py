@@ -2,8 +2,10 @@
 
 import re
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from dateutil.easter import EASTER_ORTHODOX, EASTER_WESTERN, easter
@@ -12,7 +14,16 @@ from emporion.config.toml import read_toml
 from emporion.resources import PRESETS
 from exchange.base import values
 from exchange.base.notation import Ambiguous
-from exchange.base.settings import SettingError, Table, as_table, suggestion
+from exchange.base.settings import (
+    SettingError,
+    Table,
+    as_table,
+    keys_of,
+    read_values,
+    setting,
+    suggestion,
+    takes,
+)
 
 _HOLIDAY_YEARS = range(2000, 2061)
 _DAY_LISTS = ("holidays", "early_days")
@@ -20,10 +31,30 @@ _EASTER = re.compile(r"(orthodox-)?easter([+-][0-9]{1,3})?")
 _MONTH_AND_DAY = re.compile(r"[0-9]{2}-[0-9]{2}")
 
 
+@takes("the name of a preset")
+def _preset_name(value: Any) -> str:
+    return str(value).strip().lower()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PresetChoice:
+    """The key of a market that the exchange does not see. It gets the preset's values instead."""
+
+    rules: str = setting(
+        _preset_name,
+        "standard",
+        means="The preset, which gives a value to the keys that the market leaves out",
+    )
+
+
+def preset_files() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(PRESETS.glob("*.toml"))}
+
+
 def with_preset(market: Table, place: str) -> dict[str, Any]:
-    presets = {path.stem: path for path in sorted(PRESETS.glob("*.toml"))}
-    own = dict(market)
-    name = str(own.pop("rules", "standard")).strip().lower()
+    presets = preset_files()
+    name = PresetChoice(**read_values(PresetChoice, market, place)).rules
+    own = {key: value for key, value in market.items() if key not in keys_of(PresetChoice)}
     if name not in presets:
         raise SettingError(
             f"{place}.rules", f"there is no preset {name}{suggestion(name, presets)}"
@@ -87,6 +118,7 @@ def _days(value: Any) -> tuple[str, ...]:
         ) from None
 
 
+@takes("a two-letter country code")
 def public_holidays(country: Any) -> list[str]:
     # The library looks a longer code up among all its names, and would find "MON" or "DEC".
     if re.fullmatch("[A-Z]{2}", code := values.text(country).upper()):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from emporion.config.lists import with_lists
-from emporion.config.presets import public_holidays, with_preset
+from emporion.config.presets import PresetChoice, public_holidays, with_preset
 from emporion.config.sessions import check_guarded, check_instruments, read_session
 from emporion.config.tls import server_context
 from emporion.config.toml import read_toml
@@ -22,6 +22,7 @@ from exchange.base.settings import (
     keys_of,
     read_values,
     setting,
+    takes,
 )
 from exchange.base.units import Time, to_time
 from exchange.refdata.rules import Rules
@@ -31,6 +32,7 @@ from gateway.session.address import Address, read_address
 from gateway.session.settings import Role, SessionSettings, comp_id
 
 
+@takes("a date and time such as `2027-03-04T10:00:00`")
 def _moment(value: Any) -> datetime:
     try:
         moment = datetime.fromisoformat(values.text(value))
@@ -53,18 +55,62 @@ def most_exposed(listen: Address, console: Address | None) -> Address:
 class ServerSettings:
     """The keys of [venue] that the exchange does not see."""
 
-    comp_id: str = setting(comp_id, "EMPORION")
-    listen: Address = setting(read_address, Address("127.0.0.1", 9878))
-    console: Address | None = setting(read_console, None)
-    tls_certificate: str = setting(values.text, "")
-    tls_key: str = setting(values.text, "")
-    tls_client_ca: str = setting(values.text, "")
-    start: datetime | None = setting(_moment, None)
-    seed: int | None = setting(values.whole(0, 10**12 - 1), None)
-    faults: bool = setting(values.flag, False)
-    sync: bool = setting(values.flag, True)
-    max_connections: int | None = setting(values.or_word("none", values.whole(1, 10**6)), None)
-    country: list[str] | None = setting(public_holidays, None)
+    comp_id: str = setting(comp_id, "EMPORION", means="What members send as TargetCompID")
+    listen: Address = setting(
+        read_address,
+        Address("127.0.0.1", 9878),
+        means="The FIX address. Beyond loopback, every session needs a password",
+    )
+    console: Address | None = setting(
+        read_console,
+        None,
+        means="The address of the [web console](console.md) and of [health and "
+        "metrics](metrics.md). Port 0 picks a free port",
+    )
+    tls_certificate: str = setting(
+        values.text,
+        "",
+        means="The file of the venue's certificate, followed by any intermediate ones. With it, "
+        "every connection uses TLS",
+    )
+    tls_key: str = setting(
+        values.text, "", means="The file of the certificate's private key, with no passphrase"
+    )
+    tls_client_ca: str = setting(
+        values.text, "", means="The file of the authorities that sign members' certificates"
+    )
+    start: datetime | None = setting(
+        _moment, None, means="A manual clock's first reading", unset="Now"
+    )
+    seed: int | None = setting(
+        values.whole(0, 10**12 - 1),
+        None,
+        means="Makes random choices repeatable, such as the ends of auctions",
+        unset="Random",
+    )
+    faults: bool = setting(
+        values.flag,
+        False,
+        means="Allows the operator's [fault commands](../members/faults.md). For tests",
+    )
+    sync: bool = setting(
+        values.flag,
+        True,
+        means="With `false` the venue does not wait for the disk, so a power cut may lose or "
+        "damage the store. For tests",
+    )
+    max_connections: int | None = setting(
+        values.or_word("none", values.whole(1, 10**6)),
+        None,
+        means="How many sessions of one member may be logged on at once, drop copies included",
+        rule="D5",
+    )
+    country: list[str] | None = setting(
+        public_holidays,
+        None,
+        means="The country whose public holidays of 2000 to 2060 are added to `holidays`",
+        rule="C10",
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -157,7 +203,7 @@ def _for_exchange(venue: Table, server: ServerSettings) -> dict[str, Any]:
 
 
 def _market(name: str, table: Table, place: str) -> tuple[str, dict[str, Any]]:
-    check_keys(table, ["rules", *keys_of(Market), *keys_of(Rules)], place)
+    check_keys(table, [*keys_of(PresetChoice), *keys_of(Market), *keys_of(Rules)], place)
     return name, with_preset(table, place)
 
 

@@ -4,9 +4,11 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import MISSING, field, fields
 from difflib import get_close_matches
-from typing import Any, TypeAlias, TypeVar
+from functools import cache
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 T = TypeVar("T")
+F = TypeVar("F", bound=Callable[[Any], Any])
 Table: TypeAlias = Mapping[str, Any]
 Reader: TypeAlias = Callable[[Any], T]
 
@@ -20,14 +22,54 @@ class SettingError(Exception):
         self.cause = cause
 
 
-def setting(read: Reader[T], default: Any = MISSING) -> T:
-    """Declare a dataclass field that a table may set. `read` raises ValueError with the cause."""
-    declared: T = field(default=default, metadata={"read": read})
+class Key(NamedTuple):
+    """One key of a venue file, with what the reference of settings says about it."""
+
+    read: Reader[Any]  # raises ValueError with the cause
+    default: Any  # MISSING if the key is required
+    means: str
+    rule: str  # the ids of the rules that use it
+    unset: str  # what leaving it out means, where the default's value does not say
+    heading: str  # the reference starts a new table at this key
+
+
+def setting(
+    read: Reader[T],
+    default: Any = MISSING,
+    *,
+    means: str,
+    rule: str = "",
+    unset: str = "",
+    heading: str = "",
+) -> T:
+    """Declare a dataclass field that a table may set. The arguments are those of `Key`."""
+    key = Key(read, default, means, rule, unset, heading)
+    declared: T = field(default=default, metadata={"key": key})
     return declared
 
 
+def takes(description: str) -> Callable[[F], F]:
+    """Say what a reader accepts, such as "a price", for the reference of settings."""
+
+    def describe(read: F) -> F:
+        vars(read)["takes"] = description
+        return read
+
+    return describe
+
+
+def taken_by(read: Reader[Any]) -> str:
+    """Empty for a reader that only commands use."""
+    return getattr(read, "takes", "")
+
+
+@cache
+def settings_of(kind: Any) -> Mapping[str, Key]:
+    return {each.name: each.metadata["key"] for each in fields(kind) if "key" in each.metadata}
+
+
 def keys_of(kind: Any) -> list[str]:
-    return [each.name for each in fields(kind) if "read" in each.metadata]
+    return list(settings_of(kind))
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -53,18 +95,16 @@ def check_keys(table: Table, known: Iterable[str], place: str) -> None:
 
 
 def read_values(kind: Any, table: Table, place: str) -> dict[str, Any]:
-    """The settings of `kind` that the table has. Its other keys are the caller's to check."""
+    """The settings of `kind` that the table has. The caller checks the table's other keys."""
     values = {}
-    for each in fields(kind):
-        if "read" not in each.metadata:
-            continue
-        if each.name in table:
+    for name, key in settings_of(kind).items():
+        if name in table:
             try:
-                values[each.name] = each.metadata["read"](table[each.name])
+                values[name] = key.read(table[name])
             except ValueError as error:
-                raise SettingError(f"{place}.{each.name}", str(error)) from None
-        elif each.default is MISSING:
-            raise SettingError(f"{place}.{each.name}", "this setting is required")
+                raise SettingError(f"{place}.{name}", str(error)) from None
+        elif key.default is MISSING:
+            raise SettingError(f"{place}.{name}", "this setting is required")
     return values
 
 

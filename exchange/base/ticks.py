@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from exchange.base import values
+from exchange.base.settings import takes
 from exchange.base.units import Price, parse_price, show_price
 
 
@@ -27,6 +28,7 @@ def uniform(tick: Price) -> TickGrid:
     return TickGrid((0,), (tick,))
 
 
+@takes('a price, or a table such as `{ "0" = "0.001", "0.50" = "0.01" }`')
 def read_ticks(value: Any) -> TickGrid:
     """One tick, or a table such as { "0" = "0.001", "0.50" = "0.01" }."""
     if not isinstance(value, Mapping):

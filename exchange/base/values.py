@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 from stdnum import isin as isin_number
 
 from exchange.base import notation
-from exchange.base.settings import NAME, Reader, not_a_name, suggestion
+from exchange.base.settings import NAME, Reader, not_a_name, suggestion, taken_by, takes
 from exchange.base.units import (
     DAY,
     WHOLE,
@@ -28,18 +28,21 @@ T = TypeVar("T")
 E = TypeVar("E", bound=StrEnum)
 
 
+@takes("text")
 def text(value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int):
         raise ValueError(f"expected text or a number, not {value!r}")
     return str(value).strip()
 
 
+@takes("a name")
 def name(value: Any) -> str:
     if not NAME.fullmatch(word := text(value)):
         raise ValueError(not_a_name(word))
     return word
 
 
+@takes("`true` or `false`")
 def flag(value: Any) -> bool:
     spelt = str(value).strip().lower()
     if spelt not in ("true", "false"):
@@ -60,6 +63,7 @@ def _number(value: Any) -> str:
 
 
 def whole(lowest: int, highest: int) -> Reader[int]:
+    @takes(f"a whole number from {lowest}" + (f" to {highest}" if highest < 10**12 - 1 else ""))
     def read(value: Any) -> int:
         if not lowest <= (number := parse_scaled(_number(value), 0)) <= highest:
             raise ValueError(f"{number} is not between {lowest} and {highest}")
@@ -68,22 +72,26 @@ def whole(lowest: int, highest: int) -> Reader[int]:
     return read
 
 
+@takes("a price")
 def price(value: Any) -> Price:
     if (number := parse_price(_number(value))) <= 0:
         raise ValueError(f"{value} is not above zero")
     return number
 
 
+@takes("a price")
 def signed_price(value: Any) -> Price:
     return parse_price(_number(value))
 
 
+@takes("an amount")
 def money(value: Any) -> Cents:
     if (amount := parse_scaled(_number(value), 2)) < 0:
         raise ValueError(f"{value} is negative")
     return amount
 
 
+@takes("a percentage")
 def percent(value: Any) -> Rate:
     if not (spelt := _number(value)).endswith("%"):
         raise ValueError(f'{spelt!r} needs a percent sign, as in "8%"')
@@ -92,18 +100,21 @@ def percent(value: Any) -> Rate:
     return rate
 
 
+@takes("a duration")
 def duration(value: Any) -> Duration:
     if (span := parse_duration(text(value))) > 1000 * DAY:
         raise ValueError(f"{value} is longer than 1000 days")
     return span
 
 
+@takes("a duration above zero")
 def positive_duration(value: Any) -> Duration:
     if not (span := duration(value)):
         raise ValueError("it must be longer than zero")
     return span
 
 
+@takes("a time of day")
 def clock_time(value: Any) -> time:
     match = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?", text(value))
     if match is None:
@@ -111,6 +122,7 @@ def clock_time(value: Any) -> time:
     return time(int(match[1]), int(match[2]), int(match[3] or 0))
 
 
+@takes("a date")
 def day(value: Any) -> date:
     try:
         found = notation.day(text(value))
@@ -123,6 +135,7 @@ def day(value: Any) -> date:
     return found
 
 
+@takes("a time zone")
 def zone(value: Any) -> ZoneInfo:
     try:
         with suppress(ZoneInfoNotFoundError):
@@ -133,12 +146,14 @@ def zone(value: Any) -> ZoneInfo:
         raise ValueError(f'{value!r} is not a time zone such as "Europe/Athens"') from None
 
 
+@takes("a currency code")
 def currency(value: Any) -> str:
     if not re.fullmatch("[A-Z]{3}", code := text(value).upper()):
         raise ValueError(f'{value!r} is not a three-letter currency such as "EUR"')
     return code
 
 
+@takes("an ISIN")
 def isin(value: Any) -> str:
     if not isin_number.is_valid(text(value)):
         raise ValueError(f"{value!r} is not a valid ISIN; check its length and last digit")
@@ -146,6 +161,7 @@ def isin(value: Any) -> str:
 
 
 def one_of(choices: type[E]) -> Reader[E]:
+    @takes("one of " + ", ".join(f"`{choice}`" for choice in choices))
     def read(value: Any) -> E:
         if (word := text(value).lower()) not in list(choices):
             raise ValueError(f"{value!r} is not allowed here{suggestion(word, choices)}")
@@ -156,10 +172,16 @@ def one_of(choices: type[E]) -> Reader[E]:
 
 def or_word(word: str, read: Reader[T]) -> Callable[[Any], T | None]:
     """Also accept a word such as "none", which reads as None."""
-    return lambda value: None if str(value).strip().lower() == word else read(value)
+
+    @takes(f'{taken_by(read)}, or `"{word}"`')
+    def read_either(value: Any) -> T | None:
+        return None if str(value).strip().lower() == word else read(value)
+
+    return read_either
 
 
 def set_of(read: Reader[T]) -> Reader[frozenset[T]]:
+    @takes(f"a list, each item {taken_by(read)}")
     def read_all(value: Any) -> frozenset[T]:
         if not isinstance(value, list):
             raise ValueError(f"expected a list in square brackets, not {value!r}")
@@ -169,6 +191,7 @@ def set_of(read: Reader[T]) -> Reader[frozenset[T]]:
 
 
 def table_of(read: Reader[T]) -> Reader[tuple[tuple[str, T], ...]]:
+    @takes(f"a table by name, each value {taken_by(read)}")
     def read_all(value: Any) -> tuple[tuple[str, T], ...]:
         if not isinstance(value, Mapping):
             raise ValueError(f"expected a table in braces, not {value!r}")

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from exchange.base import values
-from exchange.base.settings import SettingError, read_table, setting
+from exchange.base.settings import SettingError, read_table, setting, takes
 from exchange.base.units import Price, divide_half_up, show_price
 
 
@@ -21,6 +21,7 @@ class Split(NamedTuple):
 _NO_SPLIT = Split(1, 1)
 
 
+@takes('a ratio such as `"2:1"`')
 def read_split(value: Any) -> Split:
     new, colon, old = values.text(value).partition(":")
     if not colon:
@@ -33,9 +34,15 @@ def read_split(value: Any) -> Split:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Action:
-    record_date: date = setting(values.day)
-    dividend: Price = setting(values.price, 0)
-    split: Split = setting(read_split, _NO_SPLIT)
+    record_date: date = setting(
+        values.day, means="The day whose holders get the dividend or the new shares", rule="T11"
+    )
+    dividend: Price = setting(
+        values.price, 0, means="The dividend for each share", rule="T11", unset="Not set"
+    )
+    split: Split = setting(
+        read_split, _NO_SPLIT, means="New shares for old", rule="T11", unset="Not set"
+    )
 
     def ex_price(self, price: Price) -> Price:
         return divide_half_up((price - self.dividend) * self.split.old, self.split.new)
@@ -73,6 +80,7 @@ def pre_action_price(
     return close
 
 
+@takes("a list of [tables](#entries-of-actions)")
 def read_actions(value: Any) -> tuple[Action, ...]:
     """In the order in which they apply: by date, and a dividend before a split."""
     if not isinstance(value, list) or not all(isinstance(each, Mapping) for each in value):

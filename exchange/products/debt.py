@@ -10,7 +10,7 @@ from typing import Any, Final
 from exchange.base import values
 from exchange.base.calendar import add_months
 from exchange.base.refusal import Reason, Refusal
-from exchange.base.settings import setting
+from exchange.base.settings import setting, takes
 from exchange.base.ticks import TickGrid
 from exchange.base.units import MAX_DIGITS, UNIT, WHOLE, Price, Rate, show_price
 from exchange.model.orders import BUY, Side
@@ -25,8 +25,12 @@ _SURE_DECIMALS: Final = 12  # of a Price; rounding there keeps a price that is o
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Debt(Terms):
-    maturity: date = setting(values.day)
-    face_value: int = setting(values.whole(1, 10**9), _PAR)  # of one unit of quantity
+    maturity: date = setting(values.day, means="The date of redemption", rule="T32, T33")
+    face_value: int = setting(
+        values.whole(1, 10**9),
+        _PAR,
+        means="The face value of one bond or bill, in whole units of the currency",
+    )
 
     @property
     def size(self) -> int:
@@ -56,6 +60,7 @@ class Debt(Terms):
         raise NotImplementedError
 
 
+@takes("1, 2, 3, 4, 6 or 12")
 def _frequency(value: Any) -> int:
     if 12 % (coupons := values.whole(1, 12)(value)):
         raise ValueError(f"{coupons} coupons do not divide a year; choose 1, 2, 3, 4, 6 or 12")
@@ -64,9 +69,16 @@ def _frequency(value: Any) -> int:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Bond(Debt):
-    coupon: Rate = setting(values.percent)  # a year
-    frequency: int = setting(_frequency, 1)
-    redemption: Price = setting(values.price, _PAR * UNIT)
+    coupon: Rate = setting(values.percent, means="The interest for a year", rule="T32")
+    frequency: int = setting(
+        _frequency,
+        1,
+        means="The coupons in a year. Their dates count back from `maturity`",
+        rule="T32",
+    )
+    redemption: Price = setting(
+        values.price, _PAR * UNIT, means="What the bond repays for 100 of face value", rule="T32"
+    )
 
     def _discounted(self, yearly: Decimal, settles: date) -> Decimal:
         """T32"""

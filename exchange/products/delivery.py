@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 
 from exchange.base import values
 from exchange.base.calendar import Calendar, add_months
+from exchange.base.settings import takes
 from exchange.base.units import HOUR, Time
 
 MONTH: Final = 1  # D19: the delivery durations, in months
@@ -52,6 +53,7 @@ class Period(NamedTuple):
         return spellings.get(self.months, str(year))
 
 
+@takes('a month, quarter or year: `"2027-03"`, `"2027-Q2"`, `"2027"`')
 def read_period(value: Any) -> Period:
     if (match := _PERIOD.fullmatch(values.text(value).upper())) is None:
         raise ValueError(f'{value!r} is not a delivery period such as "2027-03", "2027-Q2", "2027"')

@@ -16,11 +16,22 @@ from exchange.products.terms import ONE, Life, Terms
 class Contract(Terms):
     """What a future and an option on it share (D18)."""
 
-    profile: Profile = setting(values.one_of(Profile))
-    delivery: Period = setting(read_period)
-    delivery_timezone: ZoneInfo = setting(values.zone, ZoneInfo("Europe/Brussels"))
-    peak_start: int = setting(values.whole(0, 23), 8)
-    peak_end: int = setting(values.whole(1, 24), 20)
+    profile: Profile = setting(
+        values.one_of(Profile), means="The hours in which the contract delivers", rule="D20"
+    )
+    delivery: Period = setting(read_period, means="The delivery period", rule="D19")
+    delivery_timezone: ZoneInfo = setting(
+        values.zone,
+        ZoneInfo("Europe/Brussels"),
+        means="The time zone of delivery days and peak hours",
+        rule="D21",
+    )
+    peak_start: int = setting(
+        values.whole(0, 23), 8, means="The hour of the day at which peak hours begin", rule="D20"
+    )
+    peak_end: int = setting(
+        values.whole(1, 24), 20, means="The hour of the day at which peak hours end", rule="D20"
+    )
 
     def __post_init__(self) -> None:
         if self.peak_end <= self.peak_start:
@@ -38,8 +49,19 @@ class Contract(Terms):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Future(Contract):
-    cascade: bool = setting(values.flag, True)  # D91: of a quarter or a year
-    expiry: int = setting(values.whole(1, 60), 3)  # trading days before delivery, if it cascades
+    cascade: bool = setting(
+        values.flag,
+        True,
+        means="At expiry, a quarter or a year becomes shorter series. With `false`, it settles "
+        "in cash",
+        rule="D91",
+    )
+    expiry: int = setting(
+        values.whole(1, 60),
+        3,
+        means="A future that cascades expires this many trading days before delivery starts",
+        rule="D19",
+    )
 
     @property
     def children(self) -> tuple[Period, ...]:
@@ -63,9 +85,16 @@ class Right(StrEnum):
 class Option(Contract):
     """D94: European, on the future with the same profile and delivery period."""
 
-    right: Right = setting(values.one_of(Right))
-    strike: Price = setting(values.signed_price)
-    expiry: int = setting(values.whole(1, 60), 4)  # trading days before delivery
+    right: Right = setting(
+        values.one_of(Right), means="Whether the option is a call or a put", rule="D94"
+    )
+    strike: Price = setting(values.signed_price, means="The strike price", rule="D94")
+    expiry: int = setting(
+        values.whole(1, 60),
+        4,
+        means="The option expires this many trading days before delivery starts",
+        rule="D19",
+    )
 
     def life(self, calendar: Calendar) -> Life:
         day = calendar.before(self.delivery.first, self.expiry)

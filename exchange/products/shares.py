@@ -11,8 +11,18 @@ from exchange.products.terms import Terms
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Share(Terms):
-    actions: tuple[Action, ...] = setting(read_actions, ())
-    at_depository: bool = setting(values.flag, True)
+    actions: tuple[Action, ...] = setting(
+        read_actions,
+        (),
+        means='Dividends and splits, such as `[{ record_date = 2027-03-09, dividend = "0.30" }]`',
+        rule="T11",
+    )
+    at_depository: bool = setting(
+        values.flag,
+        True,
+        means="The ex-date is two trading days before the record date. With `false`, it is seven",
+        rule="T11",
+    )
 
     def entitlements(self, calendar: Calendar) -> tuple[Entitlement, ...]:
         return tuple(self.entitlement(action, calendar) for action in self.actions)

@@ -28,11 +28,28 @@ class Beneficiary(StrEnum):
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Account:
     name: str
-    member: str = setting(values.name)
-    beneficiary: Beneficiary = setting(values.one_of(Beneficiary), Beneficiary.CLIENT)
-    holder: str = setting(values.name, "")  # C8: the trading member that it is held for
-    share: Cents | None = setting(values.money, None)  # opening balances, like `collateral`
-    collateral: Cents = setting(values.money, 0)
+    member: str = setting(values.name, means="The account's clearing member", rule="C5")
+    beneficiary: Beneficiary = setting(
+        values.one_of(Beneficiary),
+        Beneficiary.CLIENT,
+        means="Whether the account is for a client or for the clearing member itself",
+        rule="C5",
+    )
+    holder: str = setting(
+        values.name,
+        "",
+        means="The trading member that the account is held for, and whose orders may name it",
+        rule="C8",
+        unset="Its clearing member",
+    )
+    share: Cents | None = setting(
+        values.money,
+        None,
+        means="The account's opening fund share",
+        rule="C49",
+        unset="The fund's `initial_share`",
+    )
+    collateral: Cents = setting(values.money, 0, means="The account's opening cash collateral")
 
     @property
     def is_main(self) -> bool:
@@ -42,14 +59,24 @@ class Account:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class SubAccount:
     name: str
-    account: str = setting(values.name)
-    trading_members: frozenset[str] = setting(_names, frozenset())
+    account: str = setting(
+        values.name, means="The clearing account that the sub-account belongs to", rule="C6"
+    )
+    trading_members: frozenset[str] = setting(
+        _names,
+        frozenset(),
+        means="The trading members that may clear in it. This is how a member has a second clearer",
+        rule="C6",
+        unset="The account's member",
+    )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Participant:
     name: str
-    cash: Cents = setting(values.money, 0)
+    cash: Cents = setting(
+        values.money, 0, means="The opening balance of the participant's cash account", rule="C9"
+    )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -57,13 +84,49 @@ class Investor:
     """An investor code, which is an order's Account, and the securities account of that name."""
 
     name: str
-    operator: str = setting(values.name)
-    trading_members: frozenset[str] = setting(_names, frozenset())  # C43; none means any
-    sub_account: str = setting(values.name, "")  # where its trades clear, if not as its broker's
-    holdings: tuple[tuple[str, int], ...] = setting(values.holdings, ())
-    intermediary: str = setting(values.name, "")  # C59: it is a transit account, swept to this one
-    category: Category = setting(values.one_of(Category), Category.COMMERCIAL)
-    day_ahead: bool = setting(values.flag, False)  # D93
+    operator: str = setting(
+        values.name,
+        means="The depository participant or clearing member that keeps the securities account",
+        rule="C9",
+    )
+    trading_members: frozenset[str] = setting(
+        _names,
+        frozenset(),
+        means="The trading members that the participant has linked the account to",
+        rule="C43",
+        unset="Any",
+    )
+    sub_account: str = setting(
+        values.name,
+        "",
+        means="The sub-account in which the investor's trades clear",
+        rule="C6",
+        unset="The trading member's usual one",
+    )
+    holdings: tuple[tuple[str, int], ...] = setting(
+        values.holdings,
+        (),
+        means="The opening balances of the securities account, such as `{ AAA = 1000 }`",
+        rule="C9",
+    )
+    intermediary: str = setting(
+        values.name,
+        "",
+        means="Makes this a transit account, whose balances are swept to the investor named here",
+        rule="C59",
+    )
+    category: Category = setting(
+        values.one_of(Category),
+        Category.COMMERCIAL,
+        means="The investor's kind of holder in position reports",
+        rule="D73",
+    )
+    day_ahead: bool = setting(
+        values.flag,
+        False,
+        means="The investor takes part in the day-ahead market, so it may choose physical delivery",
+        rule="D93",
+    )
 
     @property
     def participant(self) -> str:
@@ -78,8 +141,18 @@ class Investor:
 class WeeklyReport:
     """D73: a product's public report of positions is due when it has more than both of these."""
 
-    holders: int = setting(values.whole(0, 10**12 - 1), 20)
-    contracts: int = setting(values.whole(0, 10**12 - 1), 10_000)
+    holders: int = setting(
+        values.whole(0, 10**12 - 1),
+        20,
+        means="A product is in the report only if it has more holders than this",
+        rule="D73",
+    )
+    contracts: int = setting(
+        values.whole(0, 10**12 - 1),
+        10_000,
+        means="A product is in the report only if it also has more open contracts than this",
+        rule="D73",
+    )
 
 
 class Pair(NamedTuple):

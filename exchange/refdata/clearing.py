@@ -8,7 +8,7 @@ from enum import StrEnum
 from typing import Any
 
 from exchange.base import values
-from exchange.base.settings import SettingError, setting, suggestion
+from exchange.base.settings import SettingError, setting, suggestion, takes
 from exchange.base.units import HOUR, WHOLE, Cents, Duration, Price, Rate
 
 
@@ -26,24 +26,28 @@ class Pledge(StrEnum):
     SECURITIES = "securities"
 
 
+@takes("a list of times of day")
 def _times(value: Any) -> tuple[time, ...]:
     if not (times := sorted(values.set_of(values.clock_time)(value))):
         raise ValueError("give at least one time")
     return tuple(times)
 
 
+@takes("a list of all four kinds")
 def _order(value: Any) -> tuple[Pledge, ...]:
     if values.set_of(values.one_of(Pledge))(value) != set(Pledge) or len(value) != len(Pledge):
         raise ValueError(f"list each of {', '.join(Pledge)} once")
     return tuple(map(values.one_of(Pledge), value))
 
 
+@takes("a percentage up to 100%")
 def _part(value: Any) -> Rate:
     if (rate := values.percent(value)) > WHOLE:
         raise ValueError(f"{value} is above 100%")
     return rate
 
 
+@takes("a table of percentages by kind, and of quantities by symbol")
 def _caps(value: Any) -> tuple[tuple[str, int], ...]:
     """A percentage for a kind of collateral, and a quantity for a security."""
     caps = []
@@ -59,48 +63,216 @@ _rates = values.table_of(values.price)
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ClearingRules:
-    model: Model = setting(values.one_of(Model), Model.MARGIN)
-    # Whatever a member lacks to settle or to pledge appears from outside, so nothing ever fails.
-    assume_delivery: bool = setting(values.flag, True)
+    model: Model = setting(
+        values.one_of(Model),
+        Model.MARGIN,
+        means="`margin` has margin calls and a clearing fund. `net-value` has net-value limits "
+        "and a guarantee fund",
+    )
+    assume_delivery: bool = setting(
+        values.flag,
+        True,
+        means="Cash or securities that a member lacks are supplied from outside the venue, so "
+        "settlement never fails",
+    )
 
-    # C11: the timetable, in the venue's time zone
-    stage_a_at: time = setting(values.clock_time, time(8))
-    limits_at: time = setting(values.clock_time, time(9, 30))
-    cycles_at: tuple[time, ...] = setting(_times, (time(10), time(12), time(14), time(16)))
-    self_cure_deadline: time = setting(values.clock_time, time(12))  # C64
-    cut_off_at: time = setting(values.clock_time, time(15))
-    finalise_at: time = setting(values.clock_time, time(18))
-    risk_at: time = setting(values.clock_time, time(18, 30))
+    stage_a_at: time = setting(
+        values.clock_time,
+        time(8),
+        means="The time of the settlement cycle without cash. Not after the first of `cycles_at`",
+        rule="C56",
+        heading="The clearing day",
+    )
+    limits_at: time = setting(
+        values.clock_time,
+        time(9, 30),
+        means="When the evening's margin calls become overdue. Not after `self_cure_deadline`",
+        rule="C11",
+    )
+    cycles_at: tuple[time, ...] = setting(
+        _times,
+        (time(10), time(12), time(14), time(16)),
+        means="The times of the settlement cycles with cash",
+        rule="C56",
+    )
+    self_cure_deadline: time = setting(
+        values.clock_time,
+        time(12),
+        means="From this time, the house may make cover trades for a member that has failed to "
+        "settle",
+        rule="C64",
+    )
+    cut_off_at: time = setting(
+        values.clock_time,
+        time(15),
+        means="The deadline for naming securities accounts on settlement day. Not after the "
+        "last of `cycles_at`",
+        rule="C43, C46",
+    )
+    finalise_at: time = setting(
+        values.clock_time,
+        time(18),
+        means="When the day's trades become final. Not after `risk_at`",
+        rule="C11, C20",
+    )
+    risk_at: time = setting(
+        values.clock_time,
+        time(18, 30),
+        means="When the evening's margin is calculated and called",
+        rule="C11",
+    )
 
-    # Members and capture
-    min_capital_dcm: Cents = setting(values.money, 200_000_00)  # C1
-    min_capital_gcm: Cents = setting(values.money, 1_000_000_00)
-    corrections_enabled: bool = setting(values.flag, True)  # C18
-    reject_unknown_codes: bool = setting(values.flag, True)  # C16; the Athens text does not
-    port_to_any_beneficiary: bool = setting(values.flag, False)  # C8; the Athens text allows it
+    min_capital_dcm: Cents = setting(
+        values.money,
+        200_000_00,
+        means="The least `capital` of a direct clearing member",
+        rule="C1",
+        heading="Membership and trade capture",
+    )
+    min_capital_gcm: Cents = setting(
+        values.money,
+        1_000_000_00,
+        means="The least `capital` of a general clearing member, which clears for others",
+        rule="C1",
+    )
+    corrections_enabled: bool = setting(
+        values.flag,
+        True,
+        means="Clearing members may give up a trade to another account before it is final",
+        rule="C18",
+    )
+    reject_unknown_codes: bool = setting(
+        values.flag,
+        True,
+        means="A trade file with an unknown member or instrument is refused. With `false`, such "
+        "trades are reported and left out",
+        rule="C16",
+    )
+    port_to_any_beneficiary: bool = setting(
+        values.flag,
+        False,
+        means="A ported main account need not be held for the member that it comes from",
+        rule="C8",
+    )
 
-    # Risk and collateral
-    watch_list_risk: Rate = setting(values.percent, 300_000)  # C21
-    suspended_risk: Rate = setting(values.percent, 920_000)
-    intraday_call_deadline: Duration = setting(values.positive_duration, HOUR)  # C27
-    concentration_limit: Rate | None = setting(values.or_word("none", _part), None)  # C34
-    eligible: frozenset[str] | None = setting(values.set_of(values.name), None)  # None: all listed
-    exchange_rates: tuple[tuple[str, Price], ...] = setting(_rates, ())  # units for one of ours
-    haircut_shares: Rate = setting(_part, 300_000)  # C35
-    haircut_bonds: Rate = setting(_part, 50_000)
-    haircut_foreign_cash: Rate = setting(_part, 100_000)
-    collateral_caps: tuple[tuple[str, int], ...] = setting(_caps, ())
-    collateral_interest: Rate = setting(_part, 20_000)  # C40, for a year
-    general_member_collateral: Cents = setting(values.money, 50_000_00)  # C38
+    watch_list_risk: Rate = setting(
+        values.percent,
+        300_000,
+        means="The least `specific_risk` of a security on the watch list",
+        rule="C21",
+        heading="Risk and collateral",
+    )
+    suspended_risk: Rate = setting(
+        values.percent,
+        920_000,
+        means="The least `specific_risk` of a security that was suspended at its close",
+        rule="C21",
+    )
+    intraday_call_deadline: Duration = setting(
+        values.positive_duration,
+        HOUR,
+        means="The time allowed to meet a margin call that is made during the day",
+        rule="C27",
+    )
+    concentration_limit: Rate | None = setting(
+        values.or_word("none", _part),
+        None,
+        means="A member is warned if an account holds more of all open positions, on average "
+        "over a month",
+        rule="C34",
+    )
+    eligible: frozenset[str] | None = setting(
+        values.set_of(values.name),
+        None,
+        means='The securities and currencies that are accepted as collateral, such as `["AAA", '
+        '"USD"]`',
+        rule="C35",
+        unset="Every security, and each currency with a rate",
+    )
+    exchange_rates: tuple[tuple[str, Price], ...] = setting(
+        _rates,
+        (),
+        means="Units of each foreign currency for one unit of the venue's, such as `{ USD = "
+        '"1.10" }`',
+        rule="C36",
+    )
+    haircut_shares: Rate = setting(
+        _part,
+        300_000,
+        means="The part of their value that pledged shares and warrants lose",
+        rule="C35",
+    )
+    haircut_bonds: Rate = setting(
+        _part, 50_000, means="The part of their value that pledged bonds and bills lose", rule="C35"
+    )
+    haircut_foreign_cash: Rate = setting(
+        _part, 100_000, means="The part of its value that pledged foreign cash loses", rule="C35"
+    )
+    collateral_caps: tuple[tuple[str, int], ...] = setting(
+        _caps,
+        (),
+        means="The most that counts of a kind of collateral, or of a security, such as `{ "
+        'securities = "40%", AAA = 10_000 }`',
+        rule="C35",
+    )
+    collateral_interest: Rate = setting(
+        _part,
+        20_000,
+        means="The yearly interest on pledged cash that the house borrows",
+        rule="C40",
+    )
+    general_member_collateral: Cents = setting(
+        values.money,
+        50_000_00,
+        means="The collateral that a general clearing member cannot withdraw",
+        rule="C38",
+    )
 
-    # Settlement and default
-    name_accounts: bool = setting(values.flag, True)  # C46 is done for the operators
-    partial_delivery: bool = setting(values.flag, True)  # C44, C47
-    operator_group_size: int = setting(values.whole(1, 1000), 1)  # C56
-    match_tolerance: Cents = setting(values.money, 2_00)  # C59c
-    auto_cover: bool = setting(values.flag, True)  # C64: at the deadline, at the latest price
-    cover_brokers: frozenset[str] | None = setting(values.set_of(values.name), None)  # C65
-    liquidation_order: tuple[Pledge, ...] = setting(_order, tuple(Pledge))  # C73
+    name_accounts: bool = setting(
+        values.flag,
+        True,
+        means="Each cycle names a securities account for the positions that have none",
+        rule="C46",
+        heading="Settlement and cover trades",
+    )
+    partial_delivery: bool = setting(
+        values.flag,
+        True,
+        means="A sale may be reserved in part when the securities account holds too little",
+        rule="C44, C47",
+    )
+    operator_group_size: int = setting(
+        values.whole(1, 1000),
+        1,
+        means="The number of depository participants whose buys are ranked together in a cycle",
+        rule="C56",
+    )
+    match_tolerance: Cents = setting(
+        values.money,
+        2_00,
+        means="The most by which the amounts of two matching bilateral instructions may differ",
+        rule="C59",
+    )
+    auto_cover: bool = setting(
+        values.flag,
+        True,
+        means="At `self_cure_deadline`, the house makes cover trades at the latest price and "
+        "runs the waterfall, with no command",
+        rule="C64",
+    )
+    cover_brokers: frozenset[str] | None = setting(
+        values.set_of(values.name),
+        None,
+        means="The members that make cover trades for the house",
+        rule="C65",
+        unset="All members",
+    )
+    liquidation_order: tuple[Pledge, ...] = setting(
+        _order,
+        tuple(Pledge),
+        means="The order in which a defaulter's collateral is used",
+        rule="C73",
+    )
 
 
 def check_clearing(

@@ -7,7 +7,15 @@ from enum import StrEnum
 from typing import Any, Final
 
 from exchange.base import values
-from exchange.base.settings import SettingError, Table, entries, read_table, setting, suggestion
+from exchange.base.settings import (
+    SettingError,
+    Table,
+    entries,
+    read_table,
+    setting,
+    suggestion,
+    takes,
+)
 from exchange.products.delivery import MONTH, QUARTER, YEAR
 from exchange.products.futures import Contract
 from exchange.products.terms import Terms
@@ -27,6 +35,7 @@ class Span(StrEnum):
 _MONTHS: Final = {Span.MONTH: MONTH, Span.QUARTER: QUARTER, Span.YEAR: YEAR}
 
 
+@takes('hours such as `"10:00-14:00"`')
 def _hours(value: Any) -> tuple[time, time]:
     first, dash, last = values.text(value).partition("-")
     if not dash:
@@ -37,6 +46,7 @@ def _hours(value: Any) -> tuple[time, time]:
     return start, end
 
 
+@takes("one or a list of `month`, `quarter`, `year`")
 def _spans(value: Any) -> frozenset[Span]:
     spans = values.set_of(values.one_of(Span))([value] if isinstance(value, str) else value)
     if not spans:
@@ -47,12 +57,35 @@ def _spans(value: Any) -> frozenset[Span]:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Licence:
     name: str
-    member: str = setting(values.name)
-    product: str = setting(values.name)  # or the symbol of an instrument that has no product
-    durations: frozenset[Span] | None = setting(_spans, None)
-    duty: Duty = setting(values.one_of(Duty), Duty.CONTINUOUS)
-    mm_hours: tuple[time, time] | None = setting(_hours, None)  # D77
-    until: date | None = setting(values.day, None)  # D80: a temporary maker's last day
+    member: str = setting(values.name, means="The market maker", rule="D76")
+    product: str = setting(
+        values.name,
+        means="A product, or the symbol of an instrument that has no product",
+        rule="D76",
+    )
+    durations: frozenset[Span] | None = setting(
+        _spans,
+        None,
+        means="The delivery durations that the licence covers, for futures and options",
+        rule="D76",
+        unset="All",
+    )
+    duty: Duty = setting(
+        values.one_of(Duty),
+        Duty.CONTINUOUS,
+        means="Whether the market maker quotes all the time, or in answer to quote requests",
+        rule="D76",
+    )
+    mm_hours: tuple[time, time] | None = setting(
+        _hours,
+        None,
+        means="When the duty applies, in the market's time zone",
+        rule="D77",
+        unset="All continuous trading",
+    )
+    until: date | None = setting(
+        values.day, None, means="The last day of a temporary market maker", rule="D80"
+    )
 
     def covers(self, terms: Terms) -> bool:
         if self.durations is None or not isinstance(terms, Contract):

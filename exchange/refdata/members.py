@@ -5,7 +5,15 @@ from enum import StrEnum
 from typing import Any
 
 from exchange.base import values
-from exchange.base.settings import SettingError, Table, entries, read_table, setting, suggestion
+from exchange.base.settings import (
+    SettingError,
+    Table,
+    entries,
+    read_table,
+    setting,
+    suggestion,
+    takes,
+)
 from exchange.base.units import Cents
 
 FROM_CLEARING = "clearing"
@@ -21,7 +29,9 @@ class Category(StrEnum):
     COMMERCIAL = "commercial"
 
 
+@takes('an amount, `"unlimited"` or `"clearing"`')
 def read_limit(value: Any) -> Cents | None:
+    """None is unlimited. Callers deal with FROM_CLEARING before they call this."""
     return values.or_word("unlimited", values.money)(value)
 
 
@@ -29,17 +39,67 @@ def read_limit(value: Any) -> Cents | None:
 class Member:
     name: str
     limit_from_clearing: bool
-    clearer: str = setting(values.name, "")
-    credit_limit: Cents | None = setting(read_limit, 0)  # a fixed one; None is unlimited
-    capital: Cents | None = setting(values.money, None)  # C1: checked if it is given
-    declares_daily: bool = setting(values.flag, False)  # C3
-    category: Category = setting(values.one_of(Category), Category.INVESTMENT_FIRM)
-    day_ahead: bool = setting(values.flag, False)  # D93: it takes part in the day-ahead market
-    # Opening balances, of its main account and at the depository.
-    share: Cents | None = setting(values.money, None)
-    collateral: Cents = setting(values.money, 0)
-    cash: Cents = setting(values.money, 0)
-    holdings: tuple[tuple[str, int], ...] = setting(values.holdings, ())
+    clearer: str = setting(
+        values.name,
+        "",
+        means="The member that clears for this one. That member must clear for itself",
+        rule="C1",
+        unset="Itself",
+    )
+    credit_limit: Cents | None = setting(
+        read_limit,
+        0,
+        means='The most risk that the member may carry. `"clearing"` is its part of its '
+        "clearing account's limit. At 0 its orders are refused",
+        rule="C24",
+        unset='`"clearing"`',
+    )
+    capital: Cents | None = setting(
+        values.money,
+        None,
+        means="A clearing member's company capital, which must reach `min_capital_dcm` or "
+        "`min_capital_gcm`",
+        rule="C1",
+        unset="Not checked",
+    )
+    declares_daily: bool = setting(
+        values.flag,
+        False,
+        means="A clearing member clears for other members only on the days when it names them "
+        "with `clear-for`",
+        rule="C3",
+    )
+    category: Category = setting(
+        values.one_of(Category),
+        Category.INVESTMENT_FIRM,
+        means="The member's kind of holder in position reports. A bank is an `investment-firm`",
+        rule="D73",
+    )
+    day_ahead: bool = setting(
+        values.flag,
+        False,
+        means="The member takes part in the day-ahead market, so it may choose physical delivery",
+        rule="D93",
+    )
+    share: Cents | None = setting(
+        values.money,
+        None,
+        means="The opening fund share of a clearing member's main account",
+        rule="C49",
+        unset="The fund's `initial_share`",
+    )
+    collateral: Cents = setting(
+        values.money, 0, means="The opening cash collateral of a clearing member's main account"
+    )
+    cash: Cents = setting(
+        values.money, 0, means="The opening balance of a clearing member's cash account", rule="C9"
+    )
+    holdings: tuple[tuple[str, int], ...] = setting(
+        values.holdings,
+        (),
+        means="The opening balances of the member's securities account, such as `{ AAA = 1000 }`",
+        rule="C9",
+    )
 
 
 def read_members(document: Table) -> dict[str, Member]:

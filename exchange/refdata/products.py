@@ -8,7 +8,15 @@ from string import Formatter
 from typing import Any, Final
 
 from exchange.base import values
-from exchange.base.settings import SettingError, Table, keys_of, read_values, setting, suggestion
+from exchange.base.settings import (
+    SettingError,
+    Table,
+    keys_of,
+    read_values,
+    setting,
+    suggestion,
+    takes,
+)
 from exchange.base.units import UNIT, Price
 from exchange.products.delivery import MONTH, QUARTER, YEAR, Period, Profile
 from exchange.products.terms import DERIVATIVES, Kind
@@ -18,6 +26,7 @@ _LONGEST: Final = 32  # which leaves room in a name for any strike
 _OF_A_SERIES: Final = ("delivery", "strike", "right", "isin", "product")
 
 
+@takes("text with `{duration}`, `{period}` and, if wanted, `{profile}`")
 def _symbol_format(value: Any) -> str:
     pieces = list(Formatter().parse(text := values.text(value)))
     for _, name, style, conversion in pieces:
@@ -34,13 +43,29 @@ def _symbol_format(value: Any) -> str:
 class Product:
     name: str
     shared: Table  # the settings of each series
-    listing: bool = setting(values.flag, True)  # D88: false lists no new series
-    months: int = setting(values.whole(0, 36), 7)  # the current one and the next six
-    quarters: int = setting(values.whole(0, 20), 4)
-    years: int = setting(values.whole(0, 10), 1)
-    symbol_format: str = setting(_symbol_format, "GRE{profile}{duration}{period}")
-    strikes: int = setting(values.whole(1, 41), 5)  # of an option, around its future's price
-    strike_step: Price = setting(values.price, 5 * UNIT)
+    listing: bool = setting(
+        values.flag, True, means="Whether the product lists new series", rule="D88"
+    )
+    months: int = setting(
+        values.whole(0, 36), 7, means="How many monthly series trade at once", rule="D19"
+    )
+    quarters: int = setting(
+        values.whole(0, 20), 4, means="How many quarterly series trade at once", rule="D19"
+    )
+    years: int = setting(
+        values.whole(0, 10), 1, means="How many yearly series trade at once", rule="D19"
+    )
+    symbol_format: str = setting(
+        _symbol_format,
+        "GRE{profile}{duration}{period}",
+        means="The pattern of each series' symbol. The default gives symbols such as GREBM0327",
+    )
+    strikes: int = setting(
+        values.whole(1, 41),
+        5,
+        means="How many strikes an option product lists around its future's price",
+    )
+    strike_step: Price = setting(values.price, 5 * UNIT, means="The distance between those strikes")
 
     @property
     def kind(self) -> Kind:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from exchange.base import values
-from exchange.base.settings import setting
+from exchange.base.settings import setting, takes
 from exchange.base.ticks import TickGrid, read_ticks, uniform
 from exchange.base.units import CENT, MINUTE, UNIT, Cents, Duration, Price, Rate
 from exchange.model.order_terms import Feature
@@ -48,6 +48,7 @@ _rate = values.or_word("none", values.percent)
 _count = values.or_word("none", values.whole(1, 10**12 - 1))
 
 
+@takes("one of `day`, `period`")
 def _default_time_in_force(value: object) -> TimeInForce:
     if (time_in_force := values.one_of(TimeInForce)(value)) not in (
         TimeInForce.DAY,
@@ -59,84 +60,367 @@ def _default_time_in_force(value: object) -> TimeInForce:
 
 @dataclass(frozen=True, slots=True)
 class Rules:
-    # Prices
-    tick: TickGrid = setting(read_ticks, uniform(CENT))
-    tick_by_reference: bool = setting(values.flag, False)  # T6: one tick for the whole day
-    allow_nonpositive_prices: bool = setting(values.flag, False)  # D22
-    daily_limit: Rate | None = setting(_rate, None)  # D61
-    limit_follows_opening: bool = setting(values.flag, False)  # T7, T8
-    outside_limit_inactive: bool = setting(values.flag, False)  # D30
-    limit_steps: bool = setting(values.flag, False)  # D62
-    limit_step: Rate = setting(values.percent, 100_000)
-    limit_step_after: Duration = setting(values.positive_duration, 15 * MINUTE)
-    vi_static: Rate | None = setting(_rate, None)  # D63
-    vi_dynamic: Rate | None = setting(_rate, None)
-    # D22: where prices may reach zero, the least that limits and bands reach each way.
-    min_daily_limit: Price = setting(values.price, 10 * UNIT)
-    min_band: Price = setting(values.price, UNIT)
-    closing_price: ClosingMethod = setting(values.one_of(ClosingMethod), ClosingMethod.LAST_TRADE)
-    dsp_window: Duration = setting(values.duration, 60 * MINUTE)  # D26
-    dsp_max_spread: Rate = setting(values.percent, 100_000)
-
-    # Auctions
-    auction_price: AuctionPrice = setting(values.one_of(AuctionPrice), AuctionPrice.LEAST_SURPLUS)
-    call_length: Duration = setting(values.duration, 0)  # D54
-    random_end: Duration = setting(values.duration, 0)
-    blackout: Duration | None = setting(values.or_word("none", values.duration), None)  # D53
-    extension_length: Duration | None = setting(values.or_word("none", values.duration), None)
-    extension_tolerance: Rate = setting(values.percent, 30_000)  # D55
-
-    # Orders
-    not_offered: frozenset[Feature] = setting(values.set_of(values.one_of(Feature)), frozenset())
-    pre_open_limit_only: bool = setting(values.flag, False)  # T4
-    default_validity: TimeInForce = setting(_default_time_in_force, TimeInForce.DAY)  # T19
-    market_order: MarketOrder = setting(values.one_of(MarketOrder), MarketOrder.SWEEP)
-    keeps_priority: KeepsPriority = setting(
-        values.one_of(KeepsPriority), KeepsPriority.LOWER_QUANTITY
+    tick: TickGrid = setting(
+        read_ticks,
+        uniform(CENT),
+        means="The price step, or a table of steps by price",
+        rule="T5, D22",
+        heading="Prices",
     )
-    hidden_counts: bool = setting(values.flag, True)  # in auctions and for FOK; not under D34
-    max_hidden_ratio: int = setting(values.whole(1, 10_000), 1000)  # T17
-    max_minimum: int | None = setting(_count, None)  # T17
-    self_trade_prevention: SelfTrade = setting(values.one_of(SelfTrade), SelfTrade.NONE)
+    tick_by_reference: bool = setting(
+        values.flag,
+        False,
+        means="The previous close picks one tick from that table for the whole day",
+        rule="T6",
+    )
+    allow_nonpositive_prices: bool = setting(
+        values.flag, False, means="Orders may be priced at zero or below", rule="D22"
+    )
+    daily_limit: Rate | None = setting(
+        _rate,
+        None,
+        means="How far an order's price may be from the reference price",
+        rule="T7, D61",
+    )
+    limit_follows_opening: bool = setting(
+        values.flag,
+        False,
+        means="After the opening, the daily limits centre on the opening price",
+        rule="T7, T8",
+    )
+    outside_limit_inactive: bool = setting(
+        values.flag,
+        False,
+        means="An order outside the daily limits is made inactive, not refused or cancelled",
+        rule="D30",
+    )
+    limit_steps: bool = setting(
+        values.flag,
+        False,
+        means="A daily limit widens when the best orders stay at that limit",
+        rule="D62",
+    )
+    limit_step: Rate = setting(
+        values.percent,
+        100_000,
+        means="The percentage points by which a daily limit widens",
+        rule="D62",
+    )
+    limit_step_after: Duration = setting(
+        values.positive_duration,
+        15 * MINUTE,
+        means="How long orders must stay at a daily limit before it widens",
+        rule="D62",
+    )
+    vi_static: Rate | None = setting(
+        _rate,
+        None,
+        means="A trade that would be further than this from the last auction price starts a "
+        "volatility auction",
+        rule="D63",
+    )
+    vi_dynamic: Rate | None = setting(
+        _rate,
+        None,
+        means="A trade that would be further than this from the last trade starts a volatility "
+        "auction",
+        rule="D63",
+    )
+    min_daily_limit: Price = setting(
+        values.price,
+        10 * UNIT,
+        means="With `allow_nonpositive_prices`, the least distance from the reference price to "
+        "each daily limit",
+        rule="D22",
+    )
+    min_band: Price = setting(
+        values.price,
+        UNIT,
+        means="With `allow_nonpositive_prices`, the least distance from the centre of a "
+        "volatility band to each edge",
+        rule="D22",
+    )
+    closing_price: ClosingMethod = setting(
+        values.one_of(ClosingMethod),
+        ClosingMethod.LAST_TRADE,
+        means="Whether the closing price is the last trade or a daily settlement price",
+        rule="T10, D26",
+    )
+    dsp_window: Duration = setting(
+        values.duration,
+        60 * MINUTE,
+        means="The last part of the session, whose trades set the daily settlement price",
+        rule="D26",
+    )
+    dsp_max_spread: Rate = setting(
+        values.percent,
+        100_000,
+        means="The widest closing spread whose midpoint may set the daily settlement price",
+        rule="D26",
+    )
 
-    # Members' protection
-    min_quantity: int = setting(values.whole(1, 10**12 - 1), 1)  # T12
-    max_quantity: int | None = setting(_count, None)  # D5
-    max_value: Cents | None = setting(values.or_word("none", values.money), None)
-    max_orders_per_second: int | None = setting(_count, None)  # D5
-    max_open_orders: int | None = setting(_count, 2_000_000)
-    max_hidden_slices: int | None = setting(_count, 20_000)
-    otr_max: int | None = setting(_count, None)  # D74
-    otr_max_volume: int | None = setting(_count, None)
-    cut_off_cancels: bool = setting(values.flag, True)  # T30; not under D11
+    auction_price: AuctionPrice = setting(
+        values.one_of(AuctionPrice),
+        AuctionPrice.LEAST_SURPLUS,
+        means="How an auction chooses among prices that trade the same volume",
+        rule="T23, D48",
+        heading="Auctions",
+    )
+    call_length: Duration = setting(
+        values.duration, 0, means="The length of a volatility auction's call", rule="D54"
+    )
+    random_end: Duration = setting(
+        values.duration, 0, means="The longest random time that is added to that call", rule="D54"
+    )
+    blackout: Duration | None = setting(
+        values.or_word("none", values.duration),
+        None,
+        means="The last part of that call, in which orders cannot be withdrawn",
+        rule="D53",
+    )
+    extension_length: Duration | None = setting(
+        values.or_word("none", values.duration),
+        None,
+        means="The length of that call's one extension",
+        rule="D55",
+    )
+    extension_tolerance: Rate = setting(
+        values.percent,
+        30_000,
+        means="A projected price further than this from the auction's reference price extends "
+        "the call",
+        rule="D55",
+    )
 
-    # Negotiated trades, and cancelling trades
-    deal_min_value: Cents = setting(values.money, 0)  # T24
-    preagreed_min_quantity: int = setting(values.whole(1, 10**12 - 1), 1)  # D58
-    preagreed_timeout: Duration = setting(values.positive_duration, 5 * MINUTE)  # T24, D57
-    deal_needs_approval: bool = setting(values.flag, False)  # T25
-    deal_seller_first: bool = setting(values.flag, False)  # D57
-    deal_within_limits: bool = setting(values.flag, True)  # D58
-    deal_uses_credit: bool = setting(values.flag, False)  # D60; not under C58
-    # D82. With none, a request may come until five minutes after the day's end (T27).
-    bust_request_window: Duration | None = setting(values.or_word("none", values.duration), None)
+    not_offered: frozenset[Feature] = setting(
+        values.set_of(values.one_of(Feature)),
+        frozenset(),
+        means="The order features that are refused. `hidden` means iceberg orders",
+        heading="Orders",
+    )
+    pre_open_limit_only: bool = setting(
+        values.flag, False, means="Pre-open takes only plain limit orders", rule="T4"
+    )
+    default_validity: TimeInForce = setting(
+        _default_time_in_force,
+        TimeInForce.DAY,
+        means="The time in force of an order that gives none",
+        rule="T19",
+    )
+    market_order: MarketOrder = setting(
+        values.one_of(MarketOrder),
+        MarketOrder.SWEEP,
+        means="Whether a market order trades at every level, at the best level only, or leaves "
+        "its rest as a limit order",
+        rule="T16, D31, D51",
+    )
+    keeps_priority: KeepsPriority = setting(
+        values.one_of(KeepsPriority),
+        KeepsPriority.LOWER_QUANTITY,
+        means="Which amendments keep an order's time priority",
+        rule="T15, D38",
+    )
+    hidden_counts: bool = setting(
+        values.flag,
+        True,
+        means="An iceberg's hidden quantity counts in an auction, and towards a fill-or-kill or "
+        "a minimum quantity",
+        rule="D34",
+    )
+    max_hidden_ratio: int = setting(
+        values.whole(1, 10_000),
+        1000,
+        means="The largest total quantity of an iceberg, as a multiple of its display quantity",
+        rule="T17",
+    )
+    max_minimum: int | None = setting(
+        _count, None, means="The largest minimum quantity that an order may have", rule="T17"
+    )
+    self_trade_prevention: SelfTrade = setting(
+        values.one_of(SelfTrade),
+        SelfTrade.NONE,
+        means="Which order is cancelled when a member's order would trade with its own",
+    )
 
-    # Credit and clearing
-    general_risk: Rate = setting(values.percent, 0)  # C21
-    specific_risk: Rate = setting(values.percent, 0)
-    credit_rate: Rate | None = setting(_rate, None)  # D71, in place of C24
-    uncovered_inactive: bool = setting(values.flag, False)  # D40; under C32 orders stand
-    settlement_days: int = setting(values.whole(0, 30), 3)  # C10
+    min_quantity: int = setting(
+        values.whole(1, 10**12 - 1),
+        1,
+        means="The smallest quantity of an order",
+        rule="T12",
+        heading="Limits on members' orders",
+    )
+    max_quantity: int | None = setting(
+        _count, None, means="The largest quantity of an order", rule="D5"
+    )
+    max_value: Cents | None = setting(
+        values.or_word("none", values.money), None, means="The largest value of an order", rule="D5"
+    )
+    max_orders_per_second: int | None = setting(
+        _count,
+        None,
+        means="The most orders and replaces that one market accepts from a member in a second",
+        rule="D5",
+    )
+    max_open_orders: int | None = setting(
+        _count,
+        2_000_000,
+        means="A member with this many open orders, in all markets together, may enter no more",
+    )
+    max_hidden_slices: int | None = setting(
+        _count,
+        20_000,
+        means="The most peaks in one member's finely divided icebergs in an instrument; see "
+        "[limits](../members/limits.md)",
+    )
+    otr_max: int | None = setting(
+        _count,
+        None,
+        means="The highest order-to-trade ratio by count. Ratios are measured if either maximum "
+        "is set",
+        rule="D74",
+    )
+    otr_max_volume: int | None = setting(
+        _count, None, means="The highest order-to-trade ratio by volume", rule="D74"
+    )
+    cut_off_cancels: bool = setting(
+        values.flag,
+        True,
+        means="Cutting off a member or a session cancels its orders",
+        rule="T30, D11",
+    )
 
-    # Futures and options
-    initial_margin: Rate = setting(values.percent, 150_000)
-    position_limit: int | None = setting(_count, None)  # D72: net MWh
-    exercise_deadline: Duration = setting(values.duration, 60 * MINUTE)  # D95: after the close
-    physical_deadline: int = setting(values.whole(1, 60), 2)  # D93: trading days before delivery
+    deal_min_value: Cents = setting(
+        values.money,
+        0,
+        means="The smallest value of a negotiated trade",
+        rule="T24",
+        heading="Negotiated trades and cancellations",
+    )
+    preagreed_min_quantity: int = setting(
+        values.whole(1, 10**12 - 1),
+        1,
+        means="The smallest quantity of a negotiated trade",
+        rule="D58",
+    )
+    preagreed_timeout: Duration = setting(
+        values.positive_duration,
+        5 * MINUTE,
+        means="How long the other member has to accept a negotiated trade",
+        rule="T24, D57",
+    )
+    deal_needs_approval: bool = setting(
+        values.flag, False, means="A negotiated trade needs the operator's approval", rule="T25"
+    )
+    deal_seller_first: bool = setting(
+        values.flag,
+        False,
+        means="Between two members, the seller must enter the negotiated trade",
+        rule="D57",
+    )
+    deal_within_limits: bool = setting(
+        values.flag,
+        True,
+        means="A negotiated trade's price must be within the daily limits",
+        rule="D58",
+    )
+    deal_uses_credit: bool = setting(
+        values.flag,
+        False,
+        means="A negotiated trade is checked against the credit limit, and uses it",
+        rule="D60, C58",
+    )
+    bust_request_window: Duration | None = setting(
+        values.or_word("none", values.duration),
+        None,
+        means='How soon after a trade a party must ask to cancel it. With `"none"`, until five '
+        "minutes after the day's end",
+        rule="D82, T27",
+    )
 
-    # Market makers (D77, D79)
-    mm_max_spread: Rate = setting(values.percent, 50_000)
-    mm_min_quantity: int = setting(values.whole(1, 10**12 - 1), 2)
-    mm_requote_time: Duration = setting(values.duration, MINUTE)
-    mm_response_time: Duration = setting(values.positive_duration, MINUTE)
-    mm_min_presence: Rate = setting(values.percent, 800_000)
+    general_risk: Rate = setting(
+        values.percent,
+        0,
+        means="The risk coefficient for moves of the whole market, used in credit checks and "
+        "margin",
+        rule="C21",
+        heading="Credit and clearing",
+    )
+    specific_risk: Rate = setting(
+        values.percent,
+        0,
+        means="The risk coefficient for moves of this instrument alone",
+        rule="C21",
+    )
+    credit_rate: Rate | None = setting(
+        _rate,
+        None,
+        means="In place of both coefficients, an order uses credit for this part of its value "
+        "at the starting price",
+        rule="D71",
+    )
+    uncovered_inactive: bool = setting(
+        values.flag,
+        False,
+        means="When a credit limit is lowered, orders that it no longer covers are made inactive",
+        rule="D40, C32",
+    )
+    settlement_days: int = setting(
+        values.whole(0, 30), 3, means="Business days from a trade to its settlement", rule="C10"
+    )
+
+    initial_margin: Rate = setting(
+        values.percent,
+        150_000,
+        means="The part of an open position's value that is held as margin",
+        heading="Futures and options",
+    )
+    position_limit: int | None = setting(
+        _count,
+        None,
+        means="A holder whose net MWh in one product are above this raises an alert",
+        rule="D72",
+    )
+    exercise_deadline: Duration = setting(
+        values.duration,
+        60 * MINUTE,
+        means="How long after the close an option may be exercised",
+        rule="D95",
+    )
+    physical_deadline: int = setting(
+        values.whole(1, 60),
+        2,
+        means="Physical delivery must be declared this many trading days before delivery starts",
+        rule="D93",
+    )
+
+    mm_max_spread: Rate = setting(
+        values.percent,
+        50_000,
+        means="The widest spread of a market maker's quote, as a part of the mid price",
+        rule="D77",
+        heading="Market making",
+    )
+    mm_min_quantity: int = setting(
+        values.whole(1, 10**12 - 1),
+        2,
+        means="The smallest quantity on each side of a market maker's quote",
+        rule="D77",
+    )
+    mm_requote_time: Duration = setting(
+        values.duration,
+        MINUTE,
+        means="The time that a market maker has to quote again after a fill",
+        rule="D77",
+    )
+    mm_response_time: Duration = setting(
+        values.positive_duration,
+        MINUTE,
+        means="The time that a market maker has to answer a quote request",
+        rule="D77",
+    )
+    mm_min_presence: Rate = setting(
+        values.percent,
+        800_000,
+        means="The part of its duty hours for which a market maker must quote",
+        rule="D79",
+    )

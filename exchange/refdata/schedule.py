@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from exchange.base import values
 from exchange.base.calendar import Calendar
-from exchange.base.settings import suggestion
+from exchange.base.settings import suggestion, takes
 from exchange.base.units import Duration, Time
 from exchange.model.events import Phase
 
@@ -22,6 +22,7 @@ STEPS = {
     "closing-call": Phase.CLOSING_CALL,
     "close": Phase.CLOSED,
 }
+REQUIRED_STEPS = ("open", "close")
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +43,7 @@ class Schedule:
         return {phase: self.calendar.at(day, clock) - early for clock, phase in self.steps}
 
 
+@takes('`"open"`, `"manual"` or a table of [times](#schedule)')
 def read_schedule(value: Any) -> Schedule:
     if not isinstance(value, Mapping):
         if (word := values.text(value).lower()) not in ("manual", "open"):
@@ -53,7 +55,7 @@ def read_schedule(value: Any) -> Schedule:
     for key in value:
         if key not in STEPS:
             raise ValueError(f"{key} is not a step of the day{suggestion(key, STEPS)}")
-    for key in ("open", "close"):
+    for key in REQUIRED_STEPS:
         if key not in value:
             raise ValueError(f"the time of {key} is required")
     if "auction" in value and "pre-open" not in value:

@@ -18,6 +18,7 @@ from exchange.base.settings import (
     read_values,
     setting,
     suggestion,
+    takes,
 )
 from exchange.base.units import HOUR, Duration, Price, show_price
 from exchange.products.actions import Entitlement
@@ -56,13 +57,34 @@ class Clock(StrEnum):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Venue:
-    timezone: ZoneInfo = setting(values.zone, ZoneInfo("UTC"))
-    currency: str = setting(values.currency, "EUR")
-    clock: Clock = setting(values.one_of(Clock), Clock.WALL)
-    holidays: frozenset[date] = setting(values.set_of(values.day), frozenset())
+    timezone: ZoneInfo = setting(
+        values.zone,
+        ZoneInfo("UTC"),
+        means="The time zone of trade dates, and of each schedule whose market sets no other",
+    )
+    currency: str = setting(
+        values.currency, "EUR", means="The currency of prices, limits and obligations"
+    )
+    clock: Clock = setting(
+        values.one_of(Clock),
+        Clock.WALL,
+        means="A manual clock moves only when the operator moves it",
+    )
+    holidays: frozenset[date] = setting(
+        values.set_of(values.day),
+        frozenset(),
+        means="Dates that are not business days in any market, besides weekends",
+        rule="C10",
+    )
 
 
-_days = values.set_of(values.day)
+# The loader of venue files has turned yearly days and a country's holidays into dates.
+_days = takes('a list of dates, or of yearly days: `"12-24"`, `"easter-2"`, `"orthodox-easter+2"`')(
+    values.set_of(values.day)
+)
+_country = takes('a two-letter country code, or `"none"`')(lambda code: values.text(code))
+# Kept as written. `_market` reads them into `rules_by_kind`.
+_types = takes("a table of [rule settings](#rule-settings) for each type")(lambda tables: tables)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -71,18 +93,74 @@ class Market:
     rules: Rules
     rules_by_kind: dict[Kind, Rules]
     calendar: Calendar  # the venue's, with this market's own zone and holidays
-    types: Table | None = setting(lambda tables: tables, None)  # as written; see `rules_by_kind`
-    schedule: Schedule = setting(read_schedule, Schedule())
-    schedule_random_end: Duration = setting(values.duration, 0)  # of its opening and closing calls
-    timezone: ZoneInfo | None = setting(values.zone, None)  # of its schedule, if not the venue's
-    country: str = setting(values.text, "none")  # whose public holidays `holidays` has been given
-    holidays: frozenset[date] = setting(_days, frozenset())
-    declared_holidays: frozenset[date] = setting(_days, frozenset())  # D15: by the operator
-    early_days: frozenset[date] = setting(_days, frozenset())  # T1
-    early_by: Duration = setting(values.duration, HOUR)
-    max_extension: Duration | None = setting(values.or_word("none", values.duration), None)  # T2
-    extension_notice: Duration = setting(values.duration, 0)
-    max_trades: int | None = setting(values.or_word("none", values.whole(1, 10**12 - 1)), None)
+    types: Table | None = setting(
+        _types,
+        None,
+        means="Rule settings for one type of instrument, as in `[markets.NAME.types.bond]`",
+    )
+    schedule: Schedule = setting(
+        read_schedule,
+        Schedule(),
+        means='`"open"` starts in continuous trading and `"manual"` starts closed, and the '
+        "operator moves both. With times, the market moves by itself",
+        rule="T1, D14",
+    )
+    schedule_random_end: Duration = setting(
+        values.duration,
+        0,
+        means="The longest random time that is added to the opening call and the closing call",
+    )
+    timezone: ZoneInfo | None = setting(
+        values.zone, None, means="The time zone of the schedule", unset="The venue's"
+    )
+    country: str = setting(
+        _country,
+        "none",
+        means="The country whose public holidays of 2000 to 2060 are added to `holidays`",
+        rule="T1",
+    )
+    holidays: frozenset[date] = setting(
+        _days,
+        frozenset(),
+        means="Days on which this market is closed, besides the venue's. They add to the "
+        "preset's days",
+        rule="T1, D13",
+    )
+    declared_holidays: frozenset[date] = setting(
+        values.set_of(values.day),
+        frozenset(),
+        means="The dates that the `holiday` command has added. An edit of `holidays` leaves them",
+        rule="D15",
+    )
+    early_days: frozenset[date] = setting(
+        _days,
+        frozenset(),
+        means="Days whose schedule runs earlier. If such a day is closed, the business day "
+        "before it runs earlier",
+        rule="T1",
+    )
+    early_by: Duration = setting(
+        values.duration, HOUR, means="How much earlier the schedule runs on `early_days`", rule="T1"
+    )
+    max_extension: Duration | None = setting(
+        values.or_word("none", values.duration),
+        None,
+        means="The most that `extend` may add in a day, besides time that was lost",
+        rule="T2",
+    )
+    extension_notice: Duration = setting(
+        values.duration,
+        0,
+        means="How long before the close such an extension must be made",
+        rule="T2",
+    )
+    max_trades: int | None = setting(
+        values.or_word("none", values.whole(1, 10**12 - 1)),
+        None,
+        means="After this many trades in a day, the market takes no more orders or negotiated "
+        "trades",
+        rule="T3",
+    )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -95,11 +173,23 @@ class Instrument:
     max_trades: int | None  # its market's
     life: Life | None  # of a future or an option
     product_name: str
-    market: str = setting(values.name)
-    type: Kind = setting(values.one_of(Kind), Kind.SHARE)
-    reference_price: Price = setting(values.signed_price)
-    isin: str = setting(values.isin, "")
-    new_listing: bool = setting(values.flag, False)  # T9
+    market: str = setting(values.name, means="The market that lists the instrument")
+    type: Kind = setting(
+        values.one_of(Kind),
+        Kind.SHARE,
+        means="The type of instrument, which decides the other keys that it takes",
+    )
+    reference_price: Price = setting(
+        values.signed_price, means="The price that is used as the previous close on the first day"
+    )
+    isin: str = setting(values.isin, "", means="Lets orders name the instrument by SecurityID (48)")
+    new_listing: bool = setting(
+        values.flag,
+        False,
+        means="The instrument has no daily limits until its first trade. They then centre on "
+        "that trade's price",
+        rule="T9",
+    )
 
     @property
     def product(self) -> str:
@@ -107,6 +197,17 @@ class Instrument:
 
     def settles(self, trade_date: date) -> date:
         return self.calendar.after(trade_date, self.rules.settlement_days)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SeriesOf:
+    """The key of an instrument that is read first, because it brings in a product's keys."""
+
+    product: str = setting(
+        takes("a name")(lambda name: str(name)),
+        "",
+        means="The product whose keys a future or an option shares",
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -210,7 +311,7 @@ def _instrument(
     venue: Venue,
     products: dict[str, Product],
 ) -> Instrument:
-    if product := str(table.get("product", "")):
+    if product := SeriesOf(**read_values(SeriesOf, table, place)).product:
         if product not in products:
             cause = f"there is no product {product}{suggestion(product, products)}"
             raise SettingError(f"{place}.product", cause)

@@ -4,6 +4,8 @@ import re
 from ipaddress import IPv4Network, IPv6Address, IPv6Network, ip_address, ip_network
 from typing import Any, NamedTuple, TypeAlias
 
+from exchange.base.settings import takes
+
 Network: TypeAlias = IPv4Network | IPv6Network
 
 
@@ -22,6 +24,7 @@ class Address(NamedTuple):
             return self.host.lower() == "localhost"
 
 
+@takes('`"HOST:PORT"`')
 def read_address(value: Any) -> Address:
     host, _, port = str(value).strip().rpartition(":")
     host = host.strip("[]")
@@ -30,6 +33,7 @@ def read_address(value: Any) -> Address:
     return Address(host, int(port))
 
 
+@takes("a list of addresses and networks")
 def read_networks(value: Any) -> tuple[Network, ...]:
     entries = value.split(",") if isinstance(value, str) else value
     if not isinstance(entries, list) or not entries:

@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import Any
 
 from exchange.base import values
-from exchange.base.settings import setting
+from exchange.base.settings import setting, takes
 from exchange.base.units import Cents
 from gateway.codec.versions import Version
 from gateway.session.address import Network, read_networks
@@ -20,12 +20,14 @@ class Role(StrEnum):
     OPERATOR = "operator"
 
 
+@takes("up to 64 ASCII letters, digits and `. _ : / @ & + -`")
 def comp_id(value: Any) -> str:
     if not re.fullmatch(r"[\w.:/@&+-]{1,64}", name := values.text(value), re.ASCII):
         raise ValueError(f"{name!r} is not a CompID; use up to 64 ASCII letters, digits and . _ -")
     return name
 
 
+@takes("text")
 def read_password(value: Any) -> str:
     """Its errors never repeat the value."""
     if isinstance(value, bool) or not isinstance(value, str | int):
@@ -35,12 +37,14 @@ def read_password(value: Any) -> str:
     return str(value)
 
 
+@takes("an Argon2 hash")
 def read_password_hash(value: Any) -> str:
     if not re.fullmatch(r"\$argon2(id|i|d)\$v=\d+\$m=\d+,t=\d+,p=\d+\$[^$]+\$[^$]+", str(value)):
         raise ValueError("this is not an Argon2 hash; make one with `emporion hash-password`")
     return str(value)
 
 
+@takes("a list of names")
 def _instruments(value: Any) -> frozenset[str]:
     return values.set_of(values.name)(value.split(",") if isinstance(value, str) else value)
 
@@ -48,23 +52,81 @@ def _instruments(value: Any) -> frozenset[str]:
 @dataclass(frozen=True, slots=True, kw_only=True, repr=False)
 class SessionSettings:
     name: str
-    role: Role = setting(values.one_of(Role), Role.TRADER)
-    member: str = setting(values.name, "")
-    fix: Version = setting(values.one_of(Version), Version.FIX44)
-    password: str = setting(read_password, "")
-    password_hash: str = setting(read_password_hash, "")
-    password_env: str = setting(values.text, "")
-    addresses: tuple[Network, ...] | None = setting(values.or_word("any", read_networks), None)
-    certificate_name: str = setting(values.text, "")
-    client_certificate: str = setting(values.text, "")  # for our own commands, not for the server
-    reset_on_logon: bool = setting(values.flag, False)
-    cancel_on_disconnect: bool = setting(values.flag, False)
-    dictionary: str = setting(values.text, "")
-    instruments: frozenset[str] | None = setting(values.or_word("all", _instruments), None)  # T31
-    max_order_quantity: int | None = setting(  # D5
-        values.or_word("none", values.whole(1, 10**12 - 1)), None
+    role: Role = setting(
+        values.one_of(Role), Role.TRADER, means="What the session may send and what it receives"
     )
-    max_order_value: Cents | None = setting(values.or_word("none", values.money), None)
+    member: str = setting(
+        values.name,
+        "",
+        means="Required for a trader and a drop copy. It limits a clearing session to that "
+        "member's trades. An operator has none",
+    )
+    fix: Version = setting(
+        values.one_of(Version),
+        Version.FIX44,
+        means="The FIX version. A clearing session needs 4.4 or later",
+    )
+    password: str = setting(read_password, "", means="The password itself", rule="T30")
+    password_hash: str = setting(
+        read_password_hash,
+        "",
+        means="The password's hash, from `emporion hash-password`",
+        rule="T30",
+    )
+    password_env: str = setting(
+        values.text, "", means="The environment variable that holds the password", rule="T30"
+    )
+    addresses: tuple[Network, ...] | None = setting(
+        values.or_word("any", read_networks),
+        None,
+        means='Where the session may connect from, such as `["192.0.2.7", "10.1.0.0/16"]`',
+    )
+    certificate_name: str = setting(
+        values.text,
+        "",
+        means="The common name or DNS name that the session's certificate must have. It needs "
+        "`tls_client_ca`",
+    )
+    client_certificate: str = setting(
+        values.text,
+        "",
+        means="The file of a certificate and its key, which Emporion's own commands use to log "
+        "on as this session",
+    )
+    reset_on_logon: bool = setting(
+        values.flag, False, means="Start the sequence numbers from 1 at each logon"
+    )
+    cancel_on_disconnect: bool = setting(
+        values.flag,
+        False,
+        means="Cancel a trader's orders whenever its connection ends, also by a Logout or a "
+        "restart",
+    )
+    dictionary: str = setting(
+        values.text,
+        "",
+        means="The file of a QuickFIX XML dictionary to enforce strictly",
+        unset="Emporion's own",
+    )
+    instruments: frozenset[str] | None = setting(
+        values.or_word("all", _instruments),
+        None,
+        means='The symbols, markets and types that a trader may trade, such as `["AAA", "bond"]`',
+        rule="T31",
+    )
+    max_order_quantity: int | None = setting(
+        values.or_word("none", values.whole(1, 10**12 - 1)),
+        None,
+        means="The largest quantity of a trader's order",
+        rule="D5",
+    )
+    max_order_value: Cents | None = setting(
+        values.or_word("none", values.money),
+        None,
+        means="The largest value of a trader's order. An order with no price is valued at the "
+        "last price, or else the reference",
+        rule="D5",
+    )
 
     @property
     def identity(self) -> str:

@@ -128,9 +128,3 @@ def test_a_country_adds_its_holidays_to_the_listed_ones():
     file, _ = plan_venue(None, {"venue": {"country": "gr", "holidays": ["2027-03-05"]}})
 
     assert {date(2027, 3, 5), date(2027, 3, 25)} <= file.setup.venue.holidays
-
-
-def test_every_key_is_documented():
-    page = "".join(path.read_text() for path in (ROOT / "docs").rglob("*.md"))
-
-    assert [key for keys in KEYS.values() for key in keys if f"| `{key}` |" not in page] == []
