@@ -44,7 +44,8 @@ class SignIns:
             settings = None
         verdict = self._authenticator.check(name, settings, password.encode(), peer)
         right = await asyncio.wait_for(verdict, QUEUE_SECONDS)
-        if not (right and settings and self._is_valid(settings)):
+        barred = obstacle(self._sessions().get(name), peer)  # it may have changed meanwhile
+        if barred or not (right and settings and self._is_valid(settings)):
             self._refused += 1
             if self._refused <= 32 or self._refused.bit_count() == 1:  # or it could fill the log
                 facts = {"session": name[:64], "peer": peer.address, "count": self._refused}
