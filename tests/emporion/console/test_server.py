@@ -1,5 +1,6 @@
 """The console of a real venue, over HTTP."""
 
+import asyncio
 import csv
 import ssl
 
@@ -9,7 +10,9 @@ from aiohttp import TCPConnector
 from emporion.admin.commands.catalogue import DECLARED
 from emporion.console.commands import DESTRUCTIVE
 from gateway.session.passwords import hash_password
+from tests.support.cli import write_venue
 from tests.support.console_api import WITH_CONSOLE, command, next_view, sign_in, visiting
+from tests.support.password_check import HELD_PASSWORD, quick_hash, serving_with_held_checks
 
 GUARDED = ["me", "live/market", "stored/trades", "download/trades", "commands"]
 
@@ -101,6 +104,34 @@ async def test_a_new_password_or_a_cut_off_ends_a_sign_in(start_venue):
         assert (await two.get("/api/me")).status == 401
     assert "second-one" not in venue.log
     assert not any(b"second-one" in path.read_bytes() for path in venue.data.iterdir())
+
+
+async def test_a_sign_in_fails_if_its_session_changes_while_its_password_is_checked(tmp_path):
+    def settings(*names):
+        hashed = f'{{ role = "operator", password_hash = "{one_hash}" }}'
+        return WITH_CONSOLE + "".join(f"sessions.{name} = {hashed}\n" for name in names)
+
+    one_hash = quick_hash(HELD_PASSWORD)
+    changes = {
+        "SAME": "halt AAA",
+        "PASSWORD": "password PASSWORD another-one",
+        "MOVED": "set MOVED addresses=127.0.0.2",
+        "CUT": "cut-off CUT",
+        "GONE": "reload",
+    }
+    write_venue(tmp_path, settings(*changes))
+    with serving_with_held_checks(tmp_path) as (venue, begun_check):
+        write_venue(tmp_path, settings(*changes.keys() - {"GONE"}))
+        url = venue.process.stdout.readline().removeprefix("console on ").strip()
+        operator, statuses = await venue.operator(), {}
+        for name, line in changes.items():
+            async with visiting(url) as web:
+                signing_in = asyncio.create_task(sign_in(web, name, HELD_PASSWORD))
+                with await asyncio.to_thread(begun_check):
+                    await operator.command(line)
+                statuses[name] = (await signing_in).status, (await web.get("/api/me")).status
+
+    assert statuses == dict.fromkeys(changes, (401, 401)) | {"SAME": (200, 200)}
 
 
 async def test_streams_are_bounded(start_venue):

@@ -7,13 +7,13 @@ from time import monotonic, sleep
 from unittest.mock import patch
 
 import pytest
-from argon2 import PasswordHasher
 
 from emporion.config.venue_file import load_venue
 from gateway.harness.client import CommandRefused
 from gateway.session.address import is_among, read_networks, source_of
 from gateway.session.pacing import CheckQueue, Strikes
 from tests.support.cli import emporion, serving, write_venue
+from tests.support.password_check import HELD_PASSWORD, quick_hash, serving_with_held_checks
 from tests.support.raw import order, shown
 
 REFUSED = "NOT_PERMITTED: unknown session or wrong password"
@@ -21,7 +21,6 @@ OWN_PASSWORDS = "".join(
     f'sessions.{name}.password = "own-{name}"\n'
     for name in ("M1", "M2", "M1COPY", "HOUSE", "OPS", "SIM1", "SIM2")
 )
-quick_hash = PasswordHasher(time_cost=1, memory_cost=8, parallelism=1).hash
 
 
 def hashed_session(password):
@@ -80,6 +79,41 @@ def test_guessing_in_parallel_is_slow_and_locks_nobody_out(start_venue, connect,
         member.log_out()
     assert [each.read()[58] for each in guesses] == [REFUSED] * 20
     assert monotonic() - started > 2
+
+
+async def test_a_logon_is_refused_if_its_session_changes_while_its_password_is_checked(
+    tmp_path, connect
+):
+    def sessions(*names):
+        hashed = f'{{ member = "M1", password_hash = "{one_hash}" }}'
+        return "".join(f"sessions.{name} = {hashed}\n" for name in names)
+
+    one_hash = quick_hash(HELD_PASSWORD)
+    changes = {
+        "SAME": "set M2 addresses=127.0.0.2",
+        "PASSWORD": "password PASSWORD another-one",
+        "MOVED": "set MOVED addresses=127.0.0.2",
+        "CUT": "cut-off CUT",
+        "GONE": "reload",
+    }
+    write_venue(tmp_path, sessions(*changes))
+    with serving_with_held_checks(tmp_path) as (venue, begun_check):
+        write_venue(tmp_path, sessions(*changes.keys() - {"GONE"}))
+        operator, answers = await venue.operator(), {}
+        for name, line in changes.items():
+            client = connect(venue, name)
+            client.send("A", f"98=0|108=0|141=Y|554={HELD_PASSWORD}")
+            with begun_check():
+                await operator.command(line)
+            answers[name] = client.read().get(58, "logged on")
+
+    assert answers == {
+        "SAME": "logged on",
+        "PASSWORD": REFUSED,
+        "MOVED": REFUSED,
+        "CUT": "NOT_PERMITTED: cut off by the operator",
+        "GONE": REFUSED,
+    }
 
 
 def test_a_slip_costs_nothing_and_memory_is_bounded():

@@ -1,5 +1,6 @@
 import pytest
 
+from emporion.store.records import reading
 from tests.support.raw import now, order, shown
 
 
@@ -68,6 +69,39 @@ def test_a_resend_repeats_reports_and_fills_the_gaps_between(venue, log_on):
     assert resent(5, 999) == ["34=5 11=B", "34=6 123=Y 36=9"]
     [again] = client.ask("2", "7=2|16=2")
     assert (again[43], again[122], again[17]) == ("Y", first[52], first[17])
+
+
+@pytest.fixture
+def swept(venue, connect, log_on):
+    """M1 is back. While it was away one sale filled its orders A to D, in messages 8 to 11."""
+    buyer = log_on(venue, "M1")
+    for cl_ord_id in "ABCD":
+        buyer.send("D", order(cl_ord_id))
+    buyer.drain()
+    buyer.log_out()
+    log_on(venue, "M2").ask("D", order("S", side=2, quantity=40))
+    with reading(venue.data) as records:
+        rows = records.sent("M1", records.session_numbers()["M1"].epoch, 8, 11)
+        assert [(row.first, row.last) for row in rows] == [(8, 11)]
+    back = connect(venue, "M1", buyer.next_out)
+    assert back.log_on()[34] == "12"
+    return back
+
+
+def test_a_resend_keeps_to_its_range_among_messages_that_are_stored_together(swept):
+    def resent(begin, end):
+        return shown(swept.ask("2", f"7={begin}|16={end}"), 34, 11, 36)
+
+    assert resent(9, 10) == ["34=9 11=B", "34=10 11=C"]
+    assert resent(8, 8) == ["34=8 11=A"]
+    assert resent(6, 9) == ["34=6 36=8", "34=8 11=A", "34=9 11=B"]
+
+
+def test_fills_after_the_end_of_a_resend_are_still_owed(venue, swept, log_on):
+    swept.ask("2", "7=8|16=9")
+    swept.log_out()
+
+    assert shown(log_on(venue, "M1").drain(), 11, 97) == ["11=C 97=Y", "11=D 97=Y"]
 
 
 def test_a_resend_request_for_nothing_that_was_sent_moves_no_number(venue, log_on):

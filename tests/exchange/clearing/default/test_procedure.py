@@ -185,6 +185,50 @@ def test_the_waterfall_reaches_the_other_shares_and_recoveries_repay_them():
     assert market.ask("return-assets S2") == "S2 gets back 41000.00 EUR"
 
 
+CLIENT = """
+members.M2 = { share = 50000, collateral = 1000 }
+accounts.S1 = { member = "M2", share = 20000 }
+sub_accounts.CLIENT = { account = "S1", trading_members = ["M2"] }
+instruments.APR = { market = "EQ", type = "future", profile = "base", delivery = "2027-04", \
+reference_price = "10.00" }
+"""
+
+
+@pytest.mark.rule("C71", "C72")
+@pytest.mark.parametrize(
+    ("symbol", "quantity"), [("AAA", 7200), ("APR", 10)], ids=["shares", "futures of 720 MWh"]
+)
+def test_a_clients_gain_is_never_set_against_the_defaulters_loss(symbol, quantity):
+    """The price rises by 1.00. M2's own sale loses 7,200, and its client's purchase gains 3,600."""
+    market = depository(MANUAL + CLIENT + members("X"))
+    market.trade(quantity, "10.00", symbol=symbol)
+    market.sell(quantity // 2, "10.00", symbol=symbol, member="M1")
+    market.buy(quantity // 2, "10.00", symbol=symbol, member="M2", account="CLIENT")
+    market.trade(1, "11.00", symbol=symbol, buyer="X", seller="M1")
+    market.ask("insolvent M2")
+    for account in ("M2", "S1"):
+        market.ask(f"close-out {account}")
+
+    market.ask("waterfall M2")
+
+    assert held(market, "collateral:S1") == {"EUR": "3600.00"}
+    assert held(market, "share:S1") == {"EUR": "20000.00"}
+    assert (held(market, "collateral:M2"), held(market, "share:M2")) == ({}, {"EUR": "43800.00"})
+
+
+@pytest.mark.rule("C71", "C72")
+def test_the_defaulters_own_gain_is_set_against_what_its_client_cannot_pay():
+    """S1 pays 20,000 of 25,000. M2's gain pays 3,000, its collateral 1,000 and its share 1,000."""
+    market = depository(MANUAL + CLIENT)
+    market.ask("insolvent M2")
+    clearing(market).defaults.members["M2"].losses = {"M2": -3_000_00, "S1": 25_000_00}
+
+    market.ask("waterfall M2")
+
+    assert held(market, "share:S1") == held(market, "collateral:M2") == {}
+    assert held(market, "share:M2") == {"EUR": "49000.00"}
+
+
 @pytest.mark.rule("C71", "C72")
 def test_each_of_two_defaulters_uses_its_own_share_first():
     market = depository(MANUAL + members("X"))

@@ -235,6 +235,22 @@ def test_initial_margin_covers_futures_and_short_options(model):
     assert clearing(market).risk.opening["M1"] == 20_520_00
 
 
+@pytest.mark.rule("D70")
+@pytest.mark.parametrize(("right", "strike"), [("call", 90), ("put", 100)])
+def test_a_short_option_that_last_traded_below_its_intrinsic_value_is_margined_at_that_value(
+    right, strike
+):
+    """With the future at 95.00, each option is 5.00 in the money."""
+    kind = f'type = "option", right = "{right}", strike = "{strike}"'
+    market = Market(series("APR", "2027-04") + series("OPT", "2027-04", "2.00", kind), **FREE)
+    market.trade(3, "2.00", symbol="OPT")
+
+    market.wait("1d")
+
+    on_the_future = 30_780_00  # 15% of 3 x 720 x 95
+    assert clearing(market).risk.margins["M2"].total == on_the_future + 3 * 720 * 5_00
+
+
 @pytest.mark.rule("D23")
 def test_the_venue_file_cannot_strand_a_holding():
     market = Market(MARCH, **FREE)

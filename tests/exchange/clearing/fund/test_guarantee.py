@@ -101,6 +101,61 @@ def test_a_cancellation_may_raise_the_risk_and_an_order_that_lowers_it_is_accept
     assert refusal(market.buy(1, "100.00", member="M4")) is None
 
 
+def with_a_limit_of_10_000(**rules):
+    return Market(NET + "members.M4 = {}\nfund.own_funds.M4 = 2_500", **rules)
+
+
+@pytest.mark.rule("G9", "G10")
+def test_a_net_seller_is_held_to_the_limit_as_a_net_buyer_is():
+    market = with_a_limit_of_10_000()
+    market.trade(60, "100.00", seller="M4")
+    market.sell(30, "100.00", member="M4")
+    assert market.ask("credit M4") == (
+        "limit 10000.00, used 9000.00 (trades 6000.00, orders 3000.00)"
+    )
+
+    assert refusal(market.sell(11, "100.00", member="M4")) == (
+        "CREDIT_LIMIT: risk would be 10100.00, above the limit 10000.00"
+    )
+    assert refusal(market.sell(10, "100.00", member="M4")) is None
+
+
+@pytest.mark.rule("G9", "G10")
+def test_a_net_seller_above_its_limit_may_buy_and_may_not_sell():
+    market = with_a_limit_of_10_000()
+    buy = accepted(market.buy(4_000, "2.50", member="M4", symbol="BBB"))
+    market.sell(200, "100.00", member="M4")
+    market.cancel(buy)
+
+    assert refusal(market.buy(400, "2.50", member="M4", symbol="BBB")) is None
+    assert refusal(market.sell(1, "100.00", member="M4")) == (
+        "CREDIT_LIMIT: risk would be 19100.00, above the limit 10000.00"
+    )
+
+
+@pytest.mark.rule("G9", "D40")
+def test_a_net_seller_whose_limit_is_cut_loses_only_orders_that_add_to_its_risk():
+    """K is 8,000 and the limit falls to 6,000. Without the buy order, K would rise to 9,000."""
+    market = with_a_limit_of_10_000(uncovered_inactive=True)
+    market.sell(60, "100.00", member="M4")
+    market.sell(30, "100.00", member="M4")
+    market.buy(400, "2.50", member="M4", symbol="BBB")
+
+    market.reload("fund.own_funds.M4 = 1_500")
+
+    assert market.ask("credit M4").startswith("limit 6000.00, used 5000.00")
+
+
+@pytest.mark.rule("G5", "G8")
+def test_yesterdays_net_sales_lower_the_limit():
+    market = with_a_limit_of_10_000()
+    market.trade(60, "100.00", seller="M4")
+
+    market.wait("1d")
+
+    assert market.ask("credit M4").startswith("limit 4000.00, used 0.00")
+
+
 @pytest.mark.rule("G11", "G13")
 def test_the_fund_buys_in_for_a_failed_sale_and_the_defaulters_share_pays():
     market = real_market(NET + "members.M1.cash = 100_000\nmembers.M2.cash = 5\nfund.levy = '0%'")

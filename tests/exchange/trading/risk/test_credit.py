@@ -47,6 +47,20 @@ def test_trades_net_and_orders_do_not(market):
     assert used(market) == "360.00 (trades 0.00, orders 360.00)"
 
 
+@pytest.mark.rule("C24", "C32")
+def test_a_net_seller_uses_as_much_credit_as_a_net_buyer(market):
+    """Sales of 3,000 less purchases of 1,000, at 8% general risk and 10% specific risk."""
+    market.trade(30, "100.00", buyer="M2", seller="M1")
+    market.trade(10, "100.00")
+    assert used(market) == "360.00 (trades 360.00, orders 0.00)"
+
+    market.ask("limit M1 400")
+
+    assert refusal(market.sell(3, "100.00", member="M1")) == (
+        "CREDIT_LIMIT: risk would be 414.00, above the limit 400.00"
+    )
+
+
 @pytest.mark.rule("C32")
 def test_the_limit_may_be_reached_and_only_a_fill_may_pass_it(market):
     market.operate("limit M1 180")
