@@ -189,9 +189,36 @@ CLIENT = """
 members.M2 = { share = 50000, collateral = 1000 }
 accounts.S1 = { member = "M2", share = 20000 }
 sub_accounts.CLIENT = { account = "S1", trading_members = ["M2"] }
-instruments.APR = { market = "EQ", type = "future", profile = "base", delivery = "2027-04", \
-reference_price = "10.00" }
+[instruments.APR]
+market = "EQ"
+type = "future"
+profile = "base"
+delivery = "2027-04"
+reference_price = "10.00"
 """
+
+
+def with_a_client(symbol, quantity):
+    """At 10.00, M2 sells for its own account, and buys half as much for its client S1."""
+    market = depository(MANUAL + members("X") + CLIENT)
+    market.trade(quantity, "10.00", symbol=symbol)
+    market.sell(quantity // 2, "10.00", symbol=symbol, member="M1")
+    market.buy(quantity // 2, "10.00", symbol=symbol, member="M2", account="CLIENT")
+    return market
+
+
+def close_out_m2(market):
+    for line in ("insolvent M2", "close-out M2", "close-out S1"):
+        market.ask(line)
+
+
+def after_the_waterfall(market):
+    """The collateral of S1, and the collateral and share of M2."""
+    market.ask("waterfall M2")
+    assert held(market, "share:S1") == {"EUR": "20000.00"}
+    return [
+        held(market, each).get("EUR") for each in ("collateral:S1", "collateral:M2", "share:M2")
+    ]
 
 
 @pytest.mark.rule("C71", "C72")
@@ -200,20 +227,59 @@ reference_price = "10.00" }
 )
 def test_a_clients_gain_is_never_set_against_the_defaulters_loss(symbol, quantity):
     """The price rises by 1.00. M2's own sale loses 7,200, and its client's purchase gains 3,600."""
-    market = depository(MANUAL + CLIENT + members("X"))
-    market.trade(quantity, "10.00", symbol=symbol)
-    market.sell(quantity // 2, "10.00", symbol=symbol, member="M1")
-    market.buy(quantity // 2, "10.00", symbol=symbol, member="M2", account="CLIENT")
+    market = with_a_client(symbol, quantity)
     market.trade(1, "11.00", symbol=symbol, buyer="X", seller="M1")
-    market.ask("insolvent M2")
-    for account in ("M2", "S1"):
-        market.ask(f"close-out {account}")
 
-    market.ask("waterfall M2")
+    close_out_m2(market)
 
-    assert held(market, "collateral:S1") == {"EUR": "3600.00"}
-    assert held(market, "share:S1") == {"EUR": "20000.00"}
-    assert (held(market, "collateral:M2"), held(market, "share:M2")) == ({}, {"EUR": "43800.00"})
+    assert after_the_waterfall(market) == ["3600.00", None, "43800.00"]
+
+
+@pytest.mark.rule("C70", "C72")
+def test_a_clients_gain_in_variation_margin_that_is_not_yet_paid_stays_the_clients():
+    market = with_a_client("APR", 10)
+    market.wait("1d")
+    market.trade(1, "11.00", symbol="APR", buyer="X", seller="M1")
+    market.ask("close EQ")
+    assert "M2 EUR -3600.00" in market.ask("obligations")
+
+    close_out_m2(market)
+
+    assert after_the_waterfall(market) == ["3600.00", None, "43800.00"]
+
+
+@pytest.mark.rule("C68", "C72")
+def test_a_clients_gain_on_a_security_that_was_suspended_stays_the_clients():
+    market = depository(MANUAL + members("X") + CLIENT)
+    market.sell(3600, "10.00", member="M1")
+    market.buy(3600, "10.00", member="M2", account="CLIENT")
+    market.ask("suspend AAA")
+    market.wait("1d")
+    close_out_m2(market)
+    market.ask("reinstate AAA")
+    market.wait("1h")
+    market.trade(1, "11.00", buyer="X", seller="M1")
+
+    until(market, "03-08 12:00")
+
+    assert after_the_waterfall(market) == ["3600.00", "1000.00", "50000.00"]
+
+
+@pytest.mark.rule("C69", "C72")
+def test_a_clients_gain_in_cash_compensation_stays_the_clients():
+    """S1 sold at 11.00. The purchase that is cancelled, the smallest, was at the close of 10.00."""
+    market = depository(MANUAL + members("X") + CLIENT)
+    market.sell(100, "11.00", member="M2", account="CLIENT")
+    market.buy(100, "11.00")
+    market.trade(100, "10.00", buyer="X", seller="M1")
+    market.ask("suspend AAA")
+    market.wait("1d")
+    clearing(market).prices.closes["AAA"] = {date(2027, 3, 4): parse_price("10.00")}
+
+    close_out_m2(market)
+
+    assert "cash compensation for 100 AAA, a gain of 100.00" in notices(market.log)
+    assert after_the_waterfall(market) == ["100.00", "1000.00", "50000.00"]
 
 
 @pytest.mark.rule("C71", "C72")
