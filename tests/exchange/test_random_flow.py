@@ -149,7 +149,7 @@ def risk_from_scratch(market, member):
     return risk
 
 
-def check_books(matcher):
+def check_order_books(matcher):
     assert not (matcher.fired or matcher.incoming or matcher.to_watch)
     live = []
     for listing in matcher.listings.values():
@@ -186,17 +186,17 @@ def crossed(book):
 
 def check_phase(listing, today):
     booked = listing.book.orders()
-    tickets = [order.request for order in listing.orders()]
+    requests = [order.request for order in listing.orders()]
     if listing.phase is Phase.CONTINUOUS:
         assert all(listing.limits.low <= order.price <= listing.limits.high for order in booked)
         assert not crossed(listing.book)
-        assert not any(t.time_in_force == "at-open" for t in tickets)
-        assert all((t.expire_date or today) >= today for t in tickets)
+        assert not any(r.time_in_force == "at-open" for r in requests)
+        assert all((r.expire_date or today) >= today for r in requests)
         held = (order for order in listing.orders() if order.placement is Placement.HELD)
         assert all(order.request.time_in_force == "at-close" for order in held)
     if listing.market.phase is Phase.CLOSED and not listing.state.interrupted:
         assert all(order.price for order in booked)
-        assert all(request.time_in_force in ("gtc", "gtd") for request in tickets)
+        assert all(request.time_in_force in ("gtc", "gtd") for request in requests)
 
 
 @pytest.mark.rule("C13", "C24", "C25", "T29")
@@ -228,7 +228,7 @@ def test_a_random_flow_keeps_every_invariant(seed, clock):
             for symbol in {closed.price.symbol for closed in only(Closed, events)}:
                 if phases[symbol] is Phase.CLOSING_CALL:
                     assert not crossed(matcher.listings[symbol].book)
-        check_books(matcher)
+        check_order_books(matcher)
         for member in MEMBERS:
             assert matcher.credit[member].risk == risk_from_scratch(market, member) * ONE
         totals = Counter()

@@ -69,7 +69,7 @@ def told(messages):
     return [" ".join(e[tag] for tag in shown if tag in e) for m in messages for e in entries(m)]
 
 
-class Sanitiser(dict):
+class RebuiltBook(dict):
     """What a terminal shows of one instrument. It is strict about each entry's action."""
 
     def read(self, message, depth=0):

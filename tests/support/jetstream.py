@@ -98,10 +98,10 @@ def _key(kind):
 
 
 def _token(issuer, subject, **claims):
-    def spelt(data):
+    def encoded(data):
         return base64.urlsafe_b64encode(data).rstrip(b"=")
 
     who = {"iss": issuer.public_key.decode(), "sub": subject.public_key.decode()}
     parts = {"typ": "JWT", "alg": "ed25519-nkey"}, who | {"nats": claims | {"version": 2}}
-    signed = b".".join(spelt(json.dumps(part).encode()) for part in parts)
-    return (signed + b"." + spelt(issuer.sign(signed))).decode()
+    signed = b".".join(encoded(json.dumps(part).encode()) for part in parts)
+    return (signed + b"." + encoded(issuer.sign(signed))).decode()

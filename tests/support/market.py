@@ -67,7 +67,7 @@ class Market:
         return self.enter(SELL, quantity, price, member=member, **fields)
 
     def enter(self, side, quantity, price, *, member, **fields):
-        """No price makes a market order. Any other Ticket field may be given as a keyword."""
+        """No price makes a market order. Any other OrderRequest field may be given as a keyword."""
         plain = OrderRequest(member, member, self._next_id(), "AAA", side, quantity, None)
         return self.apply(Enter(self.now, _changed(plain, price=price, **fields)))
 
@@ -161,7 +161,7 @@ def _tell(event):
 
 
 def _changed(request, **fields):
-    """Prices and validities may be written as text."""
+    """Prices and times in force may be written as text."""
     for name, value in fields.items():
         if name.endswith("price") and isinstance(value, str):
             fields[name] = parse_price(value)

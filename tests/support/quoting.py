@@ -9,13 +9,13 @@ LICENCE = 'makers.first = { member = "M1", product = "AAA" }'
 
 def quote(market, bid, ask, size=5, ask_size=None, *, member="M1", symbol="AAA"):
     name = f"q{len(market.log)}"
-    tickets = (
+    requests = (
         OrderRequest(
             member, member, name, symbol, side, quantity, parse_price(price), quote_id=name
         )
         for side, price, quantity in ((BUY, bid, size), (SELL, ask, ask_size or size))
     )
-    return market.apply(Quote(market.now, *tickets))
+    return market.apply(Quote(market.now, *requests))
 
 
 def ask_for_quote(market, member="M2"):

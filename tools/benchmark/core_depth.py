@@ -25,7 +25,7 @@ class _Shape(NamedTuple):
     levels: int = 500  # on each side of each book
 
 
-class _Books:
+class _SteadyBooks:
     """They stay the same size, as each turn's orders are followed by enough cancels."""
 
     def __init__(self, shape: _Shape) -> None:
@@ -70,14 +70,14 @@ class _Books:
 
 def _growth(small: _Shape, large: _Shape, rounds: int) -> tuple[float, float]:
     """Turn about, so that whatever else the machine is doing falls on both."""
-    pair = _Books(small), _Books(large)
-    for clearing in pair:
-        clearing.fill()
+    pair = _SteadyBooks(small), _SteadyBooks(large)
+    for books in pair:
+        books.fill()
     orders, cancels = [], []
     for _ in range(rounds):
         (order, cancel), (large_order, large_cancel) = (
             [1e6 * sum(each) / _TURNS for each in zip(*turns, strict=True)]
-            for turns in ([clearing.turn() for _ in range(_TURNS)] for clearing in pair)
+            for turns in ([books.turn() for _ in range(_TURNS)] for books in pair)
         )
         orders.append(large_order / order)
         cancels.append(large_cancel / cancel)
@@ -111,9 +111,9 @@ def _resident_bytes() -> int:
 
 
 def _bytes_each(count: int) -> float:
-    clearing = _Books(_Shape(count))
+    books = _SteadyBooks(_Shape(count))
     before = _resident_bytes()
-    clearing.fill()
+    books.fill()
     return (_resident_bytes() - before) / count
 
 

@@ -8,7 +8,7 @@ from emporion.resources import DEMO
 
 @pytest.mark.parametrize("code_page", ["cp1253", "iso-8859-7", "cp737"])
 @pytest.mark.parametrize("text", ["Άλφα", "ΆΛΦΑ;ΔΕΗ", "Τράπεζα Κύπρου", "ΕΤΕ", "ΟΠΑΠ,10", "προϊόν"])
-def test_greek_is_read_in_the_code_page_that_spells_it(tmp_path, text, code_page):
+def test_greek_is_read_in_the_code_page_that_encodes_it(tmp_path, text, code_page):
     (path := tmp_path / "list").write_bytes(text.encode(code_page))
 
     assert read_data(path) == text

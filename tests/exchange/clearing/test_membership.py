@@ -101,9 +101,8 @@ def test_a_default_during_the_notice_keeps_the_share_for_a_month():
     market.ask("resign M2")
     market.wait("20d")
     market.wait("13h59m")
-    declare(
-        clearing(market), "M2", "a fail", block=False
-    )  # still standing on the morning of 25 March
+    # The default is still in force on the morning of 25 March.
+    declare(clearing(market), "M2", "a fail", block=False)
 
     market.wait("29d")
     assert held(market, "share:M2")

@@ -108,7 +108,7 @@ class Week:
         if any(each.owed_to_shares for each in house.defaults.members.values()):
             self.reached.add("step 5")
 
-    def wind_up(self):
+    def finish(self):
         market = self.market
         market.operate("reinstate BBB")
         market.wait("14d")
@@ -138,7 +138,7 @@ def paid_for(monkeypatch):
     Per batch and operator: the value of what the entries delivered to it is no more than the
     value of what they took from it, plus its sales that stand blocked, plus the cash that they
     took from it, net. Only who owns a position, and its unit price, come from outside the entries.
-    A cent per entry is allowed for rounding. The house answers for itself in `wind_up`.
+    A cent per entry is allowed for rounding. The house answers for itself in `finish`.
     """
     settle, sums = cycles._settle, Counter()
 
@@ -179,7 +179,7 @@ def run(seed, settings, paid_for):
     paid_for(week.market)
     for _ in range(120):
         week.step()
-    week.wind_up()
+    week.finish()
     return week
 
 

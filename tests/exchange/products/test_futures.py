@@ -37,11 +37,11 @@ def test_a_trade_is_worth_its_price_for_every_megawatt_hour():
 
 
 @pytest.mark.parametrize(
-    ("spelt", "last"),
+    ("name", "last"),
     [("2028-02", "2028-02-29"), ("2027-Q4", "2027-12-31"), ("2027", "2027-12-31")],
 )
-def test_a_period_knows_its_name_and_last_day(spelt, last):
-    assert (str(read_period(spelt)), str(read_period(spelt).last)) == (spelt, last)
+def test_a_period_knows_its_name_and_last_day(name, last):
+    assert (str(read_period(name)), str(read_period(name).last)) == (name, last)
 
 
 @pytest.mark.parametrize("delivery", ["2027-13", "2027-Q5", "March", "0000"])

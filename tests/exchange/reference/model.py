@@ -49,7 +49,7 @@ class Order:
     place: str = ""  # book, incoming, stop, held, inactive or gone
     time: int = 0
     filled: int = 0
-    showing: int = 0
+    displayed: int = 0
     fired: bool = False
     converted: bool = False  # a market order that was given a price
 
@@ -58,7 +58,7 @@ class Order:
         return self.quantity - self.filled
 
     @property
-    def full_slice(self):
+    def full_peak(self):
         return min(self.left, self.peak or self.left)
 
 
@@ -187,7 +187,7 @@ class Model:
         activates = order.place == "inactive" and self.place_for(new) != "inactive"
         if not self.acceptable(new) or (activates and not self.suits_phase(new)):  # D39
             return "refused"
-        keeps = new.price == order.price and new.full_slice <= order.full_slice  # D38
+        keeps = new.price == order.price and new.full_peak <= order.full_peak  # D38
         if not self.rules.henex:
             keeps = keeps and new.left <= order.left and new.time_in_force == order.time_in_force
         same_place = self.place_for(new) == order.place.replace("book", "incoming")
@@ -197,7 +197,7 @@ class Model:
         if not order.left:
             self.drop(order)
         elif keeps and same_place and order.place == "book" and not self.rules.cyprus:  # T15
-            order.showing = min(order.showing, order.full_slice)
+            order.displayed = min(order.displayed, order.full_peak)
         else:
             self.send(order)
         return None
@@ -226,11 +226,11 @@ class Model:
     def refill(self, order):
         """T18"""
         self.refills += 1
-        order.showing = order.full_slice
+        order.displayed = order.full_peak
         self.rest(order)
 
     def match(self, order):
-        order.place, order.showing = "incoming", order.full_slice
+        order.place, order.displayed = "incoming", order.full_peak
         continuous = self.phase(order.symbol) == "continuous"
         needed = 0 if order.filled else min(order.minimum, order.left)
         if order.time_in_force == "fok":
@@ -249,7 +249,7 @@ class Model:
             elif not in_call:
                 return self.remove(order, "cancelled")
         if not self.rules.henex:
-            order.showing = order.full_slice
+            order.displayed = order.full_peak
         return self.rest(order)
 
     def convert(self, order, price):
@@ -261,7 +261,7 @@ class Model:
         copy = deepcopy(self)
         for other in copy.orders if self.rules.henex else ():  # D34
             if other.place == "book":
-                other.quantity = other.filled + other.showing
+                other.quantity = other.filled + other.displayed
         trial = copy.find(order.id)
         copy.sweep(trial)
         return trial.filled - order.filled
@@ -286,15 +286,15 @@ class Model:
             if self.rules.interrupts and (far(price, static, 10) or far(price, dynamic, 3)):
                 self.interrupt(symbol)
                 break
-            self.trade(order, resting, price, min(self.usable(order), resting.showing))
+            self.trade(order, resting, price, min(self.usable(order), resting.displayed))
             own_last = each.last_continuous = price
-            if resting.left and not resting.showing:
+            if resting.left and not resting.displayed:
                 self.refill(resting)
-            order.showing = order.showing or order.full_slice
+            order.displayed = order.displayed or order.full_peak
         return own_last
 
     def usable(self, order):
-        return order.showing if self.rules.henex else order.left
+        return order.displayed if self.rules.henex else order.left
 
     def trade(self, one, other, price, quantity, fires=True):
         buy, sell = (one, other) if one.side == 1 else (other, one)
@@ -302,7 +302,7 @@ class Model:
         self.instruments[buy.symbol].last = price
         for order in (buy, sell):
             order.filled += quantity
-            order.showing = max(order.showing - quantity, 0)
+            order.displayed = max(order.displayed - quantity, 0)
             if not order.left:
                 self.drop(order)
         for stop in self.orders if fires else ():  # D32
@@ -359,7 +359,7 @@ class Model:
         return min(floor(mean), ceil(mean), key=lambda price: abs(price - reference)), volume
 
     def uncross(self, symbol, fires=True):
-        """D50, D51. Gives the orders whose next slice has still to enter."""
+        """D50, D51. Gives the orders whose next peak has still to enter."""
         price, volume = self.auction_price(symbol)
         used_up = []
         while volume:
@@ -369,7 +369,7 @@ class Model:
             self.instruments[symbol].auction = price
             volume -= quantity
             for order in pair:
-                if order.left and not order.showing and order not in used_up:
+                if order.left and not order.displayed and order not in used_up:
                     used_up.append(order)
                     order.place = "held" if self.rules.henex else "book"
         for order in used_up:
@@ -427,7 +427,7 @@ class Model:
     def closing_auction(self, symbol):
         for order in self.everything(symbol):
             if order.time_in_force == "at-close" and order.place == "held":
-                order.showing = order.full_slice
+                order.displayed = order.full_peak
                 self.rest(order)
         self.uncross_in_rounds(symbol, fires=False)
 

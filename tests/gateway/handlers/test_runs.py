@@ -9,7 +9,7 @@ from emporion.store.verify import verify
 from tests.support.cli import serving, write_venue
 from tests.support.raw import order, shown
 
-# Spelling the report of an order for 13 fails. No build compiles this class.
+# Encoding the report of an order for 13 fails. No build compiles this class.
 FAULTY_REPORT = """
 from exchange.model.orders import Order
 Order.average_price = property(lambda order: order.value // (order.filled * (order.filled != 13)))

@@ -21,7 +21,7 @@ def market(fix):
 
 
 @pytest.mark.rule("D16", "D43", "D99", "T17")
-def test_a_level_is_its_shown_quantity_and_order_count(market):
+def test_a_level_is_its_display_quantity_and_order_count(market):
     market.buy(10, "99.00", account="SECRET")
     market.buy(100, "99.00", display_quantity=5, member="M3")
     market.buy(7, "98.00")

@@ -8,7 +8,7 @@ import pytest
 from exchange.base.units import CENT
 from exchange.model import events as ev
 from exchange.model.orders import BUY, SELL
-from tests.support.feed import FedMarket, Sanitiser
+from tests.support.feed import FedMarket, RebuiltBook
 from tests.support.market import only
 
 EVERYTHING = "269=0 269=1 269=2 269=4 269=5 269=7 269=8 269=B 269=Q"
@@ -62,7 +62,7 @@ def act(random, market):
         market.operate(pick([f"halt {symbol}", "halt EQ 1m", f"interrupt {symbol}"]))
 
 
-def shown_book(market, symbol):
+def displayed_book(market, symbol):
     """From the live orders alone."""
     levels = defaultdict(list)
     for order in market.venue.matcher.orders.values():
@@ -79,7 +79,7 @@ def shown_book(market, symbol):
 def test_a_book_rebuilt_from_updates_equals_a_fresh_snapshot(rules, fix):
     random = Random(f"{rules} {fix}")
     market = FedMarket(rules=rules, fix=fix, schedule="manual")
-    screens, seen = defaultdict(Sanitiser), Counter()
+    rebuilt, seen = defaultdict(RebuiltBook), Counter()
 
     def ask(name, wish, depth, style=1, by="M1"):
         request = f"262={name} 263={wish} 264={depth} 265={style} {EVERYTHING} 55=AAA 55=BBB"
@@ -90,7 +90,7 @@ def test_a_book_rebuilt_from_updates_equals_a_fresh_snapshot(rules, fix):
             if message["35"] != "B":
                 seen[message["35"], message["262"]] += 1
                 depth = int(message["262"][1:])
-                screens[message["262"], message["55"]].read(message, depth)
+                rebuilt[message["262"], message["55"]].read(message, depth)
 
     read(ask("x0", 1, 0) + ask("x5", 1, 5) + ask("w5", 1, 5, style=0))
     for _ in range(450):
@@ -101,11 +101,11 @@ def test_a_book_rebuilt_from_updates_equals_a_fresh_snapshot(rules, fix):
 
         for depth, names in ((0, ["x0"]), (5, ["x5", "w5"])):
             for snapshot in ask("fresh", 0, depth, by="M2"):
-                fresh, symbol = Sanitiser().read(snapshot), snapshot["55"]
-                assert [screens[name, symbol] for name in names] == [fresh] * len(names)
+                fresh, symbol = RebuiltBook().read(snapshot), snapshot["55"]
+                assert [rebuilt[name, symbol] for name in names] == [fresh] * len(names)
                 if not depth:
                     book = {key: level for key, level in fresh.items() if key[0] in "01"}
-                    assert book == shown_book(market, symbol)
+                    assert book == displayed_book(market, symbol)
                     seen["deep"] += len(book) > 10
                     seen["projected"] += any(note == "projection" for _, note in fresh)
 

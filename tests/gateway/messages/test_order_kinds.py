@@ -18,13 +18,13 @@ M1 gets fill open 4 @ 10.00
 M1 gets cancelled open CumQty=4
 M1 gets cancelled period
 
-M2: sell 30 AAA @ 10.10 show 10 as hidden
+M2: sell 30 AAA @ 10.10 show 10 as iceberg
 M2: sell 7 AAA @ 10.10 as behind
-M2 gets new hidden MaxFloor=10 LeavesQty=30
+M2 gets new iceberg MaxFloor=10 LeavesQty=30
 M1: buy 50 AAA @ 10.10 min 40 as much
 M1: buy 12 AAA @ 10.10 min 12 as enough
 M1 gets cancelled much MinQty=40 CumQty=0
-M2 gets fill hidden 10 @ 10.10 LeavesQty=20
+M2 gets fill iceberg 10 @ 10.10 LeavesQty=20
 M2 gets fill behind 2 @ 10.10
 
 M1: buy 6 AAA @ market stop 2.55 on BBB as stop
@@ -60,7 +60,7 @@ M1 gets fill stop 5 @ 10.10
 M1 gets fill stop 1 @ 10.10 OrdStatus=2
 M1 gets restated moved Text~fired
 M2 gets fill behind 5 @ 10.10
-M2 gets fill hidden 1 @ 10.10 LeavesQty=19
+M2 gets fill iceberg 1 @ 10.10 LeavesQty=19
 
 M1: status idle
 M1 gets status idle OrdStatus=9

@@ -144,7 +144,7 @@ async def test_checks_run_one_at_a_time_and_sources_take_turns():
     assert steps == ["a1", "a1", "b1", "b1", "a2", "a2", "a4", "a4"]
 
 
-def test_an_address_is_the_same_however_it_is_spelt():
+def test_an_address_is_the_same_however_it_is_written():
     listed = read_networks("192.0.2.7, ::ffff:10.1.0.0/112, 2001:db8::/32")
     for peer in ("192.0.2.7", "::ffff:192.0.2.7", "10.1.9.9", "2001:db8::1"):
         assert is_among(peer, listed)

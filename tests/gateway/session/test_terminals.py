@@ -21,7 +21,7 @@ def route_of(message):
 
 
 @every_version
-def test_numbers_times_groups_and_data_are_read_however_spelt(start_venue, log_on, version):
+def test_numbers_times_groups_and_data_are_read_however_written(start_venue, log_on, version):
     client = log_on(start_venue(f'sessions.M1.fix = "{version}"'), "M1")
 
     for price, read in {"10": 10, "10.": 10, "10.0": 10, "010.500": 10.5}.items():

@@ -62,7 +62,7 @@ def test_the_rulebooks_example():
 
 
 @pytest.mark.rule("C49")
-def test_a_ported_share_has_the_ported_amount_as_its_floor():
+def test_a_ported_fund_share_is_never_sized_below_the_ported_amount():
     house = clearing(Market(PQR))
     upkeep.note_ported(house, "P", 70 * K)
     upkeep.note_ported(house, "Q", 20 * K)

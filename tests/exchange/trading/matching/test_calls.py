@@ -68,7 +68,7 @@ def test_a_partly_filled_market_order_becomes_a_limit_and_keeps_its_time():
 
 
 @pytest.mark.rule("D34", "D51")
-def test_a_henex_auction_counts_the_shown_part_and_the_next_enters_afterwards():
+def test_a_henex_auction_counts_the_peak_and_the_next_enters_afterwards():
     market = call()
     market.sell(30, "100.00", display_quantity=10)
     market.buy(25, "101.00")
@@ -107,7 +107,7 @@ def test_the_projection_follows_each_change_of_the_active_orders():
 
 
 @pytest.mark.rule("D53")
-def test_a_blackout_freezes_what_is_shown_but_takes_new_orders():
+def test_a_blackout_freezes_what_is_displayed_but_takes_new_orders():
     market = call(blackout="30s")
     early, order = (accepted(market.buy(30, "99.00", display_quantity=10)) for _ in range(2))
     market.wait("89s")

@@ -96,9 +96,9 @@ def test_each_preset_takes_its_own_kinds_of_order(preset, terms, reason):
 
 @pytest.mark.rule("T18", "D34")
 @pytest.mark.parametrize("preset", [cyprus, henex])
-def test_the_next_shown_part_goes_to_the_back_of_the_queue(preset):
+def test_the_next_peak_goes_to_the_back_of_the_queue(preset):
     market = preset()
-    hidden = accepted(market.sell(25, "100.00", display_quantity=10))
+    iceberg = accepted(market.sell(25, "100.00", display_quantity=10))
     plain = accepted(market.sell(5, "100.00"))
     market.buy(4, "100.00")
     market.restart()
@@ -106,7 +106,7 @@ def test_the_next_shown_part_goes_to_the_back_of_the_queue(preset):
     trades = only(Traded, market.buy(26, "100.00"))
 
     fills = [(trade.sell.id, trade.quantity) for trade in trades]
-    assert fills == [(hidden.id, 6), (plain.id, 5), (hidden.id, 10), (hidden.id, 5)]
+    assert fills == [(iceberg.id, 6), (plain.id, 5), (iceberg.id, 10), (iceberg.id, 5)]
 
 
 @pytest.mark.rule("T17", "D34")

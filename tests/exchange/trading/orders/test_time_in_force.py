@@ -36,7 +36,7 @@ def test_each_period_of_a_cyprus_day_takes_its_own_orders():
 
 
 @pytest.mark.rule("T19")
-def test_a_cyprus_order_with_no_validity_lasts_for_its_period():
+def test_a_cyprus_order_with_no_time_in_force_lasts_for_its_period():
     market = Market(rules="cyprus")
     market.buy(5, "100.00")
     market.buy(7, "99.00", time_in_force="day")
