@@ -5,6 +5,7 @@ import shlex
 import subprocess
 from pathlib import Path
 
+from tests.support.cli import emporion
 from tests.support.project import ENVIRONMENT
 
 PAGE = (Path(__file__).parents[2] / "docs/start/tutorial.md").read_text()
@@ -24,26 +25,23 @@ def steps(page):
     return [(shlex.split(command), output) for command, output in found]
 
 
-def follow(commands, folder):
-    environment = dict(ENVIRONMENT)
-    for words, shown in commands:
-        if words[0] == "export":
-            environment.update(each.split("=") for each in words[1:])
+def follow(commands, monkeypatch):
+    for (program, *words), shown in commands:
+        if program == "export":
+            monkeypatch.setenv(*words[0].split("="))
             continue
-        done = subprocess.run(
-            words, cwd=folder, env=environment, capture_output=True, text=True, timeout=60
-        )
-        assert done.returncode == 0, f"{words}\n{done.stdout}{done.stderr}"
-        assert DIFFERS_EACH_RUN.sub("", done.stdout) == DIFFERS_EACH_RUN.sub("", shown), words
+        assert program == "emporion"
+        done = emporion(*words)
+        assert done.status == 0, f"{words}\n{done.out}{done.err}"
+        assert DIFFERS_EACH_RUN.sub("", done.out) == DIFFERS_EACH_RUN.sub("", shown), words
 
 
-def test_every_command_prints_what_the_page_shows(tmp_path):
+def test_every_command_prints_what_the_page_shows(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     save_files(PAGE.replace(ADDRESS, "127.0.0.1:0"), tmp_path)
     serve, _ = steps(PAGE)[0]
 
-    with subprocess.Popen(
-        serve, cwd=tmp_path, env=ENVIRONMENT, stdout=subprocess.PIPE, text=True
-    ) as venue:
+    with subprocess.Popen(serve, env=ENVIRONMENT, stdout=subprocess.PIPE, text=True) as venue:
         try:
             ready = venue.stdout.readline()
             assert ready.startswith("listening on 127.0.0.1:")
@@ -53,7 +51,7 @@ def test_every_command_prints_what_the_page_shows(tmp_path):
 
             assert ready == shown
             assert len(rest) == page.count("\n$ ") - 1
-            follow(rest, tmp_path)
+            follow(rest, monkeypatch)
         finally:
             venue.terminate()
 
