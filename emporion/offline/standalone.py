@@ -43,9 +43,19 @@ class Standalone:
         while (following := calendar.after(timeline.today)) <= day:
             self._end_day()
             timeline.now = self._midnight
-            timeline.today = following if self._settling else day
+            yesterday, timeline.today = timeline.today, following if self._settling else day
             self._midnight = calendar.end_of(timeline.today)
+            self._go_ex(yesterday)
             self.house.start_day()
+
+    def _go_ex(self, yesterday: date) -> None:
+        """Stand in for the exchange, which tells the house of each ex-date."""
+        clearing = self.house.state
+        for symbol, instrument in clearing.setup.instruments.items() if self._settling else ():
+            for action, ex_date, _ in instrument.gone_ex(yesterday, self._timeline.today):
+                if ex_date > yesterday:
+                    price = clearing.prices.latest(instrument)
+                    self.house.go_ex(action.gone_ex(symbol, ex_date, price))
 
     def _end_day(self) -> None:
         """A file has no closing prices, so each day's last trade stands for one."""

@@ -18,7 +18,7 @@ FILE_NAME: Final = "emporion.db"
 APPLICATION_ID: Final = int.from_bytes(b"EMPO")
 
 # Raise it in any release under which an old journal would replay to other events, tables or state.
-EDITION: Final = 1
+EDITION: Final = 2
 
 # Step N takes a store from format N to N + 1. Never edit a released step; add one.
 _STEPS: Final = (

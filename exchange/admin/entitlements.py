@@ -72,8 +72,12 @@ def _share(listing: Listing) -> Share:
 
 
 def _coming_ex_date(venue: Venue, listing: Listing, action: Action) -> date:
-    ex_date = _share(listing).entitlement(action, listing.instrument.calendar).ex_date
+    _share(listing)
+    ex_date = listing.instrument.entitlement(action).ex_date
     today = venue.timeline.today
+    if (done := listing.state.adjusted_on) is not None and action.record_date <= done:
+        ex_date = min(ex_date, today)  # it has gone ex, though the calendar may have changed since
+        raise Refusal(Reason.TOO_LATE, f"its ex-date of {ex_date} has begun")
     if ex_date < today or (ex_date == today and has_begun(venue.matcher, listing.market)):
         raise Refusal(Reason.TOO_LATE, f"its ex-date of {ex_date} has begun")
     return ex_date

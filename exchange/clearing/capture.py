@@ -118,6 +118,9 @@ def holder_of(clearing: ClearingState, trade: TradeRecord, side: Side) -> Positi
             key[0], clearing.rules.finalise_at
         )
         return Position(0, *key, trade.quantity, trade.value, final)
+    if trade.trade_date < clearing.actions.applied.get(trade.symbol, date.min):
+        facts = f"trade {trade.id} has settled, or has been adjusted for a corporate action"
+        raise Refusal(Reason.TOO_LATE, facts)
     for batch, positions in clearing.positions.batches.items():
         if batch.trade_date != trade.trade_date or not _has_account(clearing, trade, side):
             continue

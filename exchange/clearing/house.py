@@ -12,13 +12,14 @@ from exchange.base.timeline import Alarm, Timeline
 from exchange.base.units import Cents
 from exchange.clearing import capture, dating, give_ups, membership, reconciliation, timetable
 from exchange.clearing.capture_state import Totals
+from exchange.clearing.corporate import actions
 from exchange.clearing.default import declaration
 from exchange.clearing.default.fails import Lack, fails
 from exchange.clearing.derivatives import expiry, holdings, trades
 from exchange.clearing.risk import limits
 from exchange.clearing.snapshot import ClearingSnapshot
 from exchange.clearing.state import ClearingState
-from exchange.model.dropcopy import ClosingPrice, TradeRecord
+from exchange.model.dropcopy import ClosingPrice, GoneEx, TradeRecord
 from exchange.model.events import Event
 from exchange.refdata.setup import Setup
 
@@ -40,6 +41,7 @@ class ClearingHouse:
         membership.open_accounts(clearing)
         if _holidays(before) != _holidays(setup):
             dating.redate(clearing, before, clearing.membership.suspended_days)
+        actions.apply_due(clearing)
         limits.refresh(clearing)
         timetable.wait_for_step(clearing)
 
@@ -58,6 +60,11 @@ class ClearingHouse:
         prices.suspended = others + [close.symbol] * close.suspended
         if derivative:
             expiry.on_price(self.state, close)
+
+    def go_ex(self, action: GoneEx) -> None:
+        actions.go_ex(self.state, action)
+        if actions.apply_due(self.state):
+            limits.refresh(self.state)
 
     def delist(self, symbols: Iterable[str]) -> None:
         """D89: every holding in these series ends today, in cash."""

@@ -5,6 +5,7 @@ from datetime import date
 from msgspec import Struct, field
 
 from exchange.clearing.capture_state import DayState
+from exchange.clearing.corporate.state import ActionsState
 from exchange.clearing.default.state import DefaultsState
 from exchange.clearing.derivatives.day_ahead import DayAhead
 from exchange.clearing.derivatives.exercise_state import ExerciseState
@@ -35,3 +36,4 @@ class ClearingSnapshot(Struct):
     derivatives: DerivativesState = field(default_factory=DerivativesState)
     day_ahead: DayAhead = field(default_factory=DayAhead)
     exercise: ExerciseState = field(default_factory=ExerciseState)
+    actions: ActionsState | None = None  # None in a new house, and in edition 1

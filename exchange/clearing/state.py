@@ -5,13 +5,14 @@ from datetime import date
 from exchange.base.timeline import Timeline
 from exchange.base.units import Cents, Price
 from exchange.clearing import ledger
+from exchange.clearing.corporate.state import ActionsState
+from exchange.clearing.corporate.upgrade import actions_of_edition_1
 from exchange.clearing.derivatives.state import Holder, Payment
 from exchange.clearing.ledger import Ledger
 from exchange.clearing.position_state import ObligationKey
 from exchange.clearing.positions import Positions
 from exchange.clearing.snapshot import ClearingSnapshot
 from exchange.model.events import Event, Noticed
-from exchange.products.actions import pre_action_price
 from exchange.refdata.setup import Instrument, Setup
 
 
@@ -36,6 +37,11 @@ class ClearingState:
         self.derivatives = state.derivatives
         self.day_ahead = state.day_ahead
         self.exercise = state.exercise
+        self.actions = state.actions or (
+            actions_of_edition_1(setup, timeline.today, self.prices, self.positions)
+            if state.opened
+            else ActionsState()
+        )
         self.touched_holdings: set[tuple[str, Holder]] = set()  # since the store last looked
         self.revision = 0  # counts changes to anything but positions and the ledger
         self.stored_revision = 0  # the one that the store's tables show
@@ -65,6 +71,7 @@ class ClearingState:
             self.derivatives,
             self.day_ahead,
             self.exercise,
+            self.actions,
         )
 
     def changed(self) -> None:
@@ -103,4 +110,10 @@ class ClearingState:
     def close_as_traded(self, instrument: Instrument, traded: date, on: date = date.max) -> Price:
         """C26: the latest close, in the terms that held on the trade date."""
         day, price = self.prices.close(instrument, on)
-        return pre_action_price(price, instrument.entitlements, traded, day)
+        return self.actions.restate(instrument.symbol, price, day, traded)
+
+    def latest_as_traded(self, instrument: Instrument, traded: date) -> Price:
+        """As `close_as_traded`, but the last trade stands for the close if there is one."""
+        if (last := self.prices.traded.get(instrument.symbol)) is None:
+            return self.close_as_traded(instrument, traded)
+        return self.actions.restate(instrument.symbol, last, self.timeline.today, traded)

@@ -8,6 +8,7 @@ from exchange.base.calendar import Calendar
 from exchange.base.timeline import Alarm
 from exchange.base.units import Time
 from exchange.clearing.capture_state import DayState
+from exchange.clearing.corporate import actions
 from exchange.clearing.default import declaration, procedure, sanctions
 from exchange.clearing.derivatives import expiry
 from exchange.clearing.fund import upkeep
@@ -98,6 +99,8 @@ def end_day(clearing: ClearingState) -> None:
 
 
 def start_day(clearing: ClearingState) -> None:
+    actions.apply_due(clearing)
+    actions.redeem_matured(clearing)
     limits.run_risk(clearing, with_today=False)
     upkeep.start_day(clearing)
     limits.refresh(clearing)

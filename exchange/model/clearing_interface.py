@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Protocol
 
 from exchange.base.units import Cents
-from exchange.model.dropcopy import ClosingPrice, TradeRecord
+from exchange.model.dropcopy import ClosingPrice, GoneEx, TradeRecord
 
 
 class ClearingInterface(Protocol):
@@ -18,6 +18,9 @@ class ClearingInterface(Protocol):
 
     def mark(self, close: ClosingPrice) -> None:
         """Take in a closing price."""
+
+    def go_ex(self, action: GoneEx) -> None:
+        """Take in a corporate action, before the first trade without its entitlement."""
 
     @property
     def limits(self) -> Mapping[str, Cents]:

@@ -45,3 +45,16 @@ class ClosingPrice(_Record, frozen=True):
     symbol: str
     price: Price
     suspended: bool = False
+
+
+class GoneEx(_Record, frozen=True):
+    """T11: from `ex_date`, a security trades without a dividend, a coupon or a split."""
+
+    symbol: str
+    name: str  # such as "dividend of 0.30"
+    ex_date: date
+    record_date: date
+    cash: Price  # for each unit, scaled like a price
+    new: int  # units, for so many
+    old: int
+    cum_price: Price  # the reference price with the entitlement

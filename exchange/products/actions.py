@@ -1,6 +1,6 @@
 """Corporate actions: dividends and splits, and what each does to a price (T11, C26)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from exchange.base import values
 from exchange.base.settings import SettingError, read_table, setting, takes
 from exchange.base.units import Price, divide_half_up, show_price
+from exchange.model.dropcopy import GoneEx
 
 
 class Split(NamedTuple):
@@ -50,6 +51,11 @@ class Action:
     def cum_price(self, price: Price) -> Price:
         return divide_half_up(price * self.split.new, self.split.old) + self.dividend
 
+    def gone_ex(self, symbol: str, ex_date: date, cum_price: Price) -> GoneEx:
+        """The record that tells clearing."""
+        terms = self.record_date, self.dividend, self.split.new, self.split.old
+        return GoneEx(symbol, str(self), ex_date, *terms, cum_price)
+
     def as_table(self) -> dict[str, str]:
         what = (
             {"dividend": show_price(self.dividend)} if self.dividend else {"split": str(self.split)}
@@ -62,22 +68,20 @@ class Action:
         return f"{self.split} split"
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Coupon(Action):
+    """A bond's interest, per 100 of face value. It is handled as a dividend."""
+
+    def __str__(self) -> str:
+        return f"coupon of {show_price(self.dividend)}"
+
+
 class Entitlement(NamedTuple):
     """An action, with the first and the last day on which its share is flagged."""
 
     action: Action
     ex_date: date
     last_day: date
-
-
-def pre_action_price(
-    close: Price, entitlements: Iterable[Entitlement], traded: date, closed: date
-) -> Price:
-    """C26: the close of the day `closed`, in the terms of a trade made on the day `traded`."""
-    for each in reversed(list(entitlements)):
-        if traded < each.ex_date <= closed:
-            close = each.action.cum_price(close)
-    return close
 
 
 @takes("a list of [tables](#entries-of-actions)")

@@ -1,8 +1,9 @@
 """Bonds and bills. Both are priced per 100 of face value, with accrued interest included."""
 
 from calendar import isleap
+from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Context, Decimal, localcontext
 from math import ceil, floor
 from typing import Any, Final
@@ -12,8 +13,9 @@ from exchange.base.calendar import add_months
 from exchange.base.refusal import Reason, Refusal
 from exchange.base.settings import setting, takes
 from exchange.base.ticks import TickGrid
-from exchange.base.units import MAX_DIGITS, UNIT, WHOLE, Price, Rate, show_price
+from exchange.base.units import MAX_DIGITS, UNIT, WHOLE, Price, Rate, divide_half_up, show_price
 from exchange.model.orders import BUY, Side
+from exchange.products.actions import Action, Coupon
 from exchange.products.terms import Terms
 
 _PAR: Final = 100
@@ -35,6 +37,11 @@ class Debt(Terms):
     @property
     def size(self) -> int:
         return self.face_value  # a price is in hundredths of it
+
+    @property
+    def redeemed_at(self) -> Price:
+        """What the issuer repays at maturity, per 100 of face value."""
+        return _PAR * UNIT
 
     def check_settles(self, settles: date) -> None:
         if self.maturity <= settles:
@@ -93,6 +100,18 @@ class Bond(Debt):
         annuity = (1 - discount) / rate if rate else Decimal(left)
         redemption = Decimal(self.redemption) / UNIT
         return (coupon * annuity + redemption * discount) * (1 + rate) ** elapsed
+
+    @property
+    def redeemed_at(self) -> Price:
+        return self.redemption
+
+    def actions_since(self, record_date: date) -> Iterator[Action]:
+        """T32: a trade that settles on a coupon's date is without it. The eve is its record date."""
+        amount = divide_half_up(self.coupon * _PAR * UNIT, WHOLE * self.frequency)
+        months = 12 * (self.maturity.year - record_date.year + 1)
+        for left in range(months * self.frequency // 12 if amount else -1, -1, -1):
+            if (eve := self._coupon_date(left) - timedelta(days=1)) >= record_date:
+                yield Coupon(record_date=eve, dividend=amount)
 
     def _coupon_date(self, periods_to_maturity: int) -> date:
         return add_months(self.maturity, -periods_to_maturity * 12 // self.frequency)

@@ -1,11 +1,12 @@
 """Shares and warrants."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 
 from exchange.base import values
-from exchange.base.calendar import Calendar
 from exchange.base.settings import setting
-from exchange.products.actions import Action, Entitlement, read_actions
+from exchange.products.actions import Action, read_actions
 from exchange.products.terms import Terms
 
 
@@ -24,12 +25,9 @@ class Share(Terms):
         rule="T11",
     )
 
-    def entitlements(self, calendar: Calendar) -> tuple[Entitlement, ...]:
-        return tuple(self.entitlement(action, calendar) for action in self.actions)
+    def actions_since(self, record_date: date) -> Iterable[Action]:
+        return (each for each in self.actions if each.record_date >= record_date)
 
-    def entitlement(self, action: Action, calendar: Calendar) -> Entitlement:
-        """T11"""
-        record = action.record_date
-        if self.at_depository:
-            return Entitlement(action, calendar.before(record, 2), calendar.before(record))
-        return Entitlement(action, calendar.before(record, 7), record)
+    @property
+    def goes_ex_early(self) -> bool:
+        return not self.at_depository

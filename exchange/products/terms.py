@@ -1,5 +1,6 @@
 """What trading and clearing need to know of an instrument, whatever its kind."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -10,7 +11,7 @@ from exchange.base.refusal import Reason, Refusal
 from exchange.base.ticks import TickGrid
 from exchange.base.units import Price
 from exchange.model.orders import Side
-from exchange.products.actions import Entitlement
+from exchange.products.actions import Action
 
 ONE: Final = 100  # a size of one, in hundredths
 
@@ -44,8 +45,14 @@ class Terms:
     def life(self, calendar: Calendar) -> Life | None:
         return None
 
-    def entitlements(self, calendar: Calendar) -> tuple[Entitlement, ...]:
+    def actions_since(self, record_date: date) -> Iterable[Action]:
+        """Its dividends, splits and coupons from that record date on, in order."""
         return ()
+
+    @property
+    def goes_ex_early(self) -> bool:
+        """T11: whether it is flagged for seven days, as it is not held at the depository."""
+        return False
 
     def check_settles(self, settles: date) -> None:
         """Refuse a trade that would settle when the instrument no longer exists."""

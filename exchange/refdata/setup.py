@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
+from itertools import takewhile
 from zoneinfo import ZoneInfo
 
 from exchange.base import values
@@ -21,7 +22,7 @@ from exchange.base.settings import (
     takes,
 )
 from exchange.base.units import HOUR, Duration, Price, show_price
-from exchange.products.actions import Entitlement
+from exchange.products.actions import Action, Entitlement
 from exchange.products.delivery import Load, Period
 from exchange.products.futures import Future
 from exchange.products.kinds import TERMS
@@ -168,7 +169,6 @@ class Instrument:
     symbol: str
     rules: Rules
     terms: Terms
-    entitlements: tuple[Entitlement, ...]  # in the order in which they apply
     calendar: Calendar
     max_trades: int | None  # its market's
     life: Life | None  # of a future or an option
@@ -197,6 +197,21 @@ class Instrument:
 
     def settles(self, trade_date: date) -> date:
         return self.calendar.after(trade_date, self.rules.settlement_days)
+
+    def entitlement(self, action: Action) -> Entitlement:
+        """T11: the ex-date is the first trading day whose trades settle after the record date."""
+        calendar, record = self.calendar, action.record_date
+        ex_date = calendar.after(record)
+        while self.settles(calendar.before(ex_date)) > record:
+            ex_date = calendar.before(ex_date)
+        if self.terms.goes_ex_early:
+            return Entitlement(action, min(ex_date, calendar.before(record, 7)), record)
+        return Entitlement(action, ex_date, max(ex_date, calendar.before(record)))
+
+    def gone_ex(self, since: date, today: date) -> list[Entitlement]:
+        """The actions with a record date from `since` on, whose ex-date has come."""
+        coming = map(self.entitlement, self.terms.actions_since(since))
+        return list(takewhile(lambda each: each.ex_date <= today, coming))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -350,7 +365,6 @@ def _instrument(
         symbol=symbol,
         rules=rules,
         terms=terms,
-        entitlements=terms.entitlements(market.calendar),
         calendar=market.calendar,
         max_trades=market.max_trades,
         life=terms.life(market.calendar),

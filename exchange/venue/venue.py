@@ -21,7 +21,7 @@ from exchange.trading.matching import limits, placement
 from exchange.trading.matching.trades import party
 from exchange.trading.negotiated import proposals
 from exchange.trading.orders import entry
-from exchange.trading.phases import halts, timetable, transitions
+from exchange.trading.phases import entitlements, halts, timetable, transitions
 from exchange.trading.snapshot import MatchingSnapshot
 from exchange.venue.snapshot import VenueSnapshot
 
@@ -222,10 +222,11 @@ class Venue:
         if self._has_series:
             measures.watch_idle(self.matcher, self.measures)
         self.house.end_day()
-        timeline.today = calendar.after(timeline.today)
+        yesterday, timeline.today = timeline.today, calendar.after(timeline.today)
         timeline.set(Alarm.NEW_DAY, "", calendar.end_of(timeline.today))
         self.events.append(DayBegan(timeline.today))
         self.list_series()
+        entitlements.catch_up(self.matcher, yesterday)
         self.house.start_day()
         self._cancel_uncleared()
         for line in self.matcher.credit.values():

@@ -111,6 +111,9 @@ def settle_block_trade(caller: Caller, trade: int) -> str:
     """C58: a block trade may settle early, all or nothing, if both sides ask."""
     _check_not_paused(caller)
     clearing, (buy, sale) = caller.clearing, _block_trade(caller, trade)
+    if not clearing.actions.is_cum(sale.symbol, sale.trade_date):
+        facts = f"block trade {trade} is ex-entitlement, so it cannot settle before the record date"
+        raise Refusal(Reason.NOT_PERMITTED, facts)
     other = sale.member if caller.member == buy.member else buy.member
     if not caller.may_act_for(other) and clearing.settlement.early.get(trade) != other:
         clearing.settlement.early[trade] = caller.member

@@ -6,6 +6,7 @@ trade is made outside the venue, so its securities and cash use the ledger accou
 
 from collections import defaultdict
 from collections.abc import Iterable
+from datetime import date
 
 from exchange.base.units import Cents, Price, show_money, show_price
 from exchange.clearing import ledger
@@ -16,7 +17,6 @@ from exchange.clearing.ledger import ADVANCE, HOUSE, OUTSIDE
 from exchange.clearing.position_state import BatchKey, Position
 from exchange.clearing.prices import worth
 from exchange.clearing.settlement import naming
-from exchange.clearing.settlement.state import Tally
 from exchange.clearing.state import ClearingState
 from exchange.model.orders import BUY
 
@@ -35,9 +35,14 @@ def cover(
             _keep(clearing, leg, quantity)
         else:
             groups[leg.symbol, BatchKey(leg.trade_date, leg.settles)].append((leg, quantity))
-    for (symbol, _), group in groups.items():
-        latest = clearing.prices.latest(clearing.setup.instruments[symbol])
-        loss += _trade(clearing, symbol, group, price or latest)
+    for (symbol, batch), group in groups.items():
+        if price:  # as the market trades today
+            paid = clearing.actions.restate(
+                symbol, price, clearing.timeline.today, batch.trade_date
+            )
+        else:
+            paid = clearing.latest_as_traded(clearing.setup.instruments[symbol], batch.trade_date)
+        loss += _trade(clearing, symbol, group, paid)
     return loss
 
 
@@ -86,17 +91,16 @@ def _offset(clearing: ClearingState, taken: list[Position]) -> None:
     buys, sales = [p for p in taken if p.side is BUY], [p for p in taken if p.side is not BUY]
     while buys and sales:
         buy, sale = buys[-1], sales[-1]
-        quantity, tally = min(buy.quantity, sale.quantity), _our_tally(clearing, buy)
+        quantity, tally = (
+            min(buy.quantity, sale.quantity),
+            clearing.settlement.house_tally(buy.trade_date, buy.settles),
+        )
         tally.bought += buy.value_of(quantity)
         tally.sold += sale.value_of(quantity)
         for legs in (buys, sales):
             clearing.positions.change(legs[-1], -quantity, -legs[-1].value_of(quantity))
             if not legs[-1].quantity:
                 legs.pop()
-
-
-def _our_tally(clearing: ClearingState, leg: Position) -> Tally:
-    return clearing.settlement.of(leg.trade_date, leg.settles).tallies.setdefault(HOUSE, Tally())
 
 
 def _keep(clearing: ClearingState, buy: Position, quantity: int) -> None:
@@ -121,22 +125,29 @@ def sell_unsold(clearing: ClearingState) -> None:
         instrument = clearing.setup.instruments.get(lot.symbol)
         what = f"{lot.quantity} {lot.symbol}"
         if instrument and lot.symbol not in clearing.prices.suspended:
-            price = clearing.prices.latest(instrument)
+            price = clearing.latest_as_traded(instrument, date.min)
             proceeds = worth(instrument, price, lot.quantity)
             memo = f"sell-out for {lot.member} through {next_broker(clearing)}"
             clearing.ledger.move(OUTSIDE, ADVANCE, clearing.currency, proceeds, memo)
             clearing.defaults.unsold.remove(lot)
-            loss = lot.cost - proceeds
-            if not lot.cost and (default := clearing.defaults.members.get(lot.member)):  # C72
-                owed = min(proceeds, default.debt - default.charges)
-                clearing.ledger.move(
-                    ADVANCE, ledger.cash(lot.member), clearing.currency, owed, memo
-                )
-                loss += owed
-            bear(clearing, lot.member, lot.account, loss, f"{memo}: {what} at {show_price(price)}")
+            realise(clearing, lot, proceeds, memo, f"{memo}: {what} at {show_price(price)}")
         elif lot.cost and lot.until <= clearing.timeline.today:
             bear(clearing, lot.member, lot.account, lot.cost, f"{what} cannot be sold")
             lot.cost = 0
+
+
+def realise(clearing: ClearingState, lot: Unsold, proceeds: Cents, memo: str, what: str) -> None:
+    """Set cash that a lot has brought the house against the lot's cost.
+
+    C72: if the cost was counted as a loss already, the cash first repays those who bore it.
+    """
+    loss = lot.cost - proceeds
+    if not lot.cost and (default := clearing.defaults.members.get(lot.member)):
+        owed = min(proceeds, default.debt - default.charges)
+        clearing.ledger.move(ADVANCE, ledger.cash(lot.member), clearing.currency, owed, memo)
+        loss += owed
+    lot.cost = 0
+    bear(clearing, lot.member, lot.account, loss, what)
 
 
 def compensate(clearing: ClearingState, fail: Fail, price: Price | None = None) -> Cents:
@@ -145,7 +156,7 @@ def compensate(clearing: ClearingState, fail: Fail, price: Price | None = None) 
     assert fail.lack is Lack.SECURITIES
     instrument = clearing.setup.instruments[sale.symbol]
     price = price or max(
-        clearing.prices.close(instrument, sale.trade_date)[1],
+        clearing.close_as_traded(instrument, sale.trade_date, on=sale.trade_date),
         clearing.close_as_traded(instrument, sale.trade_date, on=sale.settles),
     )
     batch = clearing.positions.batches[BatchKey(sale.trade_date, sale.settles)].values()
@@ -166,7 +177,7 @@ def compensate(clearing: ClearingState, fail: Fail, price: Price | None = None) 
             clearing.positions.change(buy, -part, -unpaid)
             quantity, loss, difference = quantity - part, loss + owed, difference + unpaid
     # The cancelled buys may have had other prices than the sale; the house pays the difference.
-    _our_tally(clearing, sale).bought += difference
+    clearing.settlement.house_tally(sale.trade_date, sale.settles).bought += difference
     what = f"cash compensation for {fail.quantity} {sale.symbol}"
     bear(clearing, sale.member, sale.account, loss + difference, what)
     return loss + difference

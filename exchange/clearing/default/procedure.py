@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from exchange.clearing.corporate import actions
 from exchange.clearing.default import declaration
 from exchange.clearing.default.cover import compensate, cover, sell_unsold
 from exchange.clearing.default.fails import Fail, Lack, fails_by_batch
@@ -57,6 +58,9 @@ def close_out(clearing: ClearingState, account: str) -> None:
     Securities that a cycle has already reserved for a sale are still delivered.
     """
     close_out_holdings(clearing, account)
+    for each in [p for p in clearing.positions if p.account == account and not p.block_trade]:
+        # The house's one securities account cannot hold units from both sides of an ex-date.
+        actions.apply_through(clearing, each.symbol, each.trade_date)
     positions = [p for p in clearing.positions if p.account == account and not p.block_trade]
     for position in positions:
         if position.reserved and not position.in_cycle:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Final, NamedTuple
 
 from exchange.base.refusal import Reason, Refusal
-from exchange.base.units import UNIT, WHOLE, Cents, Price, Rate
+from exchange.base.units import UNIT, WHOLE, Cents, Price, Rate, divide_half_up
 from exchange.clearing import ledger
 from exchange.clearing.prices import worth
 from exchange.clearing.risk.margin import cents
@@ -48,11 +48,14 @@ def check_eligible(clearing: ClearingState, asset: str) -> None:
 
 
 def price_as_held(clearing: ClearingState, instrument: Instrument) -> Price:
-    """C39: a share closes ex-split for some days before the holdings of it are split."""
+    """C39: a share closes ex-split for some days before the holdings of it are split.
+
+    A dividend that is still to come is not added back, as the pledge does not extend to it.
+    """
     day, price = clearing.prices.close(instrument)
-    for action, ex_date, _ in reversed(instrument.entitlements):
-        if not action.dividend and ex_date <= day and clearing.timeline.today <= action.record_date:
-            price = action.cum_price(price)
+    for each in clearing.actions.pending:
+        if each.symbol == instrument.symbol and each.ex_date <= day:
+            price = divide_half_up(price * each.new, each.old)
     return price
 
 

@@ -7,7 +7,7 @@ from exchange.base.timeline import Alarm
 from exchange.base.units import WHOLE, Cents, Time, show_money
 from exchange.clearing.derivatives.initial_margin import initial_margin
 from exchange.clearing.models import model_of
-from exchange.clearing.risk import actions, borrowing, concentration
+from exchange.clearing.risk import borrowing, concentration
 from exchange.clearing.risk.margin import marked
 from exchange.clearing.risk.state import Allocation, Call, Margin
 from exchange.clearing.state import ClearingState
@@ -72,7 +72,6 @@ def _run_overnight_steps(clearing: ClearingState) -> None:
     since = clearing.risk.opened_on or clearing.setup.calendar.before(today)
     clearing.risk.opened_on = today
     borrowing.pay_interest(clearing, (today - since).days)
-    actions.apply_actions(clearing, since)
     concentration.measure(clearing, since)
 
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from exchange.base.units import CENT, WHOLE, Cents, Rate, divide_half_up
 from exchange.clearing.risk.state import DayRisk, Margin
 from exchange.clearing.state import ClearingState
-from exchange.products.actions import pre_action_price
 from exchange.products.terms import ONE
 
 
@@ -45,11 +44,9 @@ def marked(
                 specific = max(specific, rules.suspended_risk)
             elif symbol in prices.watched:
                 specific = max(specific, rules.watch_list_risk)
-            price = clearing.close_as_traded(instrument, day)
-            if live and (last := prices.traded.get(symbol)):
-                price = pre_action_price(
-                    last, instrument.entitlements, day, clearing.timeline.today
-                )
+            price = (clearing.latest_as_traded if live else clearing.close_as_traded)(
+                instrument, day
+            )
             at_close = Fraction(quantity * price * instrument.terms.size, CENT * ONE)
             found.append(
                 Marked(day, at_close, value, instrument.rules.general_risk, specific + extra)

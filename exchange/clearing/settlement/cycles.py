@@ -8,6 +8,7 @@ from exchange.clearing.position_state import BatchKey, Position
 from exchange.clearing.settlement import block_trades, naming
 from exchange.clearing.settlement.delivery import Cycle, totals_by_participant
 from exchange.clearing.settlement.instructions import run_instructions
+from exchange.clearing.settlement.pair_off import pair_off
 from exchange.clearing.settlement.payments import cash_needed, pay, unpaid_buys
 from exchange.clearing.settlement.state import BatchState
 from exchange.clearing.state import ClearingState
@@ -128,7 +129,8 @@ def _settle(clearing: ClearingState, batch: BatchState, with_cash: bool) -> None
     if with_cash:
         for participant, totals in totals_by_participant(batch, positions).items():
             _provide(clearing, participant, cash_needed(totals))
-    Cycle(clearing, batch, positions, with_cash=with_cash).run()
+    pair_off(clearing, batch, positions, with_cash=with_cash)
+    Cycle(clearing, batch, open_in(clearing, batch), with_cash=with_cash).run()
     if with_cash:
         pay(clearing, batch, totals_by_participant(batch, open_in(clearing, batch)))
 

@@ -5,6 +5,7 @@ from datetime import date
 from msgspec import Struct
 
 from exchange.base.units import Cents
+from exchange.clearing.ledger import HOUSE
 
 
 class Tally(Struct, array_like=True):
@@ -33,3 +34,7 @@ class SettlementState(Struct):
                 return batch
         self.batches.append(batch := BatchState(trade_date, settles))
         return batch
+
+    def house_tally(self, trade_date: date, settles: date) -> Tally:
+        """What the house settles in a batch, in the place of its members."""
+        return self.of(trade_date, settles).tallies.setdefault(HOUSE, Tally())

@@ -1,40 +1,73 @@
 """What a new session changes in an instrument: an entitlement goes (T11), or it matures."""
 
-from datetime import timedelta
+from datetime import date, timedelta
+from typing import Final
 
 from exchange.base.refusal import Refusal
 from exchange.base.units import divide_half_up, show_price
 from exchange.model.events import Announced, Interrupted, Phase
 from exchange.model.orders import STOP, Status
-from exchange.products.actions import Action
+from exchange.products.actions import Action, Entitlement
 from exchange.trading.book.listing import Listing
 from exchange.trading.engine import MatchingEngine
 
+_DAY: Final = timedelta(days=1)
+
 
 def is_ex(matcher: MatchingEngine, listing: Listing) -> bool:
-    """T11: whether it trades without an entitlement today."""
-    today = matcher.timeline.today
-    return any(each.ex_date <= today <= each.last_day for each in listing.instrument.entitlements)
+    """T11: whether the instrument is flagged today as trading without an entitlement."""
+    today, instrument = matcher.timeline.today, listing.instrument
+    recent = instrument.gone_ex(instrument.calendar.before(today), today)
+    return any(today <= each.last_day for each in recent)
 
 
 def adjust_reference(matcher: MatchingEngine, listing: Listing) -> None:
     """Called as a session starts, before the limits are set and carried orders are checked."""
-    state, today = listing.state, matcher.timeline.today
-    begun = [each for each in listing.instrument.entitlements if each.ex_date <= today]
-    known = state.adjusted_on
-    for action, ex_date, _ in begun:
-        # Record dates tell what is done, because a new holiday can move an ex-date. A first
-        # reference price is yesterday's close, so it already reflects every earlier action.
-        if ex_date == today if known is None else action.record_date > known:
-            _go_ex(matcher, listing, action)
-    yesterday = today - timedelta(days=1)
-    state.adjusted_on = max(yesterday, known or yesterday, *(e.action.record_date for e in begun))
+    today = matcher.timeline.today
+    for each in _waiting(matcher, listing, first_day=today):
+        _go_ex(matcher, listing, each.action)
+    _note_done(listing, today - _DAY)
     _suspend_if_matured(matcher, listing)
+
+
+def catch_up(matcher: MatchingEngine, yesterday: date) -> None:
+    """As a day begins: take off what no session has, so that a shut market's holders are paid."""
+    today = matcher.timeline.today
+    for listing in matcher.listings.values():
+        if listing.instrument.life is None:
+            for action, ex_date, _ in _waiting(matcher, listing, first_day=yesterday):
+                if min(ex_date, action.record_date) < today:
+                    _go_ex(matcher, listing, action)
+                    listing.refresh()
+            _note_done(listing, yesterday - _DAY)
+
+
+def _waiting(matcher: MatchingEngine, listing: Listing, first_day: date) -> list[Entitlement]:
+    """The actions whose ex-date has come, and that are not yet in the reference price.
+
+    Record dates tell what is done, because a new holiday can move an ex-date.
+    """
+    state, instrument = listing.state, listing.instrument
+    if state.adjusted_on is None:
+        # A first reference price is the close before the first day, so it is ex already.
+        state.adjusted_on = instrument.calendar.before(first_day) - _DAY
+        for action, ex_date, _ in instrument.gone_ex(state.adjusted_on + _DAY, first_day - _DAY):
+            _note_done(listing, action.record_date)
+            if action.record_date >= first_day:
+                cum_price = action.cum_price(state.reference)
+                matcher.house.go_ex(action.gone_ex(listing.symbol, ex_date, cum_price))
+    return instrument.gone_ex(state.adjusted_on + _DAY, matcher.timeline.today)
+
+
+def _note_done(listing: Listing, record_date: date) -> None:
+    listing.state.adjusted_on = max(listing.state.adjusted_on or record_date, record_date)
 
 
 def _go_ex(matcher: MatchingEngine, listing: Listing, action: Action) -> None:
     """Orders go, as their prices were chosen for the share with its entitlement."""
     state, symbol = listing.state, listing.symbol
+    matcher.house.go_ex(action.gone_ex(symbol, matcher.timeline.today, state.reference))
+    _note_done(listing, action.record_date)
     exact = action.ex_price(state.reference)
     tick = listing.rules.tick.at(max(exact, 0))
     state.reference = max(divide_half_up(exact, tick), 1) * tick

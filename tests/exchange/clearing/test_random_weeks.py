@@ -166,11 +166,25 @@ def paid_for(monkeypatch):
             ]
             assert sums[key, participant] + sum(pledged) >= 0
 
+    pair_off = cycles.pair_off
+
+    def paired(house, batch, positions, with_cash):
+        """A buy and a sale in one account settle against each other with no entry."""
+        before = [(p, p.quantity, Fraction(p.value, p.quantity)) for p in positions]
+        pair_off(house, batch, positions, with_cash=with_cash)
+        moved = Counter()
+        for p, quantity, price in before:
+            if (done := quantity - p.quantity) and house is checked.watched():
+                sums[(batch.trade_date, batch.settles), p.settler] += 1 - p.side * done * price
+                moved[p.securities_account, p.symbol] += p.side * done
+        assert not any(moved.values())
+
     def watch(market):
         sums.clear()
         checked.watched = lambda: clearing(market)
 
     monkeypatch.setattr(cycles, "_settle", checked)
+    monkeypatch.setattr(cycles, "pair_off", paired)
     return watch
 
 

@@ -356,7 +356,7 @@ def test_the_house_pays_for_the_collateral_that_it_uses_and_gives_it_back_when_a
     assert limit(market) == "143000.00"
     market.wait("6d")
 
-    assert held(market, "cash:M1") == {"EUR": "132.00"}  # 2.00 a day, and 0.30 on 400 shares
+    assert held(market, "cash:M1") == {"EUR": "312.00"}  # 2.00 a day, and 0.30 on 1,000 shares
     market.ask("withdraw M1 36000")
     market.ask("return-collateral M1 400 AAA")
     assert (held(market, "in-use:M1"), held(market, "collateral:M1")) == ({}, {"AAA": 1000})

@@ -4,7 +4,6 @@ import pytest
 
 from exchange.base.units import parse_price, show_price
 from exchange.model.events import Announced
-from exchange.products.actions import pre_action_price
 from exchange.trading.phases.entitlements import is_ex
 from tests.support.market import Market, only, refusal, story
 
@@ -104,10 +103,13 @@ def test_a_faulty_action_is_refused(line, cause):
 def test_a_close_converts_to_the_terms_of_a_trade_before_the_ex_date(line, close, before):
     market = Market()
     market.ask(f"{line} 2027-03-09")
-    entitlements = market.venue.setup.instruments["AAA"].entitlements
+    market.wait("1d")
+    market.operate("open EQ")
 
     def converted(traded, closed):
-        days = date(2027, 3, traded), date(2027, 3, closed)
-        return show_price(pre_action_price(parse_price(close), entitlements, *days))
+        days = date(2027, 3, closed), date(2027, 3, traded)
+        return show_price(
+            market.venue.house.state.actions.restate("AAA", parse_price(close), *days)
+        )
 
     assert [converted(4, 4), converted(4, 5), converted(5, 8)] == [close, before, close]

@@ -1,0 +1,1 @@
+"""Corporate actions: paying holders, and carrying open trades across the record date."""
