@@ -106,7 +106,7 @@ class Bond(Debt):
         return self.redemption
 
     def actions_since(self, record_date: date) -> Iterator[Action]:
-        """T32: a trade that settles on a coupon's date is without it. The eve is its record date."""
+        """T32: a trade that settles on a coupon date is ex. The day before is the record date."""
         amount = divide_half_up(self.coupon * _PAR * UNIT, WHOLE * self.frequency)
         months = 12 * (self.maturity.year - record_date.year + 1)
         for left in range(months * self.frequency // 12 if amount else -1, -1, -1):
