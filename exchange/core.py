@@ -70,7 +70,7 @@ class Exchange:
             matcher = venue.matcher
             if matcher.fired or matcher.incoming or matcher.to_watch:
                 aftermath.follow_up(matcher)
-            if timeline.next_due <= timeline.now:  # it set a timer of no length
+            if timeline.next_due <= timeline.now:  # the command set a timer that is due at once
                 self._run_to(timeline.now)
             if answer is not None:
                 venue.events.append(Answered(answer))
@@ -79,7 +79,7 @@ class Exchange:
         return events
 
     def _run_to(self, moment: Time) -> None:
-        """Makers are looked at whenever timers have fired, as any may have changed a phase."""
+        """Fire timers up to a moment. Any may change a phase, so makers are reviewed after each."""
         venue = self.venue
         while (due := venue.timeline.next_due) <= moment:
             seen = len(venue.events)
@@ -164,4 +164,4 @@ class Exchange:
             return [Refused(refusal.reason, refusal.facts)]
         self.configured = True
         day.review(self.venue.matcher, 0)
-        return self.apply(Tick(command.time))  # which hands over the events of the founding
+        return self.apply(Tick(command.time))  # returns the events of the venue's creation

@@ -58,7 +58,7 @@ class Withdraw(_Command, frozen=True):
 
 
 class Quote(_Command, frozen=True):
-    """D36: each ticket's quantity is what that side is to have open."""
+    """D36: a two-sided quote. Each request's quantity is the open quantity of that side."""
 
     bid: OrderRequest
     ask: OrderRequest
@@ -70,12 +70,12 @@ class CancelQuotes(_Command, frozen=True):
 
 
 class AskForQuote(_Command, frozen=True):
-    request: OrderRequest  # who asks, for what, and how much, if it says
+    request: OrderRequest  # gives the member, the symbol and any quantity
     side: Side | None = None
 
 
 class Propose(_Command, frozen=True):
-    """Enter a deal. The other member's ticket has no session until it accepts."""
+    """Propose a deal. The other member's request has no session until that member accepts."""
 
     report_id: str
     proposer: Side

@@ -65,7 +65,7 @@ class Restatement(StrEnum):
 
 
 class Restated(_Event, frozen=True):
-    """The exchange changed a live order's terms, or confirms them."""
+    """The exchange changed or confirmed a live order's terms."""
 
     order: Order
     text: str
@@ -82,7 +82,7 @@ class Deactivated(_Event, frozen=True):
 
 
 class Removed(_Event, frozen=True):
-    """Cancelled or expired, as the order's status says."""
+    """An order was cancelled or expired; its status says which."""
 
     order: Order
     text: str
@@ -149,14 +149,14 @@ class Negotiated(_Event, frozen=True):
 
 
 class TradeCancelled(_Event, frozen=True):
-    """D86. The instrument's statistics and last price have been worked out again."""
+    """D86: a trade was cancelled, and the statistics and last price were recalculated."""
 
     trade: TradeRecord
     time: Time
     buy: Order
     sell: Order
     text: str
-    bulletin: Closed | None = None  # the new figures of a day before the present session's
+    bulletin: Closed | None = None  # new figures, if the trade is from an earlier session
 
 
 class TradeCorrected(_Event, frozen=True):
@@ -179,7 +179,7 @@ class LimitsMoved(_Event, frozen=True):
 
 
 class Announced(_Event, frozen=True):
-    """News for members (D102). With `member` set, only it and the operators hear."""
+    """News for members (D102). With `member` set, only that member and operators get it."""
 
     time: Time
     text: str
@@ -199,7 +199,7 @@ class ConductMeasured(_Event, frozen=True):
 
 
 class QuoteRequested(_Event, frozen=True):
-    """D77: a member asks for a price. Those who hear of it are not told who."""
+    """D77: a member asks for a price. The recipients are not told which member."""
 
     time: Time
     number: int
@@ -220,7 +220,7 @@ class MakerMeasured(_Event, frozen=True):
 
 
 class Noticed(_Event, frozen=True):
-    """From the clearing house to a clearing member, or with none to the house's own staff."""
+    """A notice from the clearing house to a clearing member, or to its own staff."""
 
     id: int
     time: Time

@@ -31,7 +31,7 @@ class Deal(_Record, frozen=True):
     """A proposal to trade, or with `cancels` to cancel a trade."""
 
     id: int
-    report_id: str  # the proposer's own name for it
+    report_id: str  # the proposer's TradeReportID
     proposer: Side
     buy: OrderRequest
     sell: OrderRequest
@@ -51,7 +51,7 @@ class Deal(_Record, frozen=True):
 
 
 class Negotiations(Struct):
-    """Only what is still undecided is kept."""
+    """The proposals that are still undecided."""
 
     open: dict[int, Deal] = {}
     last_id: int = 0

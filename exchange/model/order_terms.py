@@ -184,7 +184,7 @@ _ALL_ABSENT: Final = tuple(ABSENT[term.name] for term in TERMS)
 
 
 def is_plain(request: OrderRequest) -> bool:
-    """A limit order for the day with no optional term. Most are, so checks and reports ask."""
+    """Whether this is a day limit order with no optional term, which takes the fast paths."""
     return (
         request.time_in_force is DAY
         and request.price is not None
@@ -209,7 +209,7 @@ def features(request: OrderRequest) -> list[Feature]:
 
 
 def forbidden_change(before: OrderRequest, after: OrderRequest) -> str:
-    """What a replace would change and may not, or nothing."""
+    """The name of a fixed term that a replace would change, or an empty string."""
     for term in TERMS:
         if term.fixed and getattr(before, term.name) != getattr(after, term.name):
             return term.fixed

@@ -1,7 +1,4 @@
-"""An order: the ticket that a member wrote, and how it stands.
-
-These records are stored as arrays. Add a field only at the end, with a default.
-"""
+"""An order: the request that a member sent, and its current state."""
 
 from datetime import date
 from enum import IntEnum, StrEnum
@@ -78,7 +75,7 @@ class OrderRequest(Struct, frozen=True, array_like=True, omit_defaults=True, gc=
     party_ids: tuple[str, ...] = ()  # those in `parties`, any of which can be barred (D9, D12)
     stop_price: Price | None = None
     stop_symbol: str = ""  # whose trades fire it, if not its own
-    display_quantity: int | None = None  # the size of a slice, if the rest is hidden
+    display_quantity: int | None = None  # the size of an iceberg's peak
     minimum: int = 0
     expire_date: date | None = None
     expire_time: Time | None = None
@@ -96,7 +93,7 @@ class Order(Struct, array_like=True, omit_defaults=True, gc=False):
     leaves: int
     entered: Time
     updated: Time
-    stamp: int = 0  # its place in time priority
+    stamp: int = 0  # its place in time priority; 0 if it is not in the book
     filled: int = 0
     value: int = 0  # the sum of price times quantity over its fills
     status: Status = Status.OPEN

@@ -29,7 +29,7 @@ class Print(NamedTuple):
 
 
 class Evidence(Struct, array_like=True):
-    """What a settlement price is made of. It outlasts the close, as a trade may be cancelled."""
+    """The inputs of a settlement price. Kept after the close, as a trade may be cancelled."""
 
     window: list[Print] = []  # the book's latest trades, oldest first
     chosen: tuple[date, Price] | None = None  # by the operator
@@ -37,7 +37,7 @@ class Evidence(Struct, array_like=True):
     starting: Price = 0
     quotes: tuple[Price, Price] | None = None
     suspended: bool = False
-    told_suspended: bool = False  # what clearing last heard
+    told_suspended: bool = False  # the suspension as last sent to clearing
 
 
 class Statistics(Struct, array_like=True):
@@ -101,7 +101,7 @@ class Statistics(Struct, array_like=True):
             self.turnover -= price * quantity
 
     def set_prices(self, prices: list[Price]) -> None:
-        """From the day's prices, in the order in which they traded."""
+        """Set the open, high, low and last from the day's prices, given in trade order."""
         self.open, self.last = (prices[0], prices[-1]) if prices else (None, None)
         self.high, self.low = max(prices, default=None), min(prices, default=None)
 

@@ -1,4 +1,4 @@
-"""What a command sets off, once its own match has ended: refills, stops and moving limits."""
+"""What follows a command's own matching: iceberg refills, fired stops and moving limits."""
 
 from msgspec.structs import replace
 
@@ -12,11 +12,11 @@ from exchange.trading.matching.auction import uncross
 from exchange.trading.matching.continuous import match_order
 from exchange.trading.matching.placement import placement_of, recheck
 
-_SHUT = (Phase.HALTED, Phase.CLOSED, Phase.OPENING_AUCTION)
+_NO_ENTRY = (Phase.HALTED, Phase.CLOSED, Phase.OPENING_AUCTION)
 
 
 def follow_up(matcher: MatchingEngine) -> None:
-    """D32, D51: refilled slices enter first, then fired stops, oldest first. Each may fire more."""
+    """D32, D51: refilled peaks enter first, then fired stops, oldest first. Each may fire more."""
     while matcher.fired or matcher.incoming or matcher.to_watch:
         if matcher.to_watch:
             listing = next(iter(matcher.to_watch))
@@ -44,7 +44,7 @@ def _enter(matcher: MatchingEngine, order: Order) -> None:
     if (
         order.status is Status.OPEN
         and order.placement is Placement.HELD
-        and listing.phase not in _SHUT
+        and listing.phase not in _NO_ENTRY
         and recheck(matcher, listing, order)
         and placement_of(listing, order.request, order.price, fired=True) is WORKING
     ):
@@ -53,15 +53,15 @@ def _enter(matcher: MatchingEngine, order: Order) -> None:
 
 
 def release_held(matcher: MatchingEngine, listing: Listing) -> None:
-    """Stops that have only just fired keep their turn among those of other instruments (D32)."""
-    if listing.phase not in _SHUT:
+    """Queue the held orders for entry. A stop that has just fired keeps its own turn (D32)."""
+    if listing.phase not in _NO_ENTRY:
         held = {each.id for each in listing.aside.values() if each.placement is Placement.HELD}
         held -= {order.id for order in matcher.fired}
         matcher.incoming.extend(listing.aside[number] for number in sorted(held))
 
 
 def uncross_finally(matcher: MatchingEngine, listing: Listing) -> None:
-    """With no trading to follow, slices that were left out take part in further rounds."""
+    """Uncross when no trading follows. Refilled peaks take part in further rounds."""
     while True:
         waiting = len(matcher.incoming)
         uncross(matcher, listing)

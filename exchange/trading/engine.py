@@ -1,7 +1,7 @@
-"""The trading floor: all live trading state, and the moves that keep it consistent.
+"""The matching engine: all live trading state, and the operations that keep it consistent.
 
-Every change to an order's quantity, price or standing goes through here, so the books, the stops,
-the credit lines and the events cannot drift apart. The rules that decide on a move are elsewhere.
+Every change to an order's quantity, price or placement goes through here, so the books, the stops,
+the credit lines and the events always agree. The rules that decide on a change are elsewhere.
 """
 
 from collections import deque
@@ -73,7 +73,7 @@ class MatchingEngine:
         self._index(state)
 
     def choose_watched(self) -> None:
-        """The books that are looked at after each change: for their limits (D62), or makers."""
+        """Choose the books to check after each change: for stepped limits (D62), or for makers."""
         self.watched = {
             listing
             for symbol, listing in self.listings.items()
@@ -140,7 +140,7 @@ class MatchingEngine:
         return request if line == request.line else replace(request, line=line)
 
     def take_limits(self) -> None:
-        """Ask the house for limits and blocks. A line that it omits has its member's limit."""
+        """Read limits and blocked members from clearing. Other lines get their fixed limit."""
         structure, granted, blocked = self.setup.structure, self.house.limits, self.house.blocked
         for name, (sub_account, member) in structure.lines.items():
             line, clearer = self.credit[name], structure.account_of(sub_account).member
@@ -152,7 +152,10 @@ class MatchingEngine:
         return [listing for listing in self.listings.values() if listing.market is market]
 
     def admit(self, listing: Listing, request: OrderRequest, placement: Placement) -> Order:
-        """T14: number and time a checked ticket. It is live, and not yet in the book."""
+        """T14: give a checked request its id and time.
+
+        The order is live, but not yet in the book.
+        """
         self.last_order_id += 1
         # Compiled code would make a copy of an int for each use, and the order would keep them all.
         number: Any = self.last_order_id
@@ -200,7 +203,7 @@ class MatchingEngine:
     def rework(
         self, listing: Listing, order: Order, price: Price | None, leaves: int, placement: Placement
     ) -> None:
-        """Give an order a new price, quantity or standing. It leaves the book."""
+        """Give an order a new price, quantity or placement. It leaves the book."""
         self._detach(listing, order)
         order.price, order.leaves, order.placement = price, leaves, placement
         order.hidden, order.updated = 0, self.timeline.now

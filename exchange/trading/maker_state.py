@@ -1,4 +1,4 @@
-"""What the exchange remembers of quotes, and of how makers keep to their duties."""
+"""The stored state of quotes, and of how market makers meet their duties."""
 
 from datetime import date
 
@@ -9,7 +9,7 @@ from exchange.model.quoting import Quoting
 
 
 class Stance(Struct, frozen=True, array_like=True):
-    """How a member stands in a series, from one change to the next."""
+    """A member's quoting in a series, which holds from one change to the next."""
 
     licensed: bool = False
     hours: tuple[Time, Time] | None = None  # when its duty holds today; None while it has none
@@ -33,7 +33,7 @@ class Tally(Struct):
 
 
 class SeriesDay(Struct):
-    """It keeps what its record needs, as the series may be gone by the end of the day."""
+    """One series' day. It copies what the record needs, as the series may be delisted first."""
 
     market: str
     product: str

@@ -75,7 +75,7 @@ class Measure(Struct):
 
     @property
     def bar(self) -> str:
-        """Its key among the floor's bars, if it has one."""
+        """Its key in `MatchingEngine.barred`, or an empty string if it bars nothing."""
         return _BARS[self.kind] + self.whom if self.kind in _BARS else ""
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""What a snapshot keeps of the trading floor."""
+"""What a snapshot keeps of the matching engine."""
 
 from msgspec import Struct
 

@@ -1,4 +1,4 @@
-"""Changing a running venue's reference data without stranding anything."""
+"""Changing a running venue's reference data, unless orders or positions still need it."""
 
 from collections.abc import Collection
 from typing import Any, NoReturn
@@ -70,7 +70,7 @@ def _check_orders(venue: Venue, setup: Setup) -> None:
 
 
 def _check_series(venue: Venue, setup: Setup) -> None:
-    """D23, D88: only the day on which a future cascades has no bearing on its value."""
+    """D23, D88: a held series' terms cannot change, except the day on which a future expires."""
     for symbol, old in venue.setup.instruments.items():
         new, place = setup.instruments.get(symbol), f"instruments.{symbol}"
         same = new and (new.market, new.terms) == (old.market, old.terms)

@@ -1,4 +1,4 @@
-"""The parts of the exchange, wired together: one timeline, one floor and one clearing house."""
+"""The parts of the exchange, wired together: timeline, matching engine and clearing house."""
 
 from typing import Any
 
@@ -146,7 +146,7 @@ class Venue:
                 self.house.reconcile(event.price.symbol, totals)
 
     def follow_clearing(self) -> None:
-        """Give the floor the house's credit limits and blocks, if they may have changed."""
+        """Give the matching engine the credit limits and blocked members, if they have changed."""
         self.house.announce()
         if self._limits_revision != self.house.state.revision:
             self._limits_revision = self.house.state.revision
@@ -200,7 +200,7 @@ class Venue:
             self.adopt(document, read_setup(document))
 
     def _drop(self, symbols: list[str]) -> None:
-        """A step of its own, so that a symbol that is listed again starts afresh."""
+        """Remove series in a step of their own, so that a symbol that is listed again starts afresh."""
         matcher = self.matcher
         for order in list(matcher.orders.values()):
             request = order.request

@@ -1,4 +1,4 @@
-"""One instrument on the floor: its book, and the phase and bands that its orders meet."""
+"""One instrument in the matching engine: its book, phase, price limits and bands."""
 
 from exchange.base.ticks import uniform
 from exchange.base.units import Price, Rate
@@ -68,14 +68,14 @@ class Listing:
             self.phase = Phase.VOLATILITY_AUCTION if state.interrupted else self.market.phase
 
     def _widened(self, limit: Rate, steps: int) -> Band:
-        """D62: a step widens the least width in the same proportion."""
+        """D62: the daily limit after some steps. Its minimum width grows in the same proportion."""
         rules = self.rules
         width = limit + steps * rules.limit_step
         least = rules.min_daily_limit * width // limit if limit else 0
         return around(self.limit_centre, width, least if rules.allow_nonpositive_prices else 0)
 
     def band(self, centre: Price, width: Rate | None) -> Band:
-        """D22: a percentage of a price near zero would leave no room to trade."""
+        """A band around `centre`. D22: it has a minimum width where prices can be near zero."""
         rules = self.rules
         return around(centre, width, rules.min_band if rules.allow_nonpositive_prices else 0)
 

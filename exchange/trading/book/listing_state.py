@@ -1,4 +1,4 @@
-"""How one market, and one instrument in it, stand today."""
+"""The stored state of one market, and of one instrument."""
 
 from datetime import date
 

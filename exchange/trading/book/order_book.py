@@ -70,7 +70,10 @@ class BookSide:
             yield rank * self.side
 
     def through(self, price: Price, *, whole: bool) -> int:
-        """The quantity at this price or better. It visits only the levels since the last asked."""
+        """The quantity at this price or better.
+
+        Visits only the levels between it and the last call's.
+        """
         was, self._mark = self._mark, price * self.side
         sign = 1 if self._mark < was else -1
         for rank in self._ranks.irange(min(was, self._mark), max(was, self._mark) - 1):

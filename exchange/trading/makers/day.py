@@ -17,7 +17,7 @@ _RATIO_ALLOWANCE: Final = 10
 
 
 def review(matcher: MatchingEngine, seen: int) -> None:
-    """After a timer or an operator's command, whose events follow the first `seen`."""
+    """Update makers' records after a timer or an operator's command. Its events start at `seen`."""
     making, timeline = matcher.making, matcher.timeline
     if matcher.licences:
         _allow_makers_ratio(matcher, seen)
@@ -73,7 +73,7 @@ def _record(matcher: MatchingEngine, symbol: str, series: SeriesDay) -> None:
 
 
 def figures_now(matcher: MatchingEngine, tally: Tally) -> Quoting:
-    """A copy. A request whose time has not run out is not held against the maker."""
+    """A copy of a maker's figures, without the quote requests that it can still answer."""
     now, copy = matcher.timeline.now, replace(tally, figures=replace(tally.figures))
     count_time(copy, now)
     copy.figures.requests -= sum(deadline >= now for deadline in tally.answer_by)
@@ -95,7 +95,7 @@ def show_percent(rate: Rate) -> str:
 def _count_two_sided_day(
     matcher: MatchingEngine, member: str, series: SeriesDay, day: date
 ) -> None:
-    """D81: the alert comes once, on the day that makes half of the month's."""
+    """D81: alert once, when two-sided days reach half of the month's trading days."""
     days = matcher.making.two_sided_days.setdefault(member, {}).setdefault(series.product, [])
     if day in days:
         return
@@ -113,8 +113,8 @@ def _count_two_sided_day(
 
 
 def _allow_makers_ratio(matcher: MatchingEngine, seen: int) -> None:
-    """D75: judge a maker's ratio again, against its higher limits, before anyone hears of it."""
-    for place, event in enumerate(matcher.events[seen:], seen):
+    """D75: makers have higher order-to-trade limits. Correct the events before they are sent."""
+    for index, event in enumerate(matcher.events[seen:], seen):
         if not (isinstance(event, ConductMeasured) and event.breach):
             continue
         for symbol, licences in matcher.licences.items():
@@ -131,5 +131,5 @@ def _allow_makers_ratio(matcher: MatchingEngine, seen: int) -> None:
                         ratios, (rules.otr_max, rules.otr_max_volume), strict=True
                     )
                 )
-                matcher.events[place] = replace(event, breach=breach)
+                matcher.events[index] = replace(event, breach=breach)
                 break

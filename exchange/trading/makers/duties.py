@@ -79,7 +79,7 @@ def count_time(tally: Tally, now: Time) -> None:
 
 
 def note_request(matcher: MatchingEngine, listing: Listing, member: str) -> None:
-    """A good quote that stands already is an answer. Off duty, a request is not counted."""
+    """Count a quote request if the maker is on duty. A good resting quote answers it at once."""
     tally, now = matcher.making.series[listing.symbol].tallies[member], matcher.timeline.now
     if (hours := tally.stance.hours) and hours[0] <= now < hours[1]:
         tally.figures.requests += 1

@@ -54,7 +54,7 @@ def _check_prices(
         raise Refusal(Reason.INVALID, "a quote needs a price on each side")
     for request in (bid, ask):
         check_request(matcher, listing, request, new=True)
-        if facts := outside_limits(listing, request.price):  # where an order might wait (D30)
+        if facts := outside_limits(listing, request.price):  # D30: a quote cannot wait inactive
             raise Refusal(Reason.PRICE_BAND, facts)
     if bid.price >= ask.price:
         facts = f"the bid {show_price(bid.price)} is not below the ask {show_price(ask.price)}"
@@ -110,7 +110,7 @@ def _place(
 
 
 def cancel(matcher: MatchingEngine, command: CancelQuotes) -> None:
-    """All that it names, or none if one of them cannot be pulled just now."""
+    """Cancel all the named quotes, or none if one of them cannot be cancelled now."""
     member = command.member
     named = [matcher.listing(symbol).symbol for symbol in dict.fromkeys(command.symbols)]
     sides = [
@@ -131,14 +131,14 @@ def cancel(matcher: MatchingEngine, command: CancelQuotes) -> None:
 
 
 def check_not_quoted(matcher: MatchingEngine, order_id: int, member: str) -> None:
-    """A replace of one side could cross the other."""
+    """Refuse to replace one side of a quote, as it could cross the other side."""
     order = matcher.orders.get(order_id)
     if order and order.request.quote_id and order.request.member == member:
         raise Refusal(Reason.INVALID, f"order {order_id} is a side of a quote; send a new quote")
 
 
 def ask_for_quote(matcher: MatchingEngine, command: AskForQuote) -> None:
-    """It goes to the series' makers or, if it has none, to all who may quote it."""
+    """Send a quote request to the series' makers or, if it has none, to all other members."""
     request, making, now = command.request, matcher.making, matcher.timeline.now
     matcher.credit_line(request.member)
     listing = matcher.listing(request.symbol)

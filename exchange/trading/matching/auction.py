@@ -34,7 +34,7 @@ class Candidate(NamedTuple):
 def candidates(listing: Listing, *, whole: bool) -> list[Candidate]:
     """The limit prices around the one where supply overtakes demand, lowest first.
 
-    Volume only falls away from there, and surplus only grows. No more than two prices share a
+    Volume only falls away from there, and surplus only grows. At most two prices have the same
     surplus, so two on either side are enough. Market orders count at every price.
     """
     book = listing.book
@@ -124,7 +124,7 @@ def project(listing: Listing, *, displayed_only: bool = False) -> Projection | N
 
 
 def market_quantity(listing: Listing) -> int:
-    """That of the side which has more of it."""
+    """The quantity of market orders, on the side that has more."""
     tops = (side.best for side in listing.book.sides)
     return max((top.quantity for top in tops if top and top.price is None), default=0)
 
@@ -157,7 +157,7 @@ def _fill(matcher: MatchingEngine, listing: Listing, projection: Projection) -> 
                     matcher.place(listing, order, Placement.HELD)
     listing.state.auction_price = price
     for order in used_up.values():
-        if order.leaves and whole:  # T18: the next part enters with a new time
+        if order.leaves and whole:  # T18: the next peak gets a new time stamp
             matcher.remove_from_book(listing, order)
             refill_peak(order)
             matcher.rest(listing, order)

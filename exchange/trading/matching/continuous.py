@@ -52,7 +52,7 @@ def match_order(matcher: MatchingEngine, listing: Listing, incoming: Order) -> N
 def _can_trade(
     listing: Listing, incoming: Order, limit: Price | None, band: Band, needed: int
 ) -> bool:
-    """Counts only what the sweep would really get: inside the bands (D67), and not its own."""
+    """Whether `needed` can trade now, inside the bands (D67) and with no self-trade."""
     request, rules = incoming.request, listing.rules
     for level in listing.book.facing(request.side).reached_by(limit):
         assert level.price is not None, "market orders rest only in an auction"
@@ -99,7 +99,7 @@ def _sweep(
         quantity = min(wanted, resting.leaves - resting.hidden)
         buy, sell = (incoming, resting) if side is BUY else (resting, incoming)
         execute(matcher, listing, buy, sell, level.price, quantity, side)
-        if resting.hidden and not resting.displayed:  # T18: the next part enters with a new time
+        if resting.hidden and not resting.displayed:  # T18: the next peak loses priority
             matcher.remove_from_book(listing, resting)
             refill_peak(resting)
             matcher.rest(listing, resting)
@@ -123,7 +123,7 @@ def _breach(price: Price, band: Band) -> str:
 
 
 def _place_market_remainder(matcher: MatchingEngine, listing: Listing, order: Order) -> None:
-    """D31, D67: it may go on as a limit order at its last fill price, or join an auction."""
+    """D31, D67: the rest becomes a limit order, joins an auction, or is cancelled."""
     interrupted = listing.state.interrupted
     if order.filled and (interrupted or listing.rules.market_order is MarketOrder.TO_LIMIT):
         matcher.rework(listing, order, listing.state.last, order.leaves, WORKING)

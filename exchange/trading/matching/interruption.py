@@ -17,7 +17,7 @@ def interrupt(matcher: MatchingEngine, listing: Listing, why: str) -> None:
 
 
 def extend_if_needed(matcher: MatchingEngine, listing: Listing) -> bool:
-    """D55: once, if the price would move far or market quantity would stay unfilled."""
+    """D55: extend the call once, if the price would move far or market orders stay unfilled."""
     rules, state = listing.rules, listing.state
     if rules.extension_length is None or state.extended:
         return False

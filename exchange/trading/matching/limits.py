@@ -18,7 +18,7 @@ def limits_changed(matcher: MatchingEngine, listing: Listing) -> None:
 
 
 def apply_limits(matcher: MatchingEngine, listing: Listing) -> None:
-    """T8: a resting order left outside a moved band goes."""
+    """Publish new daily limits. T8: resting orders outside them are taken out of the book."""
     low, high = (None, None) if listing.limits == UNBOUNDED else listing.limits
     matcher.events.append(LimitsMoved(matcher.timeline.now, listing.symbol, low, high))
     for order in listing.orders():
@@ -27,14 +27,14 @@ def apply_limits(matcher: MatchingEngine, listing: Listing) -> None:
 
 
 def lift(matcher: MatchingEngine, listing: Listing, length: Duration) -> None:
-    """T9: for a share that is also listed abroad."""
+    """T9: suspend the daily limits for a time, for a share that is also listed abroad."""
     listing.state.limits_lifted = True
     matcher.timeline.set(Alarm.LIMITS_BACK, listing.symbol, matcher.timeline.now + length)
     limits_changed(matcher, listing)
 
 
 def restore(matcher: MatchingEngine, listing: Listing) -> None:
-    """The limits come back around wherever the price has gone."""
+    """Restore the daily limits, centred on the last trade."""
     state = listing.state
     state.limits_lifted = False
     if state.last is not None:
@@ -43,7 +43,7 @@ def restore(matcher: MatchingEngine, listing: Listing) -> None:
 
 
 def step(matcher: MatchingEngine, listing: Listing, alarm: Alarm) -> None:
-    """D62: only the side that the book has pressed against widens."""
+    """D62: widen only the limit at which the best bid or ask has been resting."""
     if listing.phase is CONTINUOUS:
         listing.state.steps_up += alarm is Alarm.STEP_UP
         listing.state.steps_down += alarm is Alarm.STEP_DOWN
@@ -53,7 +53,7 @@ def step(matcher: MatchingEngine, listing: Listing, alarm: Alarm) -> None:
 
 
 def watch(matcher: MatchingEngine, listing: Listing) -> None:
-    """Look at a book that a command has changed."""
+    """After a book changes, start or stop the timers that widen its daily limits."""
     state, timeline, book = listing.state, matcher.timeline, listing.book
     if state.unpriced and state.limit_centre is not None:  # T9: it has had its first trade
         state.unpriced = False

@@ -23,7 +23,7 @@ _AT_CLOSE = TimeInForce.AT_CLOSE
 def placement_of(
     listing: Listing, request: OrderRequest, price: Price | None, fired: bool
 ) -> Placement:
-    """For a ticket that has passed its checks."""
+    """The placement of a request that has passed its checks."""
     if request.inactive or not (price is None or listing.low <= price <= listing.high):  # D30
         return INACTIVE
     if request.stop_price is not None and not fired:
@@ -34,7 +34,7 @@ def placement_of(
 
 
 def outside_limits(listing: Listing, price: Price | None) -> str:
-    """The facts, or nothing for a price that is inside."""
+    """The refusal text for a price outside the daily limits, or an empty string."""
     low, high = listing.limits
     if price is None or low <= price <= high:
         return ""
@@ -51,7 +51,7 @@ def deactivate(matcher: MatchingEngine, listing: Listing, order: Order, why: str
 
 
 def recheck(matcher: MatchingEngine, listing: Listing, order: Order) -> bool:
-    """T8, D40: take an order out of play if its price is no longer allowed. True if it stays."""
+    """T8, D40: cancel or deactivate an order whose price is no longer allowed. True if it stays."""
     if not listing.on_tick(order.price):
         matcher.remove(listing, order, Status.CANCELLED, "TICK: the tick has changed")
     elif order.placement is INACTIVE or not (facts := outside_limits(listing, order.price)):

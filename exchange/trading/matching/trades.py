@@ -21,7 +21,7 @@ def execute(
     quantity: int,
     aggressor: Side | None,
 ) -> None:
-    """A trade in the book. The shown part of each order goes first."""
+    """A trade in the book. The displayed quantity of each order fills first."""
     state = listing.state
     for order in (buy, sell):
         if listing.measured and listing.phase is CONTINUOUS:

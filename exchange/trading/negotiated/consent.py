@@ -63,7 +63,7 @@ def accept(matcher: MatchingEngine, deals: Negotiations, command: Accept) -> Non
 
 
 def decline(matcher: MatchingEngine, deals: Negotiations, command: Decline) -> None:
-    """From its proposer, this withdraws it. What both have agreed is the operator's to decide."""
+    """Decline a proposal, or withdraw one's own. Once agreed, only the operator decides."""
     deal = undecided(deals, command.deal_id)
     if command.member not in (deal.own.member, deal.contra.member):
         raise Refusal(Reason.UNKNOWN_TRADE, f"there is no undecided proposal {deal.id}")

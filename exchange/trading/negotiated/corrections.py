@@ -77,7 +77,7 @@ def _revise(matcher: MatchingEngine, past: PastTrade, after: TradeRecord | None,
     before, now = past.trade, matcher.timeline.now
     listing = matcher.listing(before.symbol)
     matcher.house.reverse(before)  # the last check
-    buy, sell = (_refill(matcher, order, before, after) for order in (past.buy, past.sell))
+    buy, sell = (_revise_fill(matcher, order, before, after) for order in (past.buy, past.sell))
     if after is None:
         bulletin = _recount(matcher, listing, past, after)
         matcher.events.append(TradeCancelled(before, now, buy, sell, why, bulletin))
@@ -106,10 +106,10 @@ def _revise(matcher: MatchingEngine, past: PastTrade, after: TradeRecord | None,
             enforce_credit(matcher, line.name)
 
 
-def _refill(
+def _revise_fill(
     matcher: MatchingEngine, known: Order, before: TradeRecord, after: TradeRecord | None
 ) -> Order:
-    """The lost quantity is not offered again, so an open order shrinks by it."""
+    """Change an order's fill. Lost quantity is not offered again, so an open order shrinks."""
     order = matcher.orders.get(known.id) or replace(known)
     price, quantity = (after.price, after.quantity) if after else (0, 0)
     lost = before.quantity - quantity
@@ -126,16 +126,16 @@ def _refill(
 def _recount(
     matcher: MatchingEngine, listing: Listing, past: PastTrade, after: TradeRecord | None
 ) -> Closed | None:
-    """Returns the new bulletin line of an earlier day, whose closing price has been used."""
+    """Correct the day's statistics and prices. For an earlier day, return its new bulletin."""
     state, day = listing.state, past.trade.trade_date
     if state.statistics.day != day:
         if past.close is None:
             return None
         price, figures = past.close[0], replace(past.close[1])
-        _retake(figures, past, after)
+        _revise_statistics(figures, past, after)
         return Closed(ClosingPrice(day, listing.symbol, price), figures)
     figures, was_last = state.statistics, state.statistics.last
-    _retake(figures, past, after)
+    _revise_statistics(figures, past, after)
     settlement_price.revise(figures, past.trade, after)
     if not state.in_session:
         if figures.method is None:  # T10
@@ -154,7 +154,7 @@ def _recount(
 def _close_again(
     matcher: MatchingEngine, listing: Listing, before: TradeRecord, after: TradeRecord | None
 ) -> None:
-    """Once clearing has the corrected trade, so that open interest counts it."""
+    """Publish the close again. Call after clearing has the correction, for open interest."""
     state = listing.state
     if not state.in_session and state.statistics.day == before.trade_date:
         moved = after is None or (after.price, after.quantity) != (before.price, before.quantity)
@@ -162,7 +162,7 @@ def _close_again(
             settlement_price.publish(matcher, listing, before.trade_date)
 
 
-def _retake(figures: Statistics, past: PastTrade, after: TradeRecord | None) -> None:
+def _revise_statistics(figures: Statistics, past: PastTrade, after: TradeRecord | None) -> None:
     before = past.trade
     figures.discount(before.price, before.quantity, before.value, before.negotiated)
     if after:

@@ -24,11 +24,9 @@ _FINEST: Final[Price] = UNIT // 10_000  # D58
 
 
 def propose(matcher: MatchingEngine, deals: Negotiations, command: Propose) -> None:
-    buy, sell, today = (
-        matcher.routed(command.buy),
-        matcher.routed(command.sell),
-        matcher.timeline.today,
-    )
+    buy = matcher.routed(command.buy)
+    sell = matcher.routed(command.sell)
+    today = matcher.timeline.today
     terms = command.proposer, buy, sell, command.price, buy.quantity, today
     deal = Deal(deals.last_id + 1, command.report_id, *terms)
     listing, crossed = matcher.listing(buy.symbol), buy.member == sell.member
@@ -45,7 +43,7 @@ def propose(matcher: MatchingEngine, deals: Negotiations, command: Propose) -> N
 
 
 def agree(matcher: MatchingEngine, deals: Negotiations, deal: Deal) -> None:
-    """T25: both members stand behind a checked deal."""
+    """T25: both members have agreed a deal. It trades now, or waits for the operator's approval."""
     if matcher.listings[deal.buy.symbol].rules.deal_needs_approval:
         move(matcher, deals, deal, Stage.AGREED)
     else:
@@ -53,7 +51,7 @@ def agree(matcher: MatchingEngine, deals: Negotiations, deal: Deal) -> None:
 
 
 def strike(matcher: MatchingEngine, deals: Negotiations, deal: Deal) -> int:
-    """D56, D59: two orders that are filled at once, and never see the book or its prices."""
+    """D56, D59: make the trade, as two filled orders that never enter the book or set its prices."""
     listing = matcher.listings[deal.buy.symbol]
     buy, sell = _filled(matcher, deal, deal.buy), _filled(matcher, deal, deal.sell)
     if listing.rules.deal_uses_credit:  # D60
@@ -67,7 +65,7 @@ def strike(matcher: MatchingEngine, deals: Negotiations, deal: Deal) -> int:
 
 
 def check(matcher: MatchingEngine, deal: Deal, asking: str = "") -> None:
-    """Made again at each step. A member that is `asking` is not told the other's affairs."""
+    """Check a deal, at each of its steps. The `asking` member is not told why the other failed."""
     listing = matcher.listing(deal.buy.symbol)
     check_open(listing)
     if listing.phase is not CONTINUOUS:  # T25

@@ -13,11 +13,11 @@ from exchange.model.negotiation import Deal, Negotiations, Stage
 from exchange.trading.engine import MatchingEngine
 
 _AFTER_THE_CLOSE: Final = 5 * MINUTE  # T27
-_MOST_UNDECIDED: Final = 1000  # of one member's, so that none can fill the snapshot
+_MOST_UNDECIDED: Final = 1000  # for each member, which bounds the snapshot
 
 
 def open_proposal(matcher: MatchingEngine, deals: Negotiations, deal: Deal, lapses: Time) -> None:
-    """The last check, and then the first change."""
+    """Check the member's cap on proposals, then start this one's timer. Call it last."""
     member = deal.own.member
     if sum(each.own.member == member for each in deals.open.values()) >= _MOST_UNDECIDED:
         raise Refusal(Reason.THROTTLE, f"{member} has {_MOST_UNDECIDED} proposals undecided")

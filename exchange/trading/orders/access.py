@@ -50,7 +50,7 @@ def orders_under(matcher: MatchingEngine, barred: str) -> list[Order]:
 
 
 def kill(matcher: MatchingEngine, barred: str, why: str) -> int:
-    """D12: cancel everything, and refuse new orders until released. Returns how many went."""
+    """D12: cancel everything, and refuse new orders until released. Returns the count."""
     matcher.barred[barred] = why
     orders = orders_under(matcher, barred)
     for order in orders:

@@ -116,7 +116,7 @@ def _life(request: OrderRequest) -> tuple[object, ...]:
 
 
 def _check_same_order(listing: Listing, before: OrderRequest, after: OrderRequest) -> None:
-    """D28"""
+    """D28: refuse a replace that changes a term which cannot be amended."""
     if (after.symbol, after.side) != (before.symbol, before.side):
         raise Refusal(Reason.INVALID, "a replace cannot change the instrument or the side")
     if term := forbidden_change(before, after):

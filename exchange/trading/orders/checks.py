@@ -1,4 +1,4 @@
-"""The checks on a ticket, in the order of D29. Rights come before these, and credit after."""
+"""The checks on an order request, in the order of D29. Rights come before these, and credit after."""
 
 from typing import Final
 
@@ -15,7 +15,7 @@ from exchange.trading.matching.trades import trade_value
 _NOT_IN_PRE_OPEN: Final = frozenset(
     {Feature.MARKET, Feature.STOP, Feature.STOP_LIMIT, Feature.ICEBERG, Feature.MINIMUM}
 )
-_FEW_PEAKS: Final = 20  # an order with no more is not worth a search of its member's others
+_FEW_PEAKS: Final = 20  # icebergs with at most this many peaks do not count towards the cap
 
 
 def check_open(listing: Listing) -> None:
@@ -92,7 +92,7 @@ def _check_stop(
 
 
 def _check_iceberg(listing: Listing, request: OrderRequest, display_quantity: int) -> None:
-    """T17, D34"""
+    """T17, D34: an iceberg is a limit order of at most a set multiple of its display quantity."""
     ratio = listing.rules.max_hidden_ratio
     if request.price is None:
         raise Refusal(Reason.INVALID, "only a limit order can hide quantity")
@@ -108,7 +108,7 @@ def _check_iceberg(listing: Listing, request: OrderRequest, display_quantity: in
 def _check_peaks(
     matcher: MatchingEngine, listing: Listing, request: OrderRequest, new: bool
 ) -> None:
-    """Each slice is a trade of its own, and one incoming order may take them all at once."""
+    """Cap a member's peaks: each is a separate trade, and one order could take them all."""
     most, peaks = listing.rules.max_hidden_slices, _small_peaks(request)
     if most is None or not peaks:
         return
@@ -129,7 +129,7 @@ def _small_peaks(request: OrderRequest) -> int:
 
 
 def _check_minimum(listing: Listing, request: OrderRequest) -> None:
-    """T17"""
+    """T17: a minimum quantity is at most the order's quantity, and the rulebook's cap."""
     most = min(request.quantity, listing.rules.max_minimum or request.quantity)
     if not 0 < request.minimum <= most:
         raise Refusal(Reason.QUANTITY, f"the minimum {request.minimum} is not from 1 to {most}")
@@ -170,9 +170,8 @@ def check_phase(listing: Listing, request: OrderRequest) -> None:
 
 def _check_price(listing: Listing, request: OrderRequest, price: Price) -> None:
     facts = outside_limits(listing, price)
-    may_wait = (
-        listing.rules.outside_limit_inactive and request.time_in_force not in IMMEDIATE
-    )  # D30
+    # D30: some rulebooks store such an order as inactive.
+    may_wait = listing.rules.outside_limit_inactive and request.time_in_force not in IMMEDIATE
     if facts and not (may_wait or request.inactive):
         raise Refusal(Reason.PRICE_BAND, facts)
     if not listing.takes_sign_of(price):
@@ -180,7 +179,7 @@ def _check_price(listing: Listing, request: OrderRequest, price: Price) -> None:
 
 
 def _check_size(listing: Listing, request: OrderRequest) -> None:
-    """D5"""
+    """D5: the exchange may cap one order's quantity and value."""
     rules = listing.rules
     if rules.max_quantity is not None and request.quantity > rules.max_quantity:
         facts = f"{request.quantity} is above the limit of {rules.max_quantity} for one order"

@@ -44,7 +44,7 @@ def enter(matcher: MatchingEngine, command: Enter) -> None:
 
 
 def admissible(matcher: MatchingEngine, listing: Listing, request: OrderRequest) -> OrderRequest:
-    """Check the sender's rights and the instrument's state, and fill in what the ticket left."""
+    """Check the sender's rights and the instrument's state, and complete the request."""
     rules, market, timeline = listing.rules, listing.market, matcher.timeline
     if matcher.barred:
         check_not_barred(matcher, request)
@@ -70,7 +70,7 @@ def admissible(matcher: MatchingEngine, listing: Listing, request: OrderRequest)
 def note_entry(
     matcher: MatchingEngine, listing: Listing, order: Order, messages: int, volume: int
 ) -> None:
-    """For an accepted order or replace: the throttle, the ratio (D75), and its expiry."""
+    """Count an accepted order or replace for the throttle and ratio (D75); set its expiry."""
     request, rules, timeline = order.request, listing.rules, matcher.timeline
     if rules.max_orders_per_second is not None:
         matcher.conduct.count_rate(listing.market.name, request.member, timeline.now)
@@ -86,7 +86,7 @@ def tell_outside_limits(matcher: MatchingEngine, listing: Listing, order: Order)
 
 
 def cancel(matcher: MatchingEngine, command: Cancel) -> None:
-    """T29, D41: accepted in a halt and after the close."""
+    """Cancel an order. T29, D41: this is accepted in a halt and after the close too."""
     order = own_order(matcher, command.order_id, command.member)
     listing = matcher.listings[order.request.symbol]
     if facts := frozen(matcher, listing, order):
@@ -98,7 +98,7 @@ def cancel(matcher: MatchingEngine, command: Cancel) -> None:
 
 
 def withdraw(matcher: MatchingEngine, command: Withdraw) -> None:
-    """A member's own request leaves the orders that it could not cancel one by one."""
+    """Mass cancel. If the member asked, orders that it could not cancel one by one stay."""
     for order in list(matcher.orders_of.get(command.member, {}).values()):
         request = order.request
         listing = matcher.listings[request.symbol]
@@ -122,7 +122,7 @@ def expire(matcher: MatchingEngine, order: Order) -> None:
 
 
 def frozen(matcher: MatchingEngine, listing: Listing, order: Order) -> str:
-    """T4, D53: why the member cannot pull this order now, if it cannot."""
+    """T4, D53: why the member cannot cancel this order now, or an empty string."""
     if listing.phase is Phase.OPENING_AUCTION:
         return "nothing can be cancelled in the opening auction"
     if order.stamp and listing.phase is Phase.VOLATILITY_AUCTION and in_blackout(matcher, listing):

@@ -1,4 +1,4 @@
-"""What a new session changes in an instrument: an entitlement goes (T11), or it matures."""
+"""What a new session changes in an instrument: it goes ex an entitlement (T11), or matures."""
 
 from datetime import timedelta
 
@@ -33,7 +33,7 @@ def adjust_reference(matcher: MatchingEngine, listing: Listing) -> None:
 
 
 def _go_ex(matcher: MatchingEngine, listing: Listing, action: Action) -> None:
-    """Orders go, as their prices were chosen for the share with its entitlement."""
+    """Adjust the reference price, and cancel the orders: they were priced with the entitlement."""
     state, symbol = listing.state, listing.symbol
     exact = action.ex_price(state.reference)
     tick = listing.rules.tick.at(max(exact, 0))

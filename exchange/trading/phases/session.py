@@ -1,4 +1,4 @@
-"""What happens to one instrument's orders and prices as its session starts, turns and ends."""
+"""What happens to one instrument's orders and prices at each change in its session."""
 
 from msgspec.structs import replace
 
@@ -38,7 +38,7 @@ def start_session(matcher: MatchingEngine, listing: Listing) -> None:
 
 
 def enter_period(matcher: MatchingEngine, listing: Listing, period: Phase) -> None:
-    """T19: an order for one period goes when the next begins, after any auction between them."""
+    """T19: cancel the orders valid for the period that ended, after any auction that ends it."""
     state = listing.state
     left, state.period = state.period, period
     for order in listing.orders() if left is not Phase.CLOSED else ():
@@ -66,7 +66,7 @@ def closing_auction(matcher: MatchingEngine, listing: Listing) -> None:
 
 
 def last_auction(matcher: MatchingEngine, listing: Listing) -> None:
-    """Its trades fire no stops, as nothing could trade after them."""
+    """The day's last auction. Its trades fire no stops, as nothing could trade after them."""
     listing.stops.armed = False
     uncross_finally(matcher, listing)
     listing.stops.armed = True
@@ -74,9 +74,9 @@ def last_auction(matcher: MatchingEngine, listing: Listing) -> None:
 
 def end_session(matcher: MatchingEngine, listing: Listing) -> None:
     """T10, D25: the last trade, or the settlement price, is the next session's reference."""
-    settled = settlement_price.applies(listing)
-    if settled:
-        settlement_price.take_evidence(matcher, listing)  # while the book still stands
+    has_settlement_price = settlement_price.applies(listing)
+    if has_settlement_price:
+        settlement_price.take_evidence(matcher, listing)  # before the orders expire
     for order in listing.orders():
         if not _outlives_today(matcher, listing, order):
             matcher.remove(listing, order, Status.EXPIRED, "the trading day has ended")
@@ -84,7 +84,9 @@ def end_session(matcher: MatchingEngine, listing: Listing) -> None:
         matcher.timeline.clear(alarm, listing.symbol)
     state = listing.state
     unpriced = state.unpriced and state.last is None
-    price = settlement_price.determine(listing) if settled else listing.last_or_reference
+    price = (
+        settlement_price.determine(listing) if has_settlement_price else listing.last_or_reference
+    )
     unpriced = unpriced and state.statistics.method in (None, Method.STARTING)
     listing.state = ListingState(
         price, state.statistics, unpriced, state.suspended, state.adjusted_on
@@ -101,7 +103,7 @@ def _is_last_day(matcher: MatchingEngine, listing: Listing) -> bool:
 
 
 def has_ended(matcher: MatchingEngine, listing: Listing) -> bool:
-    """Also for a series whose last day passed with its market shut."""
+    """Whether trading has ended for good. Also ends a series whose last day had no session."""
     life = listing.instrument.life
     if life is not None and life.last_trading_day < matcher.timeline.today:
         for order in listing.orders():

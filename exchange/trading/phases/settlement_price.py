@@ -23,7 +23,7 @@ def evidence_of(figures: Statistics) -> Evidence:
 
 
 def reopen(listing: Listing, before: Statistics) -> None:
-    """A price that the operator chose is kept, unless a close has used it."""
+    """Reset the close for a new session. An operator's price is kept unless a close has used it."""
     figures = listing.state.statistics
     chosen = before.evidence.chosen if before.evidence else None
     used = before.method is not None and before.day == figures.day
@@ -58,7 +58,7 @@ def take_evidence(matcher: MatchingEngine, listing: Listing) -> None:
 
 
 def determine(listing: Listing) -> Price:
-    """Of a session that has closed. Notes the method in its statistics."""
+    """The settlement price of a session that has closed. Records the method in its statistics."""
     figures = listing.state.statistics
     figures.method, total, weight = _first_available(listing, figures, evidence_of(figures))
     if figures.method in (Method.OPERATOR, Method.STARTING):
@@ -100,7 +100,7 @@ def choose(matcher: MatchingEngine, listing: Listing, price: Price) -> bool:
 
 
 def publish(matcher: MatchingEngine, listing: Listing, day: date) -> None:
-    """To the bulletin and to clearing, which may then expire the positions that are counted."""
+    """Send the close to the bulletin, then to clearing, which may expire the open interest."""
     figures = listing.state.statistics
     if listing.instrument.type in DERIVATIVES:
         figures.contract_mwh = listing.size // ONE
@@ -113,7 +113,7 @@ def publish(matcher: MatchingEngine, listing: Listing, day: date) -> None:
 
 
 def pass_on_suspension(matcher: MatchingEngine, listing: Listing) -> None:
-    """D87: a month that has stopped trading has no more closes to tell clearing of one."""
+    """D87: tell clearing of a suspension in a series that has no more closes to carry it."""
     state = listing.state
     evidence = evidence_of(state.statistics)
     if evidence.told_suspended != state.suspended:

@@ -1,4 +1,4 @@
-"""Markets that move by themselves: on their schedule, and over midnight."""
+"""Scheduled phase changes, and carrying markets over midnight."""
 
 from exchange.base.timeline import Alarm
 from exchange.base.units import Duration, Time
@@ -51,7 +51,7 @@ def follow_schedule(matcher: MatchingEngine, market: MarketState) -> None:
     """Take the step that is due, unless the operator went ahead, and wait for the next."""
     timeline = matcher.timeline
     if on_holiday(matcher, market):
-        _sit_out(matcher, market, reopens=_carries_on(matcher, market))
+        _stay_closed(matcher, market, reopens=_carries_on(matcher, market))
         return
     due = [phase for moment, phase in steps_today(matcher, market) if moment <= timeline.now]
     wait_for_step(matcher, market)
@@ -70,8 +70,8 @@ def wait_for_step(matcher: MatchingEngine, market: MarketState) -> None:
         timeline.set(Alarm.SCHEDULE, market.name, later[0])
 
 
-def _sit_out(matcher: MatchingEngine, market: MarketState, *, reopens: bool) -> None:
-    """Stay closed while other markets trade. A timer just past midnight marks one that reopens."""
+def _stay_closed(matcher: MatchingEngine, market: MarketState, *, reopens: bool) -> None:
+    """Stay closed on a holiday. A timer just past midnight marks a market that then reopens."""
     timeline = matcher.timeline
     timeline.clear(Alarm.SCHEDULE, market.name)
     if market.phase is not Phase.CLOSED:
@@ -83,8 +83,8 @@ def _sit_out(matcher: MatchingEngine, market: MarketState, *, reopens: bool) -> 
 def _carries_on(matcher: MatchingEngine, market: MarketState) -> bool:
     if matcher.setup.markets[market.name].schedule.steps:
         return False
-    sat_out = matcher.timeline.due(Alarm.SCHEDULE, market.name) is not None
-    return sat_out or (market.phase is Phase.CONTINUOUS and not market.halted)
+    stayed_closed = matcher.timeline.due(Alarm.SCHEDULE, market.name) is not None
+    return stayed_closed or (market.phase is Phase.CONTINUOUS and not market.halted)
 
 
 def end_day(matcher: MatchingEngine) -> list[MarketState]:
@@ -105,7 +105,7 @@ def start_day(matcher: MatchingEngine, carry_on: list[MarketState]) -> None:
         market.trades = market.extended = market.lost = 0
     for market in carry_on:
         if on_holiday(matcher, market):
-            _sit_out(matcher, market, reopens=True)
+            _stay_closed(matcher, market, reopens=True)
         else:
             move(matcher, market, Phase.CONTINUOUS)
     for market in matcher.markets.values():

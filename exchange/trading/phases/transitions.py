@@ -75,7 +75,7 @@ def _close(matcher: MatchingEngine, market: MarketState, listings: list[Listing]
 
 
 def _measure_conduct(matcher: MatchingEngine, listings: list[Listing]) -> None:
-    """D74"""
+    """D74: report each member's order-to-trade ratio in each product at the close."""
     for listing in listings:
         product, rules = listing.instrument.product, listing.rules
         for member, activity in matcher.conduct.activity.pop(product, {}).items():

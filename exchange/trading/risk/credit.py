@@ -40,7 +40,7 @@ class CreditLine:
         self._general = 0
         self._specific = 0
         self._orders = 0
-        # Quantities whose price moves without them: the last trade's (C25), or the reference.
+        # Quantities valued at a price that moves: the last trade (C25), or the reference price.
         self._floating: dict[Listing, int] = {}
         self._gross: dict[Listing, int] = {}
 
@@ -109,7 +109,7 @@ class CreditLine:
         return True
 
     def check(self, wanted: int, held: int = 0) -> None:
-        """C32: refuse what raises K and leaves it above the limit."""
+        """C32: refuse what raises the intraday risk and leaves it above the limit."""
         limit, added = self.limit, wanted - held
         if self.blocked and added >= 0:
             raise Refusal(Reason.BLOCKED, f"its clearing member {self.blocked} is in default")
@@ -143,7 +143,10 @@ class CreditLine:
 
 
 def order_risk(listing: Listing, price: Price | None, quantity: int) -> int:
-    """C24, C25: a market order is valued at the last price. D71: all are, at the starting price."""
+    """An order's risk. C25: a market order is valued at the last price.
+
+    Under D71, every order is valued at the starting price.
+    """
     if (rate := listing.rules.credit_rate) is not None:
         rules = listing.rules  # a contract priced at zero can still lose a daily limit
         least = rules.min_daily_limit if rules.allow_nonpositive_prices else 0

@@ -48,12 +48,12 @@ class NetValueLine(CreditLine):
         return abs(self._general + self._open - held) < self.risk
 
     def check(self, wanted: int, held: int = 0) -> None:
-        """Only a block stops a negotiated deal."""
+        """A negotiated deal uses no credit. Only a blocked clearing member stops it."""
         if self.blocked and wanted >= held:
             raise Refusal(Reason.BLOCKED, f"its clearing member {self.blocked} is in default")
 
     def check_order(self, wanted: int, held: int = 0) -> None:
-        """G10: refuse what raises K and leaves it above the limit."""
+        """G10: refuse what raises the absolute net value and leaves it above the limit."""
         self.check(abs(wanted), abs(held))
         if self.limit is not None:
             net = self._general + self._open
