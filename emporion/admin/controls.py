@@ -31,7 +31,7 @@ class Controls:
     orders: "OrderHandler"
     faults: Faults
     roster: Roster
-    plan: Plan = field(repr=False)  # the sessions as they stand
+    plan: Plan = field(repr=False)  # the current sessions
     settings: dict[str, SessionSettings] = field(default_factory=dict, repr=False)  # the plan's
 
     def session(self, name: str) -> Session:
@@ -41,7 +41,7 @@ class Controls:
         return session
 
     def load(self, file: VenueFile, user: str) -> None:
-        """All of a venue file, or none of it."""
+        """Apply all of a venue file, or none of it."""
         plan = self.roster.plan_file(file)
         self.check(plan, user)
         if file.document != self.engine.venue.filed:
@@ -57,6 +57,7 @@ class Controls:
         self.roster.check_orders({name: entry.settings for name, entry in plan.items()})
 
     def seat(self, plan: Plan) -> None:
+        """Put a checked plan of sessions into effect."""
         self.plan = plan
         self.settings = {name: entry.settings for name, entry in plan.items()}
         self.acceptor.seat(self.settings, self.roster.record(plan, self.engine.batch))

@@ -104,7 +104,7 @@ class AdminHandler:
             return self._read(line)
 
     def hashing(self, words: list[str]) -> Future[list[str]] | None:
-        """The words as they may be run, if that takes slow work."""
+        """Start hashing the line's passwords off the trading thread. None if there is no need."""
         slow = holds_password(words) or self._must_vet(words)
         return self._hasher.submit(self._hashed, words) if slow else None
 
@@ -174,7 +174,7 @@ class AdminHandler:
         return words
 
     def _hashed(self, words: list[str]) -> list[str]:
-        """Off the trading thread, where it also does the roster's slow work ahead of time."""
+        """Hash the line's passwords. Runs off the trading thread, and fills the roster's caches."""
         tables = self._controls.file.tables
         for index in holds_password(words):
             hashed = hash_password(words[index].partition("=")[2])

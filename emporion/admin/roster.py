@@ -39,7 +39,7 @@ class Keeper(Protocol):
 
 
 class Roster:
-    """Making a plan checks it and changes nothing."""
+    """Plans the set of sessions. Making a plan checks it, and changes nothing."""
 
     def __init__(self, keeper: Keeper, listen: Address) -> None:
         self._keeper = keeper
@@ -47,7 +47,10 @@ class Roster:
         self._remembered = read_remembered(keeper.records)
 
     def plan_file(self, file: VenueFile) -> Plan:
-        """What an operator set stands, until the file changes that same key."""
+        """Plan a venue file's sessions.
+
+        An operator's setting holds until the file changes that key.
+        """
         venue, plan = self._keeper.venue, {}
         members = carry_over(venue.filed, file.document, venue.document)["members"]
         added = [name for name, each in self._remembered.items() if each.added]
@@ -76,7 +79,7 @@ class Roster:
             raise Refusal(Reason.NOT_PERMITTED, facts)
 
     def record(self, plan: Plan, batch: Batch) -> list[str]:
-        """Returns the sessions that have become someone else since they were last known."""
+        """Store a plan. Returns the sessions whose role, member or FIX version has changed."""
         known = self._remembered
         now = {name: Remembered(each.identity) for name, each in known.items()}
         now |= {name: entry.remembered for name, entry in plan.items()}
@@ -108,7 +111,7 @@ def _filed(table: Table, key: str, replacement: Any) -> Any:
 
 
 def password_mark(table: Table, salt: str) -> str:
-    """Shows whether the file's password has changed, without giving it away. Slow at first."""
+    """A slow digest that shows whether the file's password has changed, but hides it."""
     given = [(key, str(table[key])) for key in PASSWORD_KEYS if key in table]
     return _digest(repr(given), salt) if given else ""
 

@@ -28,7 +28,7 @@ T = TypeVar("T")
 Runner: TypeAlias = Callable[[str, str], Awaitable[str]]
 
 MOST_STREAMS: Final = 32
-_CHECK_SECONDS: Final = 1  # how often a quiet stream asks whether its sign-in stands
+_CHECK_SECONDS: Final = 1  # how often a quiet stream asks whether its sign-in is still valid
 _STALLED_SECONDS: Final = 30
 
 
@@ -110,7 +110,7 @@ class Api:
     async def _stream(
         self, request: web.Request, out: web.StreamResponse, topic: Topic, changed: asyncio.Event
     ) -> None:
-        """It ends with its sign-in, or when the view fails. The browser's retry is told why."""
+        """Send a view until the sign-in ends or the view fails. The browser's retry learns why."""
         while isinstance(topic.shown, bytes) and self._find(request):
             if changed.is_set():
                 changed.clear()

@@ -45,7 +45,7 @@ def explain(error: Exception) -> tuple[int, str]:
 
 
 def guard(host: str) -> Middleware:
-    """A foreign name that resolves to this address would let its pages read ours."""
+    """Check each request's Host and Origin, against DNS rebinding and cross-site requests."""
     names = {host.lower(), socket.gethostname().lower()}
 
     @web.middleware

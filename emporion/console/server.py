@@ -37,7 +37,7 @@ class Console:
         self._api = Api(name, source, self._streams, self._sign_ins, run)
 
     def sealed(self) -> None:
-        """The source, as it stands, is what the next commit will hold."""
+        """The source now holds exactly what the next commit will hold."""
         self._sign_ins.end_lapsed()
         self._streams.sealed()
 
@@ -98,5 +98,5 @@ async def _page(_: web.Request) -> web.FileResponse:
 
 
 async def _health(_: web.Request) -> web.Response:
-    """An answer shows that the trading thread is turning. A venue that fails stops serving."""
+    """An answer shows that the trading thread is running. A venue that fails stops serving."""
     return web.Response(text="ok\n")

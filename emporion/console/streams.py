@@ -15,7 +15,7 @@ View: TypeAlias = Callable[[Source, Mapping[str, str]], object]
 _Key: TypeAlias = tuple[View, frozenset[tuple[str, str]]]
 
 _INTERVAL: Final = 0.33  # seconds
-_SHARE: Final = 0.04  # the most of the trading thread that refreshing may take
+_THREAD_FRACTION: Final = 0.04  # the most of the trading thread that refreshing may take
 
 
 @dataclass(slots=True, eq=False)
@@ -66,7 +66,7 @@ class Streams:
             if due or topic.shown is None
         ]
         if due:
-            self._due = began + max(_INTERVAL, (monotonic() - began) / _SHARE)
+            self._due = began + max(_INTERVAL, (monotonic() - began) / _THREAD_FRACTION)
 
     def committed(self) -> None:
         staged, self._staged = self._staged, []

@@ -12,7 +12,7 @@ class Committer:
     def __init__(
         self, journal: Journal, thread: Executor | None = None, *, may_wait: bool = False
     ) -> None:
-        self.may_wait = may_wait  # for a network, so the trading thread should not
+        self.may_wait = may_wait  # it may wait for a network, so never commit inline
         self._journal = journal
         self._thread = thread or ThreadPoolExecutor(1, thread_name_prefix="commit")
         self._in_flight: Future[None] | None = None
@@ -24,7 +24,7 @@ class Committer:
         return self._in_flight is not None
 
     def commit(self, batch: Batch, tables: TableChanges) -> None:
-        """On this thread, which saves a lone order two hand-overs."""
+        """Commit on this thread, which saves a single order two thread switches."""
         self._timed(self._journal.prepare(batch, tables))
 
     def start(self, batch: Batch, tables: TableChanges, done: Callable[[], None]) -> None:

@@ -38,7 +38,7 @@ def wall_time() -> Time:
 
 
 class SteadyClock:
-    """The system's time, less any leap ahead: expiry and settlement could never be taken back."""
+    """The system's time, without jumps ahead: an expiry or a settlement cannot be undone."""
 
     def __init__(self) -> None:
         self._offset = wall_time() - time.clock_gettime_ns(_ELAPSED) // 1000
@@ -177,7 +177,7 @@ class Engine(ports.Engine):
         return self.batch.events.count(Closed) + self.batch.events.count(DayBegan) > 0
 
     def _undo(self) -> None:
-        """A fault in the core may have left it half changed, so build it again without that."""
+        """Rebuild the exchange without the failed command, which may have left it half changed."""
         try:
             self.committer.wait()
             self.exchange, _ = recover(self.records)

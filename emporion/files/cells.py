@@ -1,4 +1,4 @@
-"""Numbers, dates and times as people spell them. What could mean two things is a ValueError."""
+"""Numbers, dates and times as people write them. An ambiguous value raises ValueError."""
 
 import re
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ _TIME: Final = re.compile(r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(am|pm|π
 
 
 def evident_mark(texts: Iterable[str]) -> Mark | None:
-    """The mark of the numbers that can be read only one way, if they all agree."""
+    """The decimal mark of the unambiguous numbers, if they all use the same one."""
     fitting = (readings(text) for text in texts if "," in text or "." in text)
     marks = {mark for found in fitting if len(found) == 1 for mark in found}
     return marks.pop() if len(marks) == 1 else None

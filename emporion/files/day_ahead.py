@@ -119,7 +119,7 @@ def _table(path: Path, column: str | None, habits: Habits) -> Table:
 
 
 def _with_date_order(table: Table, timed: str) -> Table:
-    """One date such as 13/03/2027 settles them all. The exchanges put the day first."""
+    """One date such as 13/03/2027 decides the order for all. The exchanges put the day first."""
     texts = (row.get("date") or row.get(timed) for row in table)
     found = [match for text in texts if (match := _YEAR_LAST.match(text))]
     order = None
@@ -144,7 +144,7 @@ def _stamped(rows: list[Row], column: str, zone: ZoneInfo) -> Iterator[_Period]:
 
 
 def _stamp(text: str, row: Row) -> datetime:
-    """Of a range, its start."""
+    """Read a time stamp. Of a range such as 13:00-14:00, read its start."""
     order = row.table.habits.dates
     if (match := _STAMP.fullmatch(text)) is None:
         if ":" in text:

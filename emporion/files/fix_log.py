@@ -1,4 +1,4 @@
-"""The messages in a FIX log, whatever separates their fields and whatever stands around them."""
+"""The messages in a FIX log, whatever separates their fields and whatever surrounds them."""
 
 import re
 from collections.abc import Iterator

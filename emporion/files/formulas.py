@@ -1,4 +1,4 @@
-"""The apostrophe that keeps a CSV cell from running as a formula, put on and taken off."""
+"""Adds and removes the apostrophe that stops a spreadsheet from running a CSV cell."""
 
 import re
 from typing import Final

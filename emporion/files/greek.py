@@ -1,4 +1,4 @@
-"""Tells which Greek code page some bytes are in, by which one spells Greek words."""
+"""Tells which Greek code page some bytes are in, by which one gives Greek words."""
 
 import re
 from contextlib import suppress

@@ -37,7 +37,7 @@ def read_text(path: Path, comment: re.Pattern[str] = _COMMENT) -> str:
 
 
 def read_data(path: Path, code_page: str | None = None, option: str = "--{} {}") -> str:
-    """A table or a log. `option` spells the setting that names its code page."""
+    """A table or a log. `option` formats the setting that names its code page."""
     advice = f", or name its code page, as in {option.format('encoding', 'cp1253')}"
     return _decoded(path, read_bytes(path), code_page, advice)
 

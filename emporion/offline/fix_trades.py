@@ -88,10 +88,8 @@ class FixLogs:
             if kind == _FILL
             else (tags.TRADE_REPORT_ID, tags.TRADE_REPORT_REF_ID)
         )
-        scope, report_id = (
-            (kind, message.get(tags.TARGET_COMP_ID, "")),
-            read.first(message, str, own),
-        )
+        scope = (kind, message.get(tags.TARGET_COMP_ID, ""))
+        report_id = read.first(message, str, own)
         found = next((message[tag] for tag in _TRADE_IDS if message.get(tag)), None)
         if not found and kind == _FILL and (ours := _OUR_EXEC_ID.fullmatch(report_id)):
             found = ours[1]

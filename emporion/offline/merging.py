@@ -1,4 +1,4 @@
-"""From all that the files say, each trade once, as it finally stands."""
+"""Merges the files' reports into one record for each trade, with its final terms."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -35,7 +35,7 @@ def merge(reports: Iterable[Reported], faults: Faults, notes: list[str]) -> list
         if any(each.news is News.CANCELLATION for each in history):
             cancelled += 1
         else:
-            trades.append(_as_it_stands(history))
+            trades.append(_final_trade(history))
     if cancelled:
         notes.append(f"cancelled trades left out: {cancelled}")
     return sorted(trades, key=lambda trade: (trade.terms.trade_date, trade.time))
@@ -65,7 +65,7 @@ def _check(history: list[Reported], faults: Faults) -> None:
             return
 
 
-def _as_it_stands(history: list[Reported]) -> Trade:
+def _final_trade(history: list[Reported]) -> Trade:
     corrections = sorted((e for e in history if e.news is News.CORRECTION), key=lambda e: e.time)
     plain = [each for each in history if each.news is News.TRADE]
     ranked = corrections[::-1] + plain

@@ -14,7 +14,7 @@ class UnknownCode(ValueError):
 
 
 def record(number: int, trade: Trade, setup: Setup, rest: str, *, implied: bool) -> TradeRecord:
-    """Raises ValueError. `rest` takes a side that is not shown."""
+    """A trade's drop-copy record. `rest` is the member for a missing side. Raises ValueError."""
     terms, currency = trade.terms, setup.venue.currency
     if (instrument := setup.instruments.get(setup.by_isin.get(terms.symbol, terms.symbol))) is None:
         hint = suggestion(terms.symbol, setup.instruments)

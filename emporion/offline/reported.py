@@ -69,7 +69,7 @@ def order_number(text: str) -> int:
 
 
 class Faults:
-    """Gathers them, so that one run names several."""
+    """Collects faults, so that one run can report several."""
 
     def __init__(self) -> None:
         self._found: dict[str, None] = {}

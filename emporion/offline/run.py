@@ -92,7 +92,7 @@ def _numbers(trades: list[Trade]) -> Sequence[int]:
 
 @contextmanager
 def cleared(checked: Checked, until: date | None, report: str) -> Iterator[Result]:
-    """The results go through a store that is thrown away, so that every report is a venue's."""
+    """Clear the trades into a temporary store, so that a venue's own reports can be used."""
     trades = checked.trades
     if until and trades and until < trades[-1].trade_date:
         raise BadInput(f"--until: the files have trades as late as {trades[-1].trade_date}")

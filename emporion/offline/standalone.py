@@ -1,4 +1,4 @@
-"""A clearing house with no floor and no FIX engine, and the clock that drives it."""
+"""A clearing house with no matching engine and no FIX, and the clock that drives it."""
 
 from datetime import date, time
 from typing import Final

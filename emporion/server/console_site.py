@@ -1,4 +1,4 @@
-"""Where the console listens. This much needs no web server, which is slow to import."""
+"""Where the console listens. Kept apart from the web server, which is slow to import."""
 
 import os
 import socket

@@ -97,7 +97,7 @@ class LiveSource:
         )
 
     async def _in_turn(self, work: Callable[[], T]) -> T:
-        """Its result or its refusal, once all that it did or saw is committed."""
+        """Run `work` in a turn. Return or raise only once all that it did or saw is committed."""
         pipeline, outcome = self._pipeline, list[T | Refusal]()
         done = asyncio.get_running_loop().create_future()
 

@@ -45,13 +45,13 @@ _FEW_COMMANDS: Final = 16
 
 class Watcher(Protocol):
     def sealed(self, batch: Batch | None, began: float) -> None:
-        """Memory holds just what the next commit will. `began` is the batch's first turn."""
+        """Memory now equals the next commit. `began` is the time of the batch's first turn."""
 
     def committed(self) -> None: ...
 
 
 class Pipeline:
-    """It is also the acceptor's `Application`."""
+    """Runs the venue's turns. It is also the acceptor's `Application`."""
 
     def __init__(self, file: VenueFile, engine: Engine, listen: Address) -> None:
         self._loop = asyncio.get_running_loop()
@@ -74,10 +74,8 @@ class Pipeline:
         audience = Audience(self.acceptor.sessions)
         self._feed = feed = Feed(engine, audience)
         self._publisher = publisher = Publisher(engine, audience, feed.observe)
-        orders, faults = (
-            OrderHandler(engine, audience, publisher),
-            Faults(engine, audience.sessions),
-        )
+        orders = OrderHandler(engine, audience, publisher)
+        faults = Faults(engine, audience.sessions)
         self.controls = Controls(
             file, engine, self.acceptor, audience, publisher, orders, faults, roster, plan
         )

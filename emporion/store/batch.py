@@ -35,7 +35,7 @@ class PlaceInStream(NamedTuple):
     batch: int
 
     def is_of(self, stream: str, last_batch: int) -> bool:
-        """Not so if the copy has been served alone since."""
+        """Whether this is a copy of that stream. False if it has run on SQLite alone since."""
         return (self.stream, self.batch) == (stream, last_batch)
 
 
@@ -82,7 +82,7 @@ class Journal(Protocol):
     def prepare(self, batch: Batch, tables: TableChanges) -> Commit:
         """Encode them now, so that the thread that commits touches only bytes.
 
-        Objects that one core has made are several times dearer for another to read and free.
+        Objects that one core has made are several times slower for another to read and free.
         """
 
     def close(self) -> None: ...

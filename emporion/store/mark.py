@@ -1,6 +1,6 @@
 """The number of the last commit, kept beside the store.
 
-SQLite takes a missing or cut log for a shorter history, and says nothing. The mark shows the loss.
+SQLite silently takes a missing or truncated WAL for a shorter history. The mark shows the loss.
 It is set after each commit and never synced, so it may lag the store but does not lead it.
 """
 
@@ -22,7 +22,7 @@ def read_mark(folder: Path) -> int:
 
 
 class Mark:
-    """Mapped, because a call to write would make the commit wait for the interpreter lock again."""
+    """Memory-mapped: a write call would make the commit wait for the interpreter lock again."""
 
     def __init__(self, folder: Path, batch: int) -> None:
         file = os.open(folder / FILE_NAME, os.O_RDWR | os.O_CREAT, 0o600)

@@ -54,7 +54,7 @@ class Records:
         return map(Entry._make, rows)
 
     def snapshot(self) -> tuple[int, VenueSnapshot | None]:
-        """The latest, and the batch that it follows."""
+        """The latest snapshot, and the batch that it follows."""
         row = self._query("SELECT * FROM snapshots ORDER BY batch DESC LIMIT 1").fetchone()
         return self._restored(row)
 
@@ -117,7 +117,7 @@ class Records:
         return below or "", above
 
     def order(self, order_id: int) -> Order | None:
-        """A finished one."""
+        """A finished order. Open ones are only in the exchange."""
         row = self._query("SELECT record FROM orders WHERE order_id = ?", (order_id,)).fetchone()
         return codec.decode_order(row[0]) if row and row[0] else None
 

@@ -62,7 +62,7 @@ def check_snapshot(path: Path, batch: int, crc: int, state: object) -> None:
 
 
 def _check_tables(connection: sqlite3.Connection, path: Path) -> None:
-    """Both ends of each, since the far end is where the next commit writes."""
+    """Check each table's columns, and read its first and last rows, as commits append there."""
     for name, (columns, keys) in schema.layout().items():
         if schema.columns_of(connection, name) != columns:
             raise damaged(path, f"the {name} table is missing or has other columns")

@@ -31,7 +31,7 @@ def check_traffic(records: Records) -> None:
 
 
 def _fault(row: Traffic, reached: int) -> str | None:
-    """Numbers may skip, as an operator may make them, but they never repeat."""
+    """What is wrong with a row, if anything. Sequence numbers may skip, but never repeat."""
     frames = frames_in(row.frames) if isinstance(row.frames, bytes) else []
     if not frames or sum(map(len, frames)) != len(row.frames):
         return "one is garbled"

@@ -26,7 +26,7 @@ def _items(count: int) -> str:
 
 
 def _rows_of(column: str) -> str:
-    """Without the offset, SQLite merges the queries and spells each row anew for every item."""
+    """Without the offset, SQLite merges the queries and encodes each row anew for every item."""
     return f"(SELECT value FROM json_each(new.{column}) LIMIT -1 OFFSET 0)"
 
 

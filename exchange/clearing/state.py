@@ -68,7 +68,7 @@ class ClearingState:
         )
 
     def changed(self) -> None:
-        """Note a change, so that trading rereads limits and blocks, and the store its tables."""
+        """Note a change, so that trading rereads the limits and the store rewrites its tables."""
         self.revision += 1
 
     def forget_changes(self) -> None:

@@ -200,7 +200,7 @@ class Venue:
             self.adopt(document, read_setup(document))
 
     def _drop(self, symbols: list[str]) -> None:
-        """Remove series in a step of their own, so that a symbol that is listed again starts afresh."""
+        """Remove series in a separate step, so that a symbol listed again starts afresh."""
         matcher = self.matcher
         for order in list(matcher.orders.values()):
             request = order.request

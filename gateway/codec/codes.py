@@ -1,4 +1,4 @@
-"""The values of FIX fields, by name. They are plain strings, which are the quickest to spell."""
+"""The values of FIX fields, by name. They are plain strings, which are the quickest to encode."""
 
 from typing import Final
 

@@ -1,4 +1,4 @@
-"""What a frame may cost the venue, counted in plain orders, before anyone has read it."""
+"""An estimate of the work that a frame causes, in plain orders, made before it is parsed."""
 
 import re
 from collections.abc import Collection
@@ -7,7 +7,7 @@ from typing import Final
 from gateway.codec import tags
 from gateway.codec.codes import MsgType
 
-TURN: Final = 400  # shared among the connections that have something to say
+TURN: Final = 400  # one turn's work, divided among the connections with unread frames
 _SEARCH: Final = 20
 _COSTS: Final = {
     MsgType.MASS_CANCEL.encode(): TURN,  # these two visit each of a member's orders
@@ -27,17 +27,19 @@ _COSTS: Final = {
     )
 }
 _KIND: Final = re.compile(rb"\x010*35=([^\x01]*)").search
-# A hidden order may be checked against all of its member's others.
-_HIDES: Final = re.compile(rf"\x01(?:{tags.MAX_FLOOR}|{tags.DISPLAY_QTY})=0*[1-9]".encode()).search
+# An iceberg may be checked against all of its member's other orders.
+_IS_ICEBERG: Final = re.compile(
+    rf"\x01(?:{tags.MAX_FLOOR}|{tags.DISPLAY_QTY})=0*[1-9]".encode()
+).search
 
 
 def effort(frame: bytes) -> int:
     kind = _KIND(frame)
-    cost = (kind and _COSTS.get(kind[1])) or (_SEARCH if _HIDES(frame) else 1)
+    cost = (kind and _COSTS.get(kind[1])) or (_SEARCH if _IS_ICEBERG(frame) else 1)
     return cost + len(frame) // 1024
 
 
 def most_effort(kind: str, layout: Collection[str]) -> int:
-    """For any frame of this type with these tags."""
-    hides = tags.MAX_FLOOR in layout or tags.DISPLAY_QTY in layout
-    return _COSTS.get(kind.encode()) or (_SEARCH if hides else 1 + len(layout) // 32)
+    """The highest effort of any frame of this type with these tags."""
+    is_iceberg = tags.MAX_FLOOR in layout or tags.DISPLAY_QTY in layout
+    return _COSTS.get(kind.encode()) or (_SEARCH if is_iceberg else 1 + len(layout) // 32)

@@ -1,5 +1,8 @@
-"""The quick way to read a frame. A terminal sends the same runs of tags time after time, and
-one compiled pattern for each run takes a frame apart at a fraction of the cost of splitting it."""
+"""The fast path for parsing frames.
+
+A terminal sends the same sequence of tags again and again. One compiled pattern for each such
+layout parses a frame at a fraction of the cost of splitting it.
+"""
 
 import re
 from collections.abc import Callable
@@ -47,7 +50,7 @@ class Layouts:
         return None
 
     def learn(self, message: Message) -> None:
-        """For a message with no secret, and no field that had to be cleaned away."""
+        """Remember a message's layout. It must hold no secret, and no field that was sanitised."""
         kind, names = message[tags.MSG_TYPE], [intern(tag) for tag, _ in message.pairs]
         if len(self._known) < _MOST_LAYOUTS and len(names) <= _MOST_FIELDS:
             values = {tags.MSG_TYPE: f"({re.escape(kind)})"}

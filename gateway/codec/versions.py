@@ -1,4 +1,4 @@
-"""The FIX versions that we speak."""
+"""The supported FIX versions."""
 
 from enum import StrEnum
 from typing import Final

@@ -115,12 +115,12 @@ def encode_frame(begin_string: bytes, content: bytes) -> bytes:
 
 
 def fields(*pairs: tuple[str, object]) -> str:
-    """Spell out fields, leaving out those with no value."""
+    """Encode fields, leaving out those with no value."""
     return "".join([f"{tag}={value}\x01" for tag, value in pairs if value not in (None, "")])
 
 
 def template(*tags: str) -> str:
-    """A run of fields to fill with the % operator, which is the quick way to spell them."""
+    """A run of fields to fill with the % operator, which is the quick way to encode them."""
     return "".join(f"{tag}=%s\x01" for tag in tags)
 
 

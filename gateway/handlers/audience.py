@@ -1,4 +1,4 @@
-"""Who hears what."""
+"""Which sessions receive which messages."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -28,18 +28,18 @@ class Audience:
                 self.clearing.append(session)
 
     def _of_order(self, name: str, member: str) -> list[tuple[Session, str]]:
-        """With no routing fields. The order's own session may have left the venue file."""
+        """An order's own session, if it still exists, and its drop copies. Routes are empty."""
         owner = self.sessions.get(name)
         owners = [owner] if owner is not None and owner.settings.member == member else []
         return [(session, "") for session in owners + self.drop_copies[member]]
 
     def of_notice(self, member: str) -> Iterator[Session]:
-        """C78. Clearing sessions need not be logged on, but operators must be."""
+        """C78: a notice goes to the member's clearing sessions, and to logged-on operators."""
         yield from (each for each in self.clearing if each.settings.member in ("", member))
         yield from (each for each in self.present() if each.settings.role is Role.OPERATOR)
 
     def present(self) -> Iterator[Session]:
-        """The traders and operators that are logged on. News of a phase is not kept for others."""
+        """The traders and operators that are logged on. Others get no phase changes later."""
         for session in self.sessions.values():
             if session.connection and session.settings.role in (Role.TRADER, Role.OPERATOR):
                 yield session

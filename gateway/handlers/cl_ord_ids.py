@@ -5,12 +5,15 @@ from gateway.stored import UsedId
 
 
 class _Unused:
-    """Most terminals count upwards. An id needs no look-up if it is above all of its session's
-    since the start, by length and then text, and lies in a stretch where the store had none."""
+    """Avoids most store look-ups for a terminal whose ClOrdIDs count upwards.
+
+    An id is free if it is above all that its session has sent since the start (by length, then by
+    text), and lies in a range in which the store has none.
+    """
 
     def __init__(self) -> None:
         self.highest = ""
-        self.after = ""  # the stretch
+        self.after = ""  # the range that is free in the store, with `before`
         self.before: str | None = ""
         self.scattered = False  # the last id was not above the others
 
@@ -27,10 +30,8 @@ class ClOrdIds:
 
     def look_up(self, session: str, cl_ord_ids: list[str]) -> None:
         """Ask the store once about ids that are about to be claimed, not once for each."""
-        batch, stored = (
-            self._engine.batch_number(),
-            self._engine.history.used_of(session, cl_ord_ids),
-        )
+        batch = self._engine.batch_number()
+        stored = self._engine.history.used_of(session, cl_ord_ids)
         self._unstored = {(batch, session, each) for each in cl_ord_ids if each not in stored}
 
     def find(self, session: str, cl_ord_id: str) -> UsedId | None:

@@ -144,7 +144,7 @@ class ClearingHandler:
 
 
 def check_clears(setup: Setup, member: str) -> None:
-    """With no member, it is the house that asks."""
+    """Refuse a member that does not clear. An empty `member` is the house."""
     if member and member not in setup.structure.accounts:
         facts = f"{member} does not clear, so it may ask only for its trades"
         raise Refusal(Reason.NOT_PERMITTED, facts)

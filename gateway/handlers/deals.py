@@ -98,7 +98,7 @@ class DealHandler:
         return Decline(engine.now, deal.id, sender.member)
 
     def _named(self, member: str, request: Message) -> Deal | None:
-        """By our name for it, by its proposer's, or by the trade that it would cancel."""
+        """The proposal that a report names: by our id, by its proposer's, or by its trade."""
         deals = self._engine.venue.deals
         own = [
             each for each in deals.open.values() if member in (each.buy.member, each.sell.member)

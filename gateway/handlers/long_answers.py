@@ -40,7 +40,7 @@ class LongAnswers:
             self._under_way[session] = request, pages
 
     def carry_on(self) -> None:
-        """One more page of each."""
+        """Send the next page of each unfinished answer."""
         under_way, self._under_way = self._under_way, {}
         for session, (request, pages) in under_way.items():
             try:

@@ -42,7 +42,7 @@ class MassRequestHandler:
         }
 
     def cancel(self, session: Session, request: Message) -> None:
-        """The report follows the orders' own, so it also says that they are all out."""
+        """The report comes after the orders' own reports, so it also marks their end."""
         _check_version(session, request)
         kind, cl_ord_id = request[tags.MASS_CANCEL_REQUEST_TYPE], request[tags.CL_ORD_ID]
         if kind not in _CANCEL_TYPES[session.version]:  # a report could not repeat it

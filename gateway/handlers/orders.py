@@ -50,7 +50,10 @@ class OrderHandler:
             self.ids.look_up(session.name, [each.get(tags.CL_ORD_ID, "") for each in run])
 
     def enter(self, session: Session, request: Message) -> None:
-        """Its answer waits for `report`. Deciding a run, then reporting it, keeps both hot."""
+        """Decide a new order.
+
+        `report` answers it later: doing each step for a whole run is faster.
+        """
         engine, ids, name = self._engine, self.ids, session.name
         cl_ord_id, venue = request[tags.CL_ORD_ID], engine.exchange.venue
         if used := ids.claim(name, cl_ord_id, resent=request.get(tags.POSS_RESEND) == "Y"):
@@ -104,7 +107,7 @@ class OrderHandler:
         self._send_status(session, request, self._find(session, request, tags.CL_ORD_ID)[0])
 
     def use_id(self, session: Session, request: Message) -> None:
-        """For a request that names no one order."""
+        """Claim the ClOrdID of a request that is not about one order, such as a mass cancel."""
         cl_ord_id, resent = request[tags.CL_ORD_ID], request.get(tags.POSS_RESEND) == "Y"
         if self.ids.claim(session.name, cl_ord_id, resent=resent):
             raise _duplicate(cl_ord_id)
@@ -150,7 +153,7 @@ class OrderHandler:
     def _find(
         self, session: Session, request: Message, tag: str
     ) -> tuple[Order | None, UsedId | None]:
-        """By this session's ClOrdID, then by OrderID, then by the member's other sessions' ids."""
+        """Find an order by this session's ClOrdID, by OrderID, or by another session's ClOrdID."""
         member, cl_ord_id = session.settings.member, request.get(tag, "")
         used = self.ids.find(session.name, cl_ord_id)
         order_id = used and used.order_id
@@ -184,7 +187,7 @@ class OrderHandler:
     def _refuse(
         self, session: Session, request: Message, order: Order | None, refusal: Refusal
     ) -> None:
-        """For a duplicate, the report shows how the order that owns the id stands."""
+        """Reject a new order. For a duplicate id, show the state of the order that owns it."""
         self._engine.refusals.note(session.name, request, refusal)
         exec_id, now = self._engine.unique_id(), self._engine.time
 

@@ -29,7 +29,7 @@ def find_trade(engine: Engine, trade_id: int, member: str = "") -> PastTrade:
 
 
 def find_with_its_day(engine: Engine, trade_id: int) -> PastTrade:
-    """Also what its day's statistics are worked out again from. This reads that day's trades."""
+    """As `find_trade`, with the prices needed to recalculate that day's statistics."""
     past = find_trade(engine, trade_id)
     symbol, day = past.trade.symbol, past.trade.trade_date
     pending, prices = engine.pending_trades(), engine.history.book_prices(symbol, day)
@@ -53,7 +53,7 @@ def find_with_its_day(engine: Engine, trade_id: int) -> PastTrade:
 def search_trades(
     engine: Engine, wanted: Wanted, most: int
 ) -> Iterator[tuple[list[tuple[TradeRecord, date]], bool]]:
-    """Those made so far, in steps, with their settlement dates and whether the step is the last."""
+    """Yield matching trades in steps, with settlement dates and a flag on the last step."""
     after, end = 0, max([*engine.pending_trades().made, engine.history.last_trade()])
     if wanted.trade_id is not None:
         after, end = min(wanted.trade_id - 1, end), min(wanted.trade_id, end)
@@ -83,7 +83,7 @@ def _current_trade(engine: Engine, trade_id: int) -> TradeRecord | None:
 
 
 def _order(engine: Engine, order_id: int) -> Order:
-    """A copy: a live order would go on changing before the command reached the journal."""
+    """A copy of an order: a live one could change before the command is journalled."""
     if (order := engine.order(order_id)) is None:
         raise Refusal(Reason.UNKNOWN_ORDER, f"the store has no order {order_id}")
     return replace(order)

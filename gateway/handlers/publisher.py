@@ -79,7 +79,7 @@ class Publisher:
         self._observe(events)
 
     def _recipients(self, order: Order) -> list[tuple[Session, str]]:
-        """Each with its routing fields."""
+        """The sessions that get an order's reports, each with its routing fields."""
         request = order.request
         recipients = self._audience.of_order(request.session, request.member)
         if not request.route:
@@ -127,12 +127,19 @@ class Publisher:
 
     def _traded(self, event: ev.Traded) -> None:
         for order, letter in ((event.buy, "B"), (event.sell, "S")):
-            took = None if event.aggressor is None else event.aggressor is order.request.side
+            is_aggressor = (
+                None if event.aggressor is None else event.aggressor is order.request.side
+            )
             exec_id = f"{event.trade_id}{letter}"
             for session, route in self._recipients(order):
                 version = session.version
                 fill = fill_fields(
-                    version, event.trade_id, event.price, event.quantity, self._trade_date, took
+                    version,
+                    event.trade_id,
+                    event.price,
+                    event.quantity,
+                    self._trade_date,
+                    is_aggressor,
                 )
                 body = execution(version, order, ExecType.TRADE, exec_id, fill)
                 session.send(MsgType.EXECUTION_REPORT, route + body)
@@ -150,10 +157,10 @@ class Publisher:
     def _deal_moved(self, event: ev.DealMoved) -> None:
         """To every trader of each member, as any of them may answer."""
         deal = event.deal
-        hearers = {deal.contra.member: deal.contra}
-        if deal.stage is not Stage.ALLEGED:  # which the proposer's acknowledgement tells it
-            hearers[deal.own.member] = deal.own
-        for member, request in hearers.items():
+        recipients = {deal.contra.member: deal.contra}
+        if deal.stage is not Stage.ALLEGED:  # the proposer learns that stage from its ack
+            recipients[deal.own.member] = deal.own
+        for member, request in recipients.items():
             for session in self._audience.traders[member]:
                 if session.version is not FIX42:
                     route = fields(*request.route) * (session.name == request.session)

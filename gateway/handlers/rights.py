@@ -9,8 +9,12 @@ from gateway.session.settings import SessionSettings
 
 
 def check_rights(sender: SessionSettings, matcher: MatchingEngine, request: OrderRequest) -> None:
-    allowed, most, dearest = sender.instruments, sender.max_order_quantity, sender.max_order_value
-    if allowed is None and most is None and dearest is None:
+    allowed, max_quantity, max_value = (
+        sender.instruments,
+        sender.max_order_quantity,
+        sender.max_order_value,
+    )
+    if allowed is None and max_quantity is None and max_value is None:
         return
     listing = matcher.listing(request.symbol)
     instrument = listing.instrument
@@ -18,15 +22,15 @@ def check_rights(sender: SessionSettings, matcher: MatchingEngine, request: Orde
         (instrument.symbol, instrument.market, instrument.type)
     ):
         raise Refusal(Reason.NOT_PERMITTED, f"{sender.name} may not trade {request.symbol}")
-    if most is not None and request.quantity > most:
+    if max_quantity is not None and request.quantity > max_quantity:
         raise Refusal(
-            Reason.QUANTITY, f"{request.quantity} is above this session's limit of {most}"
+            Reason.QUANTITY, f"{request.quantity} is above this session's limit of {max_quantity}"
         )
-    if dearest is not None:
+    if max_value is not None:
         price = listing.last_or_reference if request.price is None else request.price
         if request.yield_ is not None:
             settles = instrument.settles(matcher.timeline.today)
             price = instrument.terms.price_at(request.yield_, settles, request.side, listing.ticks)
-        if (value := abs(trade_value(listing, price, request.quantity))) > dearest:
-            limit = f"this session's limit of {show_money(dearest)}"
+        if (value := abs(trade_value(listing, price, request.quantity))) > max_value:
+            limit = f"this session's limit of {show_money(max_value)}"
             raise Refusal(Reason.QUANTITY, f"its value {show_money(value)} is above {limit}")

@@ -25,7 +25,7 @@ _NEW_ORDER: Final = MsgType.NEW_ORDER
 
 
 class Orders(Protocol):
-    """The desk that takes new orders in runs."""
+    """The handler that takes new orders in runs."""
 
     def look_ahead(self, session: Session, run: list[Message]) -> None: ...
 
@@ -78,7 +78,7 @@ class Router:
             raise Refusal(Reason.UNSUPPORTED, f"the venue does not take 35={kind[:20]}")
 
     def _note_reject(self, name: str, text: str) -> None:
-        """The 1st, 2nd, 4th, 8th and so on, so that a stream of them cannot fill the log."""
+        """Log the 1st, 2nd, 4th, 8th reject and so on, so that many cannot fill the log."""
         self._rejects[name] += 1
         if (count := self._rejects[name]).bit_count() == 1:
             log.warning("a member rejected our message", session=name, text=text, count=count)

@@ -1,4 +1,4 @@
-"""Snapshots (W) and incremental updates (X), as each FIX version spells them."""
+"""Snapshots (W) and incremental updates (X), encoded for each FIX version."""
 
 from collections.abc import Iterator
 from typing import Final
@@ -49,8 +49,8 @@ def snapshot(version: Version, symbol: str, entries: list[Entry], volume: int, t
 def updates(version: Version, symbol: str, entries: list[Entry], volume: int) -> Iterator[str]:
     for at in range(0, len(entries), _ENTRIES_PER_UPDATE):
         some = entries[at : at + _ENTRIES_PER_UPDATE]
-        spelt = (_update(version, symbol, entry, volume) for entry in some)
-        yield fields((tags.NO_MD_ENTRIES, len(some))) + "".join(spelt)
+        encoded = (_update(version, symbol, entry, volume) for entry in some)
+        yield fields((tags.NO_MD_ENTRIES, len(some))) + "".join(encoded)
 
 
 def price_text(price: Price | None) -> str | None:

@@ -87,12 +87,12 @@ def limits_of(listing: Listing) -> Band | None:
 
 
 def shown_projection(listing: Listing) -> auction.Projection | None:
-    """D52, D99: beside the published book, a projection that counted hidden quantity shows it."""
+    """D52, D99: an auction's projection. It omits hidden quantity, so as not to reveal it."""
     return auction.project(listing, displayed_only=True) if listing.phase in _CALLS else None
 
 
 def trade_entry(trade: TradeRecord, action: Action) -> Entry:
-    """D100, T26"""
+    """D100, T26: a trade is published without its parties, and marked if it was negotiated."""
     return Entry(
         Topic.TRADE,
         trade.price,

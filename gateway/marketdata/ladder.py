@@ -34,7 +34,7 @@ class Ladder:
 
     def __init__(self, side: Side) -> None:
         self._side = side
-        self._orders: dict[int, tuple[int, int]] = {}  # each one's rank and shown quantity
+        self._orders: dict[int, tuple[int, int]] = {}  # each one's rank and displayed quantity
         self._rungs: SortedDict[int, Rung] = SortedDict()  # by rank; the best is first
         self._before: dict[int, Rung | None] = {}  # those that the last update touched
 

@@ -13,7 +13,7 @@ from gateway.codec.message import Message
 from gateway.codec.wire import fields
 from gateway.marketdata import encoding, requests
 from gateway.marketdata.entries import Action, Entry, Topic, figures, levels, trade_entry
-from gateway.marketdata.requests import Cause, Declined, Subscription, View, Wish
+from gateway.marketdata.requests import Cause, Declined, Subscription, SubscriptionType, View
 from gateway.marketdata.watch import Watch
 from gateway.messages.rejects import reply
 from gateway.ports import Engine
@@ -99,8 +99,9 @@ class Prices:
             self._end(subscription)
 
     def _grant(self, session: Session, request: Message, name: str) -> None:
-        wish, own = requests.read_wish(request), self._subscriptions.setdefault(session, {})
-        if wish is Wish.UNSUBSCRIBE:
+        kind = requests.read_subscription_type(request)
+        own = self._subscriptions.setdefault(session, {})
+        if kind is SubscriptionType.UNSUBSCRIBE:
             if name not in own:
                 raise Declined(Cause.NONE, Reason.INVALID, f"there is no subscription {name}")
             self.flush()
@@ -110,7 +111,7 @@ class Prices:
             raise Declined(Cause.DUPLICATE_ID, Reason.DUPLICATE_ID, f"{name} is a subscription")
         wanted = requests.read_subscription(session, request, self._engine.venue.setup)
         self.flush()  # so that no later update repeats what the snapshot holds
-        if wish is Wish.SUBSCRIBE:
+        if kind is SubscriptionType.SUBSCRIBE:
             self._begin(wanted)
             own[name] = wanted
         for symbol in wanted.symbols:

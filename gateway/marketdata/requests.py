@@ -20,12 +20,12 @@ from gateway.session.session import Session
 
 MOST_SUBSCRIPTIONS: Final = 10_000  # for a session; each instrument of each request is one
 TOO_MANY: Final = f"a session may hold {MOST_SUBSCRIPTIONS} subscriptions; end some first"
-MOST_ALIKE: Final = 100  # of those, to one instrument's prices: each order is told to them all
+MOST_ALIKE: Final = 100  # of those, to one instrument: each costs a message for each change
 _FULL_REFRESH: Final = "0"
 _INCREMENTAL: Final = "1"
 
 
-class Wish(StrEnum):
+class SubscriptionType(StrEnum):
     """SubscriptionRequestType (263)"""
 
     SNAPSHOT = "0"
@@ -77,9 +77,9 @@ def request_id(request: Message, tag: str) -> str:
     return request[tag]
 
 
-def read_wish(request: Message) -> Wish:
+def read_subscription_type(request: Message) -> SubscriptionType:
     try:
-        return Wish(request[tags.SUBSCRIPTION_REQUEST_TYPE])
+        return SubscriptionType(request[tags.SUBSCRIPTION_REQUEST_TYPE])
     except ValueError:
         facts = "SubscriptionRequestType (263) must be 0, 1 or 2"
         raise Declined(Cause.REQUEST_TYPE, Reason.UNSUPPORTED, facts) from None

@@ -144,7 +144,7 @@ def _underlying(venue: Venue, listing: Listing) -> str | None:
 
 
 def _terms(venue: Venue, listing: Listing) -> str:
-    """What not every version has a field for, in the words of the venue file."""
+    """The terms that some FIX versions have no field for, as key=value text."""
     grid, instrument = listing.ticks, listing.instrument
     table = ",".join(
         f"{show_price(start)}:{show_price(tick)}"

@@ -16,7 +16,7 @@ from gateway.codec.wire import fields
 from gateway.marketdata import requests
 from gateway.marketdata.encoding import price_text
 from gateway.marketdata.entries import limits_of
-from gateway.marketdata.requests import Wish
+from gateway.marketdata.requests import SubscriptionType
 from gateway.messages import status
 from gateway.messages.orders_in import read_symbol
 from gateway.messages.rejects import reply
@@ -52,8 +52,8 @@ class StatusRequests:
 
     def instrument(self, session: Session, request: Message) -> None:
         name = requests.request_id(request, tags.SECURITY_STATUS_REQ_ID)
-        wish, own = requests.read_wish(request), self._followers.get(session, {})
-        if wish is Wish.UNSUBSCRIBE:
+        kind, own = requests.read_subscription_type(request), self._followers.get(session, {})
+        if kind is SubscriptionType.UNSUBSCRIBE:
             if own.pop(name, None) is None:
                 raise Refusal(Reason.INVALID, f"there is no subscription {name}")
             return
@@ -63,7 +63,7 @@ class StatusRequests:
         listing = venue.matcher.listing(read_symbol(request, venue.setup))
         head = fields(*reversed_route(request), (tags.SECURITY_STATUS_REQ_ID, name))
         follower = _Follower(head, listing.symbol)
-        if wish is Wish.SUBSCRIBE:
+        if kind is SubscriptionType.SUBSCRIBE:
             if len(own) >= requests.MOST_SUBSCRIPTIONS:
                 raise Refusal(Reason.THROTTLE, requests.TOO_MANY)
             self._followers.setdefault(session, own)[name] = follower
@@ -72,7 +72,7 @@ class StatusRequests:
     def market(self, session: Session, request: Message) -> None:
         """Everyone hears of a market's moves anyway, so there is no subscription to keep."""
         name = requests.request_id(request, tags.TRAD_SES_REQ_ID)
-        if requests.read_wish(request) is Wish.UNSUBSCRIBE:
+        if requests.read_subscription_type(request) is SubscriptionType.UNSUBSCRIBE:
             return
         matcher, version = self._engine.venue.matcher, session.version
         tag = tags.MARKET_SEGMENT_ID if version is FIX50SP2 else tags.TRADING_SESSION_ID

@@ -39,7 +39,7 @@ class Watch:
         self._moved = _differences(old, self.figures)
 
     def changes(self, topics: frozenset[Topic], depth: int) -> list[Entry]:
-        """Levels go before others come, so that a reader never holds more than its depth."""
+        """Deleted levels come first, so that a subscriber never holds more than its depth."""
         book = [
             _level(topic, step)
             for topic, ladder in self._ladders.items()

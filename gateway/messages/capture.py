@@ -39,7 +39,7 @@ def may_see(viewer: str, trade: TradeRecord) -> bool:
 def trade_capture(
     version: Version, trade: TradeRecord, settles: date | None, viewer: str, *, again: bool = False
 ) -> str:
-    """A trade that never `settles` is cancelled.
+    """A TradeCaptureReport's body. `settles` is None for a cancelled trade.
 
     A `viewer` that is one clearing member learns nothing of the other side.
     """

@@ -148,7 +148,7 @@ def read_acceptance(
 
 
 def read_terms(message: Message, price: Price, quantity: int) -> tuple[Price, int]:
-    """The price and quantity that it gives in place of these."""
+    """The message's LastPx and LastQty, with these values as defaults."""
     if tags.LAST_PX in message:
         price = read_number(message, tags.LAST_PX, parse_price, Reason.TICK)
     if tags.LAST_QTY in message:

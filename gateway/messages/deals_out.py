@@ -119,6 +119,6 @@ def revised_fill(
     more += fields((tags.EXEC_REF_ID, refers_to), (tags.TEXT, text))
     if version is not FIX42:
         return execution(version, order, kind, exec_id, more)
-    # In 4.2 it is spelt as a fill, but for its ExecTransType.
+    # In 4.2 it is encoded as a fill, except for its ExecTransType.
     new, revised = (SOH + fields((tags.EXEC_TRANS_TYPE, n)) for n in (0, _FIX42_TRANSACTIONS[kind]))
     return execution(version, order, ExecType.TRADE, exec_id, more).replace(new, revised)

@@ -1,4 +1,4 @@
-"""Execution reports, spelt correctly for each FIX version."""
+"""Execution reports, encoded for each FIX version."""
 
 from functools import lru_cache
 from typing import Final
@@ -32,8 +32,8 @@ _TIME_IN_FORCE: Final[dict[TimeInForce | None, str]] = {
 }
 _DAY_LIMIT: Final = _TIME_IN_FORCE[DAY] + fields((tags.ORD_TYPE, "2")) + template(tags.PRICE)
 _LIQUIDITY: Final = {
-    took: fields((tags.LAST_LIQUIDITY_IND, code))
-    for took, code in ((False, 1), (True, 2), (None, None))
+    is_aggressor: fields((tags.LAST_LIQUIDITY_IND, code))
+    for is_aggressor, code in ((False, 1), (True, 2), (None, None))
 }
 _NO_FILL: Final = fields((tags.LAST_PX, 0), (tags.LAST_QTY, 0))
 
@@ -112,16 +112,21 @@ def restatement_fields(version: Version, cause: Restatement | None, text: str) -
 
 
 def fill_fields(
-    version: Version, trade_id: int, price: Price, quantity: int, day: str, took: bool | None
+    version: Version,
+    trade_id: int,
+    price: Price,
+    quantity: int,
+    day: str,
+    is_aggressor: bool | None,
 ) -> str:
-    """`took` says whether this side was the incoming order; None in an auction."""
+    """The fields of a fill. `is_aggressor` is None in an auction."""
     fill = (
         f"{tags.LAST_PX}={show_price(price)}\x01{tags.LAST_QTY}={quantity}\x01"
         f"{tags.TRADE_DATE}={day}\x01"
     )
     if version is FIX42:
         return fill
-    return f"{fill}{tags.SECONDARY_EXEC_ID}={trade_id}\x01{_LIQUIDITY[took]}"
+    return f"{fill}{tags.SECONDARY_EXEC_ID}={trade_id}\x01{_LIQUIDITY[is_aggressor]}"
 
 
 def refusal_fields(version: Version, refusal: Refusal) -> str:

@@ -6,7 +6,7 @@ from gateway.codec.wire import fields, printable, timestamp
 
 
 def notice(event: Noticed, *, named: bool) -> str:
-    """For a reader that hears every member's notices, the headline is `named`."""
+    """With `named`, the headline starts with the member, for a reader of all members' notices."""
     lines = [printable(line) for line in event.text.splitlines() if line]
     headline = f"{event.member}: {lines[0]}" if named and event.member else lines[0]
     return fields(

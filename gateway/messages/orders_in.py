@@ -21,7 +21,7 @@ from gateway.session.settings import SessionSettings
 T = TypeVar("T")
 
 _SIDES: Final = {"1": (BUY, False), "2": (SELL, False), "5": (SELL, True)}  # side, short
-# Whether it has a price, whether it is a stop, and the validity that it implies.
+# Whether it has a price, whether it is a stop, and the time in force that it implies.
 _TYPES: Final = {
     "1": (False, False, None),
     "2": (True, False, None),

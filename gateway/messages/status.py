@@ -66,7 +66,7 @@ def instrument_command(message: Message, setup: Setup) -> tuple[str, ...]:
 
 
 def trading_status(phase: Phase) -> str:
-    """How an instrument stands, where HALT and RESUME tell of a change."""
+    """SecurityTradingStatus for an instrument's present state, as opposed to a change."""
     return _NOT_TRADING.get(phase, _READY)
 
 

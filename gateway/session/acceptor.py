@@ -22,8 +22,8 @@ from gateway.session.session_connection import SessionConnection
 from gateway.session.settings import SessionSettings
 from gateway.stored import SessionNumbers, Traffic
 
-_FEWEST_EACH: Final = 32
-_FEWEST_VISITORS: Final = 16
+_LEAST_QUOTA: Final = 32
+_FEWEST_PENDING: Final = 16
 _OWN_FILES: Final = 64  # the store, the log and the event loop
 
 
@@ -43,14 +43,17 @@ class Acceptor:
         self._awake: dict[Connection, None] = {}
         self._served: dict[Connection, None] = {}
         self._sealed: dict[Connection, None] = {}
-        self._room = _room_for_visitors(0)
+        self._room = _room_for_pending(0)
 
     @property
     def has_work(self) -> bool:
         return bool(self._awake)
 
     def seat(self, settings: Mapping[str, SessionSettings], renewed: Collection[str]) -> None:
-        """Make these the sessions. The `renewed` start again from 1, with nothing to resend."""
+        """Replace the set of sessions.
+
+        Those in `renewed` restart from 1, with nothing to resend.
+        """
         for name, session in list(self.sessions.items()):
             if name not in settings or session.settings.needs_logout(settings[name]):
                 self.disconnect(session, "the operator has changed or removed this session")
@@ -66,7 +69,7 @@ class Acceptor:
             self.sessions[name].adopt(each)
             if name in renewed:
                 self.sessions[name].restart_numbers()
-        self._room = _room_for_visitors(len(self.sessions))
+        self._room = _room_for_pending(len(self.sessions))
 
     def next_in(self, session: Session) -> int:
         if session.connection is not None:
@@ -93,10 +96,10 @@ class Acceptor:
         self.sending_time = timestamp(time_ns() // 1000)
 
     def read(self) -> None:
-        """Give each connection with unread frames its share of this turn."""
+        """Give each connection with unread frames its quota of this turn."""
         awake, self._awake = self._awake, {}
         self._served |= awake
-        quota = max(TURN // max(len(awake), 1), _FEWEST_EACH)
+        quota = max(TURN // max(len(awake), 1), _LEAST_QUOTA)
         now = clock_reading()
         for connection in awake:
             if not connection.closing and (
@@ -104,18 +107,18 @@ class Acceptor:
                 or self._log_on(connection, now)
             ):
                 self._serve(session_connection, quota, now)
-        if len(self._gate.visitors) > self._room:
+        if len(self._gate.pending) > self._room:
             self._make_room()
 
     def tick(self) -> None:
-        self._gate.turn_away_overdue()
+        self._gate.refuse_overdue()
         for connection, session_connection in self.session_connections.items():
             if not connection.closing:
                 session_connection.tick()
                 self._served[connection] = None
 
     def disconnect(self, session: Session, reason: str = "") -> None:
-        """With a Logout if there is a reason to give, and otherwise with nothing."""
+        """Close a session's connection. A Logout is sent only if there is a `reason`."""
         if (connection := session.connection) is not None:
             session_connection = self.session_connections[connection]
             if reason:
@@ -125,7 +128,7 @@ class Acceptor:
             self._served[connection] = None
 
     def log_everyone_out(self, reason: str) -> None:
-        for connection in self._gate.visitors:
+        for connection in self._gate.pending:
             connection.abort()
         for connection, session_connection in self.session_connections.items():
             if not connection.closing:
@@ -188,13 +191,13 @@ class Acceptor:
         session_connection.limit_resends()
 
     def _make_room(self) -> None:
-        """The silent go first, and among them the oldest from the busiest address."""
-        visitors = self._gate.visitors
-        crowd = Counter(connection.peer for connection in visitors)
-        order = sorted(visitors, key=lambda c: (visitors[c].logon is not None, -crowd[c.peer]))
-        for connection in order[: len(visitors) - self._room]:
+        """Drop pending connections: first those with no Logon, oldest from the busiest address."""
+        pending = self._gate.pending
+        crowd = Counter(connection.peer for connection in pending)
+        order = sorted(pending, key=lambda c: (pending[c].logon is not None, -crowd[c.peer]))
+        for connection in order[: len(pending) - self._room]:
             refusal = LogonRefused("THROTTLE: too many connections are waiting to log on")
-            self._gate.turn_away(connection, refusal)
+            self._gate.refuse(connection, refusal)
             self._served[connection] = None
 
     def _log_on(self, connection: Connection, now: Any) -> SessionConnection | None:
@@ -205,10 +208,10 @@ class Acceptor:
             if session.connection.ended:  # its last frames are still being read
                 self.wake(connection)
             else:
-                self._gate.turn_away(connection, LogonRefused(IN_USE))
+                self._gate.refuse(connection, LogonRefused(IN_USE))
             return None
         if objection := self._application.objection(session):
-            self._gate.turn_away(connection, LogonRefused(f"NOT_PERMITTED: {objection}"))
+            self._gate.refuse(connection, LogonRefused(f"NOT_PERMITTED: {objection}"))
             return None
         layer, sanitiser = self._layer(session)
         session_connection = SessionConnection(
@@ -221,7 +224,7 @@ class Acceptor:
             session_connection.end()
             cause = str(error)
         if not session_connection.was_logged_on and not connection.staged:
-            self._gate.turn_away(connection, LogonRefused(f"INVALID: {cause}"))
+            self._gate.refuse(connection, LogonRefused(f"INVALID: {cause}"))
             return None
         self._gate.admit(connection)
         self.session_connections[connection] = session_connection
@@ -235,10 +238,13 @@ class Acceptor:
         return self._layers[session.name]
 
 
-def _room_for_visitors(sessions: int) -> int:
-    """Half of the spare files at most: those that were turned away take a turn to close."""
-    room = sessions + limits.SPARE_VISITORS
+def _room_for_pending(sessions: int) -> int:
+    """How many connections may wait to log on.
+
+    At most half of the spare file descriptors, because a refused one takes a turn to close.
+    """
+    room = sessions + limits.SPARE_PENDING
     files = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
     if files == resource.RLIM_INFINITY:
         return room
-    return max(min(room, (files - _OWN_FILES - sessions) // 2), _FEWEST_VISITORS)
+    return max(min(room, (files - _OWN_FILES - sessions) // 2), _FEWEST_PENDING)

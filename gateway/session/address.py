@@ -59,7 +59,7 @@ def source_of(peer: str) -> str:
 
 
 def _network(text: str) -> Network:
-    """An IPv4 address is the same address when it is spelt as IPv6."""
+    """An IPv4 address is the same address when it is written as IPv6."""
     try:
         network = ip_network(text.partition("%")[0])
     except ValueError:

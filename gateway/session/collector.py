@@ -10,7 +10,7 @@ from gateway.codec.message import Message, from_flat, parse
 from gateway.codec.wire import to_bytes
 
 
-class Wants(NamedTuple):
+class Outgoing(NamedTuple):
     """A message that QuickFIX wants sent."""
 
     text: str
@@ -24,7 +24,7 @@ class Wants(NamedTuple):
         return from_flat([part for pair in kept for part in pair], message.frame)
 
 
-Outcome: TypeAlias = Message | Wants  # a Message is a business message, now in sequence
+Outcome: TypeAlias = Message | Outgoing  # a Message is a business message, now in sequence
 
 
 class Collector(quickfix.Application):  # type: ignore[misc]
@@ -49,7 +49,7 @@ class Collector(quickfix.Application):  # type: ignore[misc]
 
     def toAdmin(self, message: Any, session_id: Any) -> None:
         self.current = None
-        self.outcomes.append(Wants(message.toString()))
+        self.outcomes.append(Outgoing(message.toString()))
 
     toApp = toAdmin
 

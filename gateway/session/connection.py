@@ -33,7 +33,7 @@ class Connection(asyncio.Protocol):
         self._since_logon = 0  # bytes released
         self._marks: deque[tuple[int, int]] = deque(maxlen=_MARKS)  # those, and `written_up_to`
         self._wake = wake
-        self._blocked = False
+        self._writing_paused = False
         self._close_when_flushed = False
         self._transport: asyncio.Transport
 
@@ -60,10 +60,10 @@ class Connection(asyncio.Protocol):
         self._wake(self)
 
     def pause_writing(self) -> None:
-        self._blocked = True
+        self._writing_paused = True
 
     def resume_writing(self) -> None:
-        self._blocked = False
+        self._writing_paused = False
         self._wake(self)
 
     def read_on(self) -> None:
@@ -74,7 +74,7 @@ class Connection(asyncio.Protocol):
     def backlog(self) -> int:
         """Bytes that are committed and not yet handed to the operating system.
 
-        What a member is owed at its logon counts as one, or it could never come back for it.
+        What is sent at logon counts as one byte, or a member owed a lot could never log on.
         """
         buffered = 0 if self.lost else self._transport.get_write_buffer_size()
         return min(self._released_bytes + buffered, self._since_logon)
@@ -129,7 +129,7 @@ class Connection(asyncio.Protocol):
     def _write(self) -> None:
         """A resend gets one piece a turn, so that it cannot hold up other members."""
         released = self._released
-        while released and not self._blocked and not self._transport.is_closing():
+        while released and not self._writing_paused and not self._transport.is_closing():
             item = released[0]
             if isinstance(item, bytes):
                 self._released_bytes -= len(item)

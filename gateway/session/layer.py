@@ -114,7 +114,7 @@ def clock_reading() -> Any:
 
 
 def _check_numbers(message: Message) -> None:
-    """QuickFIX takes numbers that the store cannot hold, and wraps those that it cannot."""
+    """Refuse huge sequence numbers: QuickFIX wraps them, or the store cannot hold them."""
     for tag in _SEQUENCE_TAGS:
         number = message.get(tag, "")
         if len(number) > _LONGEST_NUMBER or (

@@ -34,7 +34,7 @@ def claimed_session(
 
 
 def check_terms(logon: Message, session: Session) -> None:
-    """For a sender whose password was right."""
+    """Check a Logon's version and heartbeat. Call only once its password was right."""
     if logon[tags.BEGIN_STRING] != session.version.begin_string:
         raise LogonRefused(f"INVALID: this session speaks {session.version.begin_string}")
     if session.version is FIX50SP2 and logon.get(tags.DEFAULT_APPL_VER_ID) != SP2_APPL_VER_ID:

@@ -34,7 +34,7 @@ def holds_secret(message: Message) -> bool:
 
 
 def masked(message: Message, redact: Callable[[str], str]) -> bytes:
-    """The frame as it may be stored. `censor` masks a command line."""
+    """The frame as it may be stored. `redact` masks a command line."""
     is_command = message.get(tags.MSG_TYPE) == MsgType.COMMAND
     if not (is_command or holds_secret(message)):
         return message.frame

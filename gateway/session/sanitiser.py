@@ -77,7 +77,7 @@ class Sanitiser:
     ) -> tuple[str, list[tuple[str, str]]]:
         """Drop what we do not use, so that no standard or private field can get an order refused.
 
-        A type that this session may not send passes as an empty stand-in. It then takes its
+        A type that this session may not send passes as an empty 35=n. It then takes its
         sequence number, and earns a business reject in place of a session one.
         """
         known = self._known.get(kind, self._envelope)

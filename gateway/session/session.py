@@ -29,8 +29,8 @@ _ENVELOPE: Final = frozenset(
 )
 
 
-class Post(Protocol):
-    """What all sessions share."""
+class SessionHost(Protocol):
+    """What a session needs from its acceptor."""
 
     comp_id: str
     sending_time: str
@@ -45,14 +45,16 @@ class Post(Protocol):
 
 
 class Session:
-    def __init__(self, settings: SessionSettings, numbers: SessionNumbers, post: Post) -> None:
+    def __init__(
+        self, settings: SessionSettings, numbers: SessionNumbers, host: SessionHost
+    ) -> None:
         self.name = settings.name
         self.numbers = numbers
         self.connection: Connection | None = None  # set while logged on
         self.intercept: Callable[[str, str], bool] | None = None  # a fault that may take a message
-        self._post = post
+        self._host = host
         self.adopt(settings)
-        self._ends = fields((tags.SENDER_COMP_ID, post.comp_id), (tags.TARGET_COMP_ID, self.name))
+        self._ends = fields((tags.SENDER_COMP_ID, host.comp_id), (tags.TARGET_COMP_ID, self.name))
         self._sent: list[bytes] = []
         self._received: list[bytes] = []
         self._rows: list[Traffic] = []
@@ -74,7 +76,7 @@ class Session:
         numbers.next_out = number + 1
         frame = self.frame(kind, number, body)
         if not self._sent:
-            self._post.touched[self] = None
+            self._host.touched[self] = None
         self._sent.append(frame)
         if self.connection is None:
             self.owe(number)
@@ -90,7 +92,7 @@ class Session:
     def skip_numbers(self, count: int) -> None:
         self._close_rows()
         self.numbers.next_out += count
-        self._post.touched[self] = None
+        self._host.touched[self] = None
 
     def repeat(self, count: int, *, anew: bool) -> int:
         """Send the last reports again unasked, and return how many there were."""
@@ -100,35 +102,38 @@ class Session:
             self.send_again(messages)
         elif self.connection is not None:
             self.connection.staged += map(self._copy_of, messages)
-            self._post.touched[self] = None
+            self._host.touched[self] = None
         return len(messages)
 
     def note_received(self, frame: bytes) -> None:
         if not self._received:
-            self._post.touched[self] = None
+            self._host.touched[self] = None
         self._received.append(frame)
 
     def detach(self) -> None:
         self.connection = None
-        self._post.left(self)
+        self._host.left(self)
 
     def owe(self, first: int) -> None:
-        """Everything from `first` on has not reached the member."""
+        """Note that the messages from `first` on have not reached the member."""
         numbers = self.numbers
         numbers.owed_first = min(numbers.owed_first or first, first)
         numbers.owed_last = numbers.next_out - 1
-        self._post.touched[self] = None
+        self._host.touched[self] = None
 
     def restart_numbers(self) -> list[Message]:
         """Begin again at 1. Returns what the member never got, to be sent again as new."""
         self._close_rows()
         old = self.numbers
         self.numbers = SessionNumbers(self.name, epoch=old.epoch + 1)
-        self._post.touched[self] = None
+        self._host.touched[self] = None
         return self._stored(old.epoch, old.owed_first, old.owed_last) if old.owed_first else []
 
     def renumber(self, next_in: int, next_out: int) -> None:
-        """While logged out. Going back loses nothing: what the member is owed gets new numbers."""
+        """Set the numbers of a logged-out session.
+
+        If they go back, owed messages are renumbered.
+        """
         owed = self.restart_numbers() if next_out < self.numbers.next_out else []
         self.numbers.next_in = next_in
         self.skip_numbers(next_out - self.numbers.next_out)
@@ -143,7 +148,7 @@ class Session:
         """The stored messages as possible duplicates, with gap fills between them."""
         numbers = self.numbers
         expected = first
-        for row in self._post.sent(self.name, numbers.epoch, first, last):
+        for row in self._host.sent(self.name, numbers.epoch, first, last):
             piece = []
             for message in _worth_resending(row, first, last):
                 number = int(message[tags.MSG_SEQ_NUM])
@@ -156,13 +161,13 @@ class Session:
             yield self._gap_fill(expected, last + 1, route)
         if numbers.owed_first and first <= numbers.owed_last and last >= numbers.owed_first:
             numbers.owed_first = last + 1 if last < numbers.owed_last else 0
-            self._post.touched[self] = None
+            self._host.touched[self] = None
 
     def frame(self, kind: str, number: int, body: str) -> bytes:
-        """It takes no new number, and is not stored."""
+        """Encode a message under a given number. It takes no new number, and is not stored."""
         text = (
             f"{tags.MSG_TYPE}={kind}\x01{self._ends}{tags.MSG_SEQ_NUM}={number}\x01"
-            f"{tags.SENDING_TIME}={self._post.sending_time}\x01{body}"
+            f"{tags.SENDING_TIME}={self._host.sending_time}\x01{body}"
         )
         return encode_frame(self._begin_string, text.encode() if text.isascii() else to_bytes(text))
 
@@ -175,9 +180,9 @@ class Session:
     def _stored(self, epoch: int, first: int, last: int) -> list[Message]:
         """Business messages, including those that are not committed yet."""
         self._close_rows()
-        self._post.wait_for_commit()
+        self._host.wait_for_commit()
         unsaved = [r for r in self._rows if r.direction is Direction.OUT and r.epoch == epoch]
-        rows = [*self._post.sent(self.name, epoch, first, last), *unsaved]
+        rows = [*self._host.sent(self.name, epoch, first, last), *unsaved]
         return [message for row in rows for message in _worth_resending(row, first, last)]
 
     def _copy_of(self, message: Message) -> bytes:
@@ -186,13 +191,13 @@ class Session:
 
     def _duplicate(self, kind: str, number: int, sent_at: str, body: str) -> bytes:
         # A clock that stepped back must not make the original seem later than its copy.
-        original = min(sent_at, self._post.sending_time)
+        original = min(sent_at, self._host.sending_time)
         marks = fields((tags.POSS_DUP_FLAG, "Y"), (tags.ORIG_SENDING_TIME, original))
         return self.frame(kind, number, marks + body)
 
     def _gap_fill(self, number: int, next_number: int, route: str) -> bytes:
         body = route + fields((tags.GAP_FILL_FLAG, "Y"), (tags.NEW_SEQ_NO, next_number))
-        return self._duplicate(MsgType.SEQUENCE_RESET, number, self._post.sending_time, body)
+        return self._duplicate(MsgType.SEQUENCE_RESET, number, self._host.sending_time, body)
 
     def _close_rows(self) -> None:
         name, epoch = self.name, self.numbers.epoch

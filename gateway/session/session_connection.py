@@ -11,7 +11,7 @@ from gateway.codec.message import Garbled, Message
 from gateway.codec.routing import ROUTING, Labels, reversed_route
 from gateway.codec.wire import fields
 from gateway.session.application import Application
-from gateway.session.collector import Outcome, Wants
+from gateway.session.collector import Outcome, Outgoing
 from gateway.session.connection import Connection
 from gateway.session.layer import SessionLayer, TooFarAhead
 from gateway.session.redaction import masked
@@ -20,7 +20,7 @@ from gateway.session.session import Session, body_of
 
 log = structlog.get_logger()
 
-_ANSWERS_EACH: Final = 4  # to a frame, on average, before a connection's share is used up
+_ANSWERS_EACH: Final = 4  # to a frame, on average, before a connection's quota is used up
 _RUN: Final = 64
 _NEW_ORDER: Final = MsgType.NEW_ORDER
 
@@ -52,7 +52,7 @@ class SessionConnection:
         layer.set_next_in(session.numbers.next_in)
 
     def receive(self, frames: list[bytes], now: Any, quota: int = 1) -> int:
-        """Returns how many it took: costly requests and long answers use up a share early.
+        """Returns how many frames it took: costly requests and long answers use up the quota.
 
         Raises Garbled only for a first frame, which must be the Logon.
         """
@@ -111,11 +111,11 @@ class SessionConnection:
         self._act(self._layer.tick())
 
     def log_out(self, reason: str) -> None:
-        """Ask, and give the member a moment to answer."""
+        """Send a Logout, and wait a short time for the member's answer."""
         self._act(self._layer.log_out(reason))
 
     def cut_off(self, reason: str) -> None:
-        """Say why, and close without waiting."""
+        """Send a Logout with the reason, and close without waiting."""
         if self.session.connection is self.connection:
             log.warning("cut off", session=self.session.name, reason=reason)
             self.session.send(MsgType.LOGOUT, fields(*self._logon_route, (tags.TEXT, reason)))
@@ -149,7 +149,7 @@ class SessionConnection:
             connection.abort()
 
     def _deliver_run(self) -> None:
-        """New orders pass QuickFIX in runs and then the exchange, which keeps each one's code hot.
+        """Deliver the collected new orders. Handling them in runs makes better use of the cache.
 
         No new order can end a connection, so none is counted as received and then left behind.
         """
@@ -173,7 +173,7 @@ class SessionConnection:
     def _act(self, outcomes: list[Outcome], route: Labels = ()) -> None:
         """Session messages go back along `route`, or else the way that the Logon came."""
         for outcome in outcomes:
-            if isinstance(outcome, Wants):
+            if isinstance(outcome, Outgoing):
                 self._relay(outcome.message(), fields(*(route or self._logon_route)))
             else:
                 self._deliver(self.session, [outcome])

@@ -1,7 +1,7 @@
 """TLS between a socket and its Connection.
 
 The event loop's own TLS hides a connection until its handshake ends, drops what is written after
-a half-close, and leaves the socket's buffer out of its count. Here a connection is a visitor from
+a half-close, and leaves the socket's buffer out of its count. Here a connection is pending from
 its first byte, under the same limits as any other, and its backlog is the socket's.
 """
 
@@ -33,7 +33,7 @@ class TlsLayer(asyncio.Protocol):
         self._connection = connection
         self._incoming, self._outgoing = ssl.MemoryBIO(), ssl.MemoryBIO()
         self._tls = context.wrap_bio(self._incoming, self._outgoing, server_side=True)
-        self._shaken = False
+        self._handshake_done = False
         self._socket: asyncio.Transport
 
     def __getattr__(self, name: str) -> Any:
@@ -49,9 +49,9 @@ class TlsLayer(asyncio.Protocol):
             return
         self._incoming.write(data)
         try:
-            if not self._shaken:
+            if not self._handshake_done:
                 self._tls.do_handshake()
-                self._shaken = True
+                self._handshake_done = True
                 _names[self._connection] = _names_in(self._tls.getpeercert() or {})
             while plain := self._tls.read(_READ_BYTES):
                 self._connection.data_received(plain)
@@ -76,7 +76,7 @@ class TlsLayer(asyncio.Protocol):
         self._connection.resume_writing()
 
     def write(self, data: bytes) -> None:
-        if not self._shaken:  # a refusal that came before there was a way to tell it
+        if not self._handshake_done:  # a refusal that came before there was a way to tell it
             return
         try:
             self._tls.write(data)
@@ -85,8 +85,8 @@ class TlsLayer(asyncio.Protocol):
         self._flush()
 
     def close(self) -> None:
-        if self._shaken and not self._socket.is_closing():
-            with suppress(ssl.SSLError):  # we do not wait for the other side's farewell
+        if self._handshake_done and not self._socket.is_closing():
+            with suppress(ssl.SSLError):  # we do not wait for the peer's close_notify
                 self._tls.unwrap()
             self._flush()
         self._socket.close()

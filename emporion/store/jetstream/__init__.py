@@ -1,1 +1,1 @@
-"""The journal's second home: a replicated NATS JetStream stream. It needs the nats extra."""
+"""The journal in a replicated NATS JetStream stream. It needs the nats extra."""

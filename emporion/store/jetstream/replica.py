@@ -67,7 +67,7 @@ class Replica:
     def adopt(self) -> None:
         """Move a venue that has lived on SQLite alone onto an empty stream. Needs the fence."""
         image = images.upload(self.cluster, self.folder, self.place(self.batch))
-        # Now, or a start that ends before its first commit would leave this folder a stranger.
+        # Now, or a start that ends before its first commit would leave this folder foreign.
         images.stamp(self.records.database.conn, self.place(self.batch))
         log.info("moved onto JetStream", batch=image.batch, size=image.size)
         self.foreign = False

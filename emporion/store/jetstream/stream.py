@@ -132,7 +132,7 @@ class Stream:
             return None
 
     async def _publish(self, data: bytes, part: str) -> None:
-        """A try that timed out may have landed. Its id tells, however long ago that was."""
+        """Publish exactly once. A try that timed out may have landed; its message id shows that."""
         cluster, wanted = self._cluster, self.sequence + 1
         message_id = f"{self._writer}-{wanted}"
         headers = {

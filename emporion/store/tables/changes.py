@@ -90,7 +90,7 @@ class Changes:
             self.finished |= {o.id: o for o in orders.values() if o.status is not OPEN}
 
     def tables(self, clearing: ClearingState) -> TableChanges:
-        """Call once: it also takes what has changed in the clearing house's books."""
+        """Call once: it also takes what has changed in the clearing state."""
         return {
             "orders": Rows(self._orders),
             "trades": Rows(

@@ -141,7 +141,7 @@ def _without(caller: Caller, accounts: list[str]) -> dict[str, Any]:
 
 
 def _check_free(caller: Caller, name: str) -> None:
-    """Orders name a sub-account or an investor in Account, so the two cannot share a name."""
+    """Orders name a sub-account or an investor in Account, so their names must differ."""
     structure = caller.clearing.structure
     if name in structure.sub_accounts or name in structure.investors:
         raise Refusal(Reason.DUPLICATE_ID, f"the name {name} is taken")

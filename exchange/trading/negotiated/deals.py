@@ -51,7 +51,7 @@ def agree(matcher: MatchingEngine, deals: Negotiations, deal: Deal) -> None:
 
 
 def strike(matcher: MatchingEngine, deals: Negotiations, deal: Deal) -> int:
-    """D56, D59: make the trade, as two filled orders that never enter the book or set its prices."""
+    """D56, D59: make the trade, as two filled orders that never enter the book or set a price."""
     listing = matcher.listings[deal.buy.symbol]
     buy, sell = _filled(matcher, deal, deal.buy), _filled(matcher, deal, deal.sell)
     if listing.rules.deal_uses_credit:  # D60

@@ -1,4 +1,4 @@
-"""The checks on an order request, in the order of D29. Rights come before these, and credit after."""
+"""The checks on an order request, in the order of D29: after rights, and before credit."""
 
 from typing import Final
 
