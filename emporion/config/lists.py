@@ -29,7 +29,7 @@ from exchange.refdata.members import Member
 from exchange.refdata.rules import Rules
 from exchange.refdata.setup import Instrument
 
-# For each section: the headings of the column that names an entry, and whose keys the rest are.
+# For each section: the headings of the first column, and the classes that declare the others.
 _SECTIONS: Final[dict[str, tuple[tuple[str, ...], tuple[Any, ...]]]] = {
     "instruments": (("symbol", "instrument", "ticker"), (Instrument, *TERMS.values(), Rules)),
     "members": (("member", "name"), (Member,)),
@@ -128,7 +128,7 @@ def with_lists(path: Path, written: Table) -> Iterator[dict[str, Any]]:
 
 
 def _value(row: Row, key: str, reader: Reader[Any]) -> Any:
-    """A cell as the venue file would spell it. The key's reader shows what it should hold."""
+    """A cell as a venue file would hold it. The key's reader is probed to find its type."""
     text = row.get(key)
     if text.startswith(("[", "{")):
         return row.read(key, lambda _: parse_value(key, text))
@@ -136,7 +136,7 @@ def _value(row: Row, key: str, reader: Reader[Any]) -> Any:
         return row.choice(key, _FLAGS)
     if reader is values.day:
         return str(row.day(key))
-    if _takes(reader, []):
+    if _accepts(reader, []):
         return re.findall(r"[^\s,;]+", text)
     if reader is values.name or text.isdecimal() or not readings(text.removesuffix("%").strip()):
         return text
@@ -144,12 +144,12 @@ def _value(row: Row, key: str, reader: Reader[Any]) -> Any:
         return f"{row.decimal(key, '%'):f}%"
     return (
         row.whole(key)
-        if _takes(reader, 1) and not _takes(reader, "1.5")
+        if _accepts(reader, 1) and not _accepts(reader, "1.5")
         else f"{row.decimal(key):f}"
     )
 
 
-def _takes(reader: Reader[Any], value: object) -> bool:
+def _accepts(reader: Reader[Any], value: object) -> bool:
     try:
         reader(value)
     except ValueError:

@@ -16,7 +16,7 @@ def published_passwords() -> frozenset[str]:
 
 @lru_cache(65_536)
 def hides_published(hashed: str) -> bool:
-    """Slow the first time for each hash."""
+    """Whether this is the hash of a published password. Slow the first time for each hash."""
     return any(hash_matches(hashed, each.encode()) for each in published_passwords())
 
 

@@ -100,14 +100,14 @@ def _calendar(preset: Table, own: Table, place: str) -> dict[str, list[str]]:
 
 def _days(value: Any) -> tuple[str, ...]:
     """One date, or a day of every year such as "12-24" or "orthodox-easter+2"."""
-    spelt = values.text(value).lower()
-    if match := _EASTER.fullmatch(spelt):
+    written = values.text(value).lower()
+    if match := _EASTER.fullmatch(written):
         church = EASTER_ORTHODOX if match[1] else EASTER_WESTERN
         offset = timedelta(days=int(match[2] or 0))
         return tuple(str(easter(year, church) + offset) for year in _HOLIDAY_YEARS)
     try:
-        if _MONTH_AND_DAY.fullmatch(spelt):
-            return tuple(str(date.fromisoformat(f"{year}-{spelt}")) for year in _HOLIDAY_YEARS)
+        if _MONTH_AND_DAY.fullmatch(written):
+            return tuple(str(date.fromisoformat(f"{year}-{written}")) for year in _HOLIDAY_YEARS)
         return (str(values.day(value)),)
     except Ambiguous:
         raise

@@ -9,7 +9,7 @@ from exchange.refdata.setup import Instrument, read_setup
 
 
 def first_instruments(file: VenueFile) -> dict[str, Instrument]:
-    """All that a new venue would list: at its manual clock's start, or else today."""
+    """The instruments that a new venue would list, at its manual clock's start or else today."""
     setup = file.setup
     if not setup.products:
         return setup.instruments

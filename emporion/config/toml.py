@@ -31,7 +31,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def with_full_paths(document: dict[str, Any], path: Path) -> dict[str, Any]:
-    """So that a copy written elsewhere still finds the lists beside `path`."""
+    """Make the lists' paths absolute, so that a copy of the file elsewhere still finds them."""
     if not isinstance(lists := document.get("lists"), dict):
         return document
     full = {

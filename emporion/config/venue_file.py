@@ -145,7 +145,7 @@ class VenueFile:
         return notes
 
     def check_access(self, listen: Address) -> None:
-        """Refuse to serve on `listen` with a way in that nobody guards."""
+        """Check the TLS files, and that each session has the password that `listen` requires."""
         server_context(self)
         try:
             for session in self.sessions.values():

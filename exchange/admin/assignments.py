@@ -34,7 +34,7 @@ def read_assignments(words: Iterable[str]) -> dict[str, Any]:
 
 
 def _nested(key: str, value: str) -> Any:
-    """A list or a table as in TOML, but with no quotes: the command line has taken those."""
+    """A list or a table as in TOML, but with no quotes, which the command line removes."""
     try:
         return tomllib.loads("value = " + _BARE.sub(lambda m: json.dumps(m[0]), value))["value"]
     except (ValueError, RecursionError):

@@ -22,7 +22,7 @@ def _show_limit(limit: Cents | None) -> str:
 def check_limit(venue: Venue, member: str, amount: Cents | None) -> None:
     line = venue.matcher.credit_line(member)
     if not any(each.rules.uncovered_inactive for each in venue.setup.instruments.values()):
-        line.check_cut(amount)  # under D40 a cut goes through, and orders give way
+        line.check_cut(amount)  # under D40 any cut is allowed, and orders are made inactive
 
 
 def check_limits(venue: Venue, amounts: Mapping[str, Cents]) -> None:
@@ -31,7 +31,7 @@ def check_limits(venue: Venue, amounts: Mapping[str, Cents]) -> None:
 
 
 def limits_from_clearing(venue: Venue, member: str) -> dict[str, Cents]:
-    """The limits of its account's lines, once this member's is one of them."""
+    """The limit of each credit line of the account, if this member's line shared that limit."""
     clearing, structure = venue.house.state, venue.setup.structure
     account = structure.account_of(structure.lines[member].sub_account).name
     lines = list(dict.fromkeys([*limits.lines_by_account(clearing).get(account, []), member]))
@@ -46,7 +46,7 @@ def _read_amount(word: str) -> Cents | str | None:
 
 @COMMANDS.command(
     "limit MEMBER AMOUNT",
-    "Set a member's credit limit to an amount, to unlimited, or to what clearing gives it",
+    "Set a member's credit limit; AMOUNT may also be the word unlimited or clearing",
     amount=_read_amount,
 )
 def limit(venue: Venue, member: str, amount: Cents | str | None) -> str:

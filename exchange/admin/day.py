@@ -54,7 +54,7 @@ for _step, _phase in STEPS.items():
 
 @COMMANDS.command(
     "halt NAME [DURATION]",
-    "Halt an instrument or a market until resumed, for a time, or until the close",
+    "Halt an instrument or a market until it is resumed, DURATION ends, or the market closes",
     duration=values.duration,
 )
 def halt(venue: Venue, name: str, duration: Duration | None = None) -> str:
@@ -68,9 +68,9 @@ def resume(venue: Venue, name: str) -> str:
     return f"{name} has resumed"
 
 
-@COMMANDS.command("interrupt SYMBOL...", "Start a volatility auction by hand")
+@COMMANDS.command("interrupt SYMBOL...", "Start a volatility auction in each of these instruments")
 def interrupt(venue: Venue, *symbols: str) -> str:
-    """D69"""
+    """D69: the operator may start a volatility auction in instruments that trade continuously."""
     listings = [venue.matcher.listing(symbol) for symbol in dict.fromkeys(symbols)]
     for listing in listings:
         if listing.phase is not Phase.CONTINUOUS:

@@ -37,7 +37,7 @@ def _days(word: str) -> tuple[date, date]:
 
 @COMMANDS.command(
     "day-ahead WHEN PRICE...",
-    "Give day-ahead prices: one for all of a month or a day, or one for each hour or quarter",
+    "Load day-ahead prices for a month or a day: one price, or one for each hour or quarter hour",
     when=_days,
     price=values.signed_price,
 )
@@ -64,7 +64,7 @@ def _utc_hour(word: str) -> Time:
 
 @COMMANDS.command(
     "day-ahead-part LOAD HOUR PRICE...",
-    "Hold hourly prices from a UTC hour on, as `emporion day-ahead` sends them",
+    "Add hourly prices, from a UTC hour on, to a pending load; `emporion day-ahead` sends this",
     load=values.name,
     hour=_utc_hour,
     price=values.signed_price,
@@ -83,7 +83,7 @@ def day_ahead_part(venue: Venue, name: str, first: Time, *prices: Price) -> str:
 
 @COMMANDS.command(
     "day-ahead-load LOAD HOURS",
-    "Take the prices that are held, if all of them have come",
+    "Apply a pending load of day-ahead prices, if it has exactly HOURS hours",
     hours=values.whole(1, _MOST_HOURS),
 )
 def day_ahead_load(venue: Venue, name: str, hours: int) -> str:
@@ -97,19 +97,19 @@ def day_ahead_load(venue: Venue, name: str, hours: int) -> str:
 
 
 def load_lines(prices: Mapping[Time, Price]) -> list[str]:
-    """The commands that load hours which follow one another, all or none."""
+    """The commands that load consecutive hours. Either all the hours are loaded, or none."""
     hours = sorted(prices.items())
     name = f"L{crc32(repr(hours).encode()):08x}"
     lines = []
     for _, numbered in groupby(enumerate(hours), lambda each: each[0] // _HOURS_IN_A_PART):
         part = [hour for _, hour in numbered]
-        spelt = " ".join(show_price(price) for _, price in part)
-        lines.append(f"day-ahead-part {name} {to_datetime(part[0][0]):{_UTC_HOUR}} {spelt}")
+        formatted = " ".join(show_price(price) for _, price in part)
+        lines.append(f"day-ahead-part {name} {to_datetime(part[0][0]):{_UTC_HOUR}} {formatted}")
     return [*lines, f"day-ahead-load {name} {len(hours)}"]
 
 
 def delivery_zone(setup: Setup) -> ZoneInfo:
-    """That of the first future. With none listed yet, a product's or the default."""
+    """The first future's time zone. With no future listed, a product's zone or the default."""
     zones = (
         *(
             e.terms.delivery_timezone
@@ -126,7 +126,7 @@ def delivery_zone(setup: Setup) -> ZoneInfo:
 
 
 def _take(venue: Venue, prices: Sequence[tuple[Time, Price]]) -> str:
-    """Answers with what the prices mean for each future that they touch."""
+    """Store the prices. The answer gives the final price of each future that they affect."""
     clearing = venue.house.state
     clearing.day_ahead.hours.put(prices)
     finals.forget_unneeded(clearing)
@@ -142,13 +142,13 @@ def _take(venue: Venue, prices: Sequence[tuple[Time, Price]]) -> str:
         if any(kept[0] <= hour <= kept[-1] for hour in terms.load.hours(terms.delivery)):
             price = finals.final_price(clearing, instrument)
             if price is None:
-                lines.append(lack(venue, symbol, terms))
+                lines.append(describe_missing_hours(venue, symbol, terms))
             else:
                 lines.append(f"the final price of {symbol} is {show_price(price)}")
     return "\n".join(lines)
 
 
-def lack(venue: Venue, symbol: str, terms: Future) -> str:
+def describe_missing_hours(venue: Venue, symbol: str, terms: Future) -> str:
     first, *more = finals.missing_hours(venue.house.state, terms)
     hour = f"{to_datetime(first).astimezone(terms.delivery_timezone):%Y-%m-%d %H:%M %Z}"
     return f"{symbol} has no day-ahead price for {hour}" + f", nor {len(more)} later hours" * bool(

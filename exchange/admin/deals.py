@@ -41,12 +41,16 @@ def _decline(venue: Venue, deal: Deal, reason: tuple[str, ...]) -> None:
     proposals.move(venue.matcher, venue.deals, deal, Stage.DECLINED, why)
 
 
-@COMMANDS.command("deals", "List undecided deals and requests to cancel a trade", query=True)
+@COMMANDS.command(
+    "deals", "List undecided negotiated trades, and requests to cancel a trade", query=True
+)
 def list_deals(venue: Venue) -> str:
     return "\n".join(map(_line, venue.deals.open.values())) or "none"
 
 
-@COMMANDS.command("approve-deal DEAL", "Let a deal that both members agreed trade", deal=_read_deal)
+@COMMANDS.command(
+    "approve-deal DEAL", "Approve a negotiated trade that both members have agreed", deal=_read_deal
+)
 def approve_deal(venue: Venue, number: int) -> str:
     deal = _deal(venue, number)
     proposals.check_agreed(deal)
@@ -54,14 +58,14 @@ def approve_deal(venue: Venue, number: int) -> str:
     return f"deal {number} is trade {deals.strike(venue.matcher, venue.deals, deal)}"
 
 
-@COMMANDS.command("decline-deal DEAL [REASON...]", "Turn a deal down", deal=_read_deal)
+@COMMANDS.command("decline-deal DEAL [REASON...]", "Decline a negotiated trade", deal=_read_deal)
 def decline_deal(venue: Venue, number: int, *reason: str) -> str:
     _decline(venue, _deal(venue, number), reason)
     return f"deal {number} is declined"
 
 
 @COMMANDS.command(
-    "decline-cancel TRADE [REASON...]", "Turn down a request to cancel a trade", trade=read_id
+    "decline-cancel TRADE [REASON...]", "Decline a request to cancel a trade", trade=read_id
 )
 def decline_cancel(venue: Venue, trade_id: int, *reason: str) -> str:
     if (request := proposals.request_on(venue.deals, trade_id)) is None:

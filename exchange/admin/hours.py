@@ -25,7 +25,7 @@ _LONGEST_CLOSURE = 366  # days, in one command
     "extend MARKET DURATION", "Close a market later today", duration=values.positive_duration
 )
 def extend(venue: Venue, name: str, duration: Duration) -> str:
-    """T2: time that was lost is added back freely. Only the rest is capped and needs notice."""
+    """T2: lost time can always be added back. Only time beyond it is capped and needs notice."""
     market, now = venue.matcher.market(name), venue.timeline.now
     setup, close = venue.setup.markets[name], _times_left(venue, market)[Phase.CLOSED]
     lost = market.lost + (now - market.halted_at if market.halted else 0)
@@ -48,7 +48,7 @@ def extend(venue: Venue, name: str, duration: Duration) -> str:
     "delay MARKET DURATION", "Open a market later today", duration=values.positive_duration
 )
 def delay(venue: Venue, name: str, duration: Duration) -> str:
-    """D15: the close stays, and `extend` may add the lost time back (T2)."""
+    """D15: the closing time does not move, and `extend` may add the lost time back (T2)."""
     market = venue.matcher.market(name)
     times = _times_left(venue, market)
     if market.phase in (Phase.CONTINUOUS, Phase.CLOSING_CALL):
@@ -72,7 +72,7 @@ def delay(venue: Venue, name: str, duration: Duration) -> str:
     last=values.day,
 )
 def holiday(venue: Venue, name: str, first: date, last: date | None = None) -> str:
-    """D13, D15"""
+    """D13, D15: the exchange may amend its calendar, and may close for several days."""
     market, today, last = venue.matcher.market(name), venue.timeline.today, last or first
     setup = venue.setup.markets[name]
     if not 0 <= (last - first).days < _LONGEST_CLOSURE:

@@ -64,7 +64,7 @@ def remove_maker(venue: Venue, member: str, product: str) -> str:
 
 @COMMANDS.command(
     "relieve-maker MEMBER PRODUCT [SPREAD]",
-    "Suspend a maker's duties or, with a percentage, change its widest spread",
+    "Suspend a market maker's duties or, with SPREAD, change its widest allowed spread",
     spread=values.percent,
 )
 def relieve_maker(venue: Venue, member: str, product: str, spread: Rate | None = None) -> str:
@@ -83,7 +83,9 @@ def end_relief(venue: Venue, member: str, product: str) -> str:
     return announce(venue, f"{member}'s usual duties as a market maker in {product} apply again")
 
 
-@COMMANDS.command("makers", "Show each market maker's day so far, by series", query=True)
+@COMMANDS.command(
+    "makers", "Show each market maker's presence, spread and size today, by series", query=True
+)
 def show_makers(venue: Venue) -> str:
     matcher = venue.matcher
     lines = [
@@ -106,13 +108,13 @@ def _describe(day: Quoting) -> str:
 
 
 def unknown_product(name: str, setup: Setup) -> str:
-    """The cause, if a licence cannot name it."""
+    """Why a licence cannot name this product, or "" if it can."""
     known = dict.fromkeys((*setup.products, *(each.product for each in setup.instruments.values())))
     return "" if name in known else f"there is no product {name}{suggestion(name, known)}"
 
 
 def check_products(document: dict[str, Any]) -> None:
-    """For a venue file. Later, a licence may outlive the one series that it names."""
+    """Only a venue file is checked. In a running venue, a licence's series may have expired."""
     if document.get("makers"):
         setup = checked_setup(document)
         for licence in setup.licences:

@@ -28,14 +28,18 @@ class Outcome(StrEnum):
 
 
 @COMMANDS.command(
-    "measure MEMBER KIND [DETAIL]", "Give notice of a measure, final after five days", kind=_kind
+    "measure MEMBER KIND [DETAIL]",
+    "Give notice of a disciplinary measure, which becomes final after five days",
+    kind=_kind,
 )
 def notify(venue: Venue, member: str, kind: Kind, detail: str = "") -> str:
     return measures.tell(venue.matcher, _take(venue, member, kind, detail))
 
 
 @COMMANDS.command(
-    "urgent-measure MEMBER KIND [DETAIL]", "Take a measure that is final at once", kind=_kind
+    "urgent-measure MEMBER KIND [DETAIL]",
+    "Take a disciplinary measure that is final at once",
+    kind=_kind,
 )
 def take_urgently(venue: Venue, member: str, kind: Kind, detail: str = "") -> str:
     measure = _take(venue, member, kind, detail)
@@ -81,7 +85,9 @@ def _open(venue: Venue, number: int) -> Measure:
     return measure
 
 
-@COMMANDS.command("review-measure ID", "Record that the member has asked for a review", id=_number)
+@COMMANDS.command(
+    "review-measure ID", "Record that the member has asked for a review of a measure", id=_number
+)
 def review(venue: Venue, number: int) -> str:
     if (measure := _open(venue, number)).final or measure.under_review:
         raise Refusal(Reason.TOO_LATE, str(measure))
@@ -91,7 +97,7 @@ def review(venue: Venue, number: int) -> str:
 
 @COMMANDS.command(
     "decide-measure ID OUTCOME",
-    "End a review: upheld or quashed",
+    "End the review of a measure; OUTCOME is upheld or quashed",
     id=_number,
     outcome=values.one_of(Outcome),
 )
@@ -120,9 +126,12 @@ def paid(venue: Venue, number: int) -> str:
     return measures.end(venue.matcher, venue.measures, measure, "paid")
 
 
-@COMMANDS.command("accept-resignation MEMBER", "End the trading of a member with nothing pending")
+@COMMANDS.command(
+    "accept-resignation MEMBER",
+    "Accept the resignation of a member with no open orders, positions or unpaid penalties",
+)
 def accept_resignation(venue: Venue, member: str) -> str:
-    """D107"""
+    """D107: a member may resign once it has no open order, open position or unpaid penalty."""
     venue.matcher.credit_line(member)
     taken, today = venue.measures.taken, venue.timeline.today
     for pending, what in (

@@ -1,4 +1,4 @@
-"""Telling members (D102)."""
+"""Commands that send news to members (D102)."""
 
 from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable

@@ -1,6 +1,6 @@
 """Commands that set official prices."""
 
-from exchange.admin.day_ahead import lack
+from exchange.admin.day_ahead import describe_missing_hours
 from exchange.admin.groups import Group
 from exchange.admin.news import announce
 from exchange.admin.table import CommandTable
@@ -23,7 +23,7 @@ COMMANDS: CommandTable[Venue] = CommandTable(group=Group.DERIVATIVES)
     price=values.signed_price,
 )
 def set_settlement_price(venue: Venue, symbol: str, price: Price) -> str:
-    """D26. A month that has stopped trading has only its final price left to set."""
+    """D26: the operator may set the price. After the last trading day, this sets the final one."""
     listing, today = venue.matcher.listing(symbol), venue.timeline.today
     if (life := listing.instrument.life) and life.last_trading_day < today:
         return set_final_price(venue, symbol, price)
@@ -43,7 +43,7 @@ def set_settlement_price(venue: Venue, symbol: str, price: Price) -> str:
     price=values.signed_price,
 )
 def set_final_price(venue: Venue, symbol: str, price: Price | None = None) -> str:
-    """D27"""
+    """D27: the final price is the mean day-ahead price, or the settlement price if it cascades."""
     listing, clearing, today = (
         venue.matcher.listing(symbol),
         venue.house.state,
@@ -59,7 +59,7 @@ def set_final_price(venue: Venue, symbol: str, price: Price | None = None) -> st
         return set_settlement_price(venue, symbol, price)
     if price is None:
         if (found := finals.final_price(clearing, listing.instrument)) is None:
-            raise Refusal(Reason.INVALID, lack(venue, symbol, terms))
+            raise Refusal(Reason.INVALID, describe_missing_hours(venue, symbol, terms))
         return f"the final price of {symbol} is {show_price(found)}"
     over = life.expiry < today and not venue.house.holds(symbol)
     if over or symbol in clearing.derivatives.expired:
@@ -73,7 +73,7 @@ def set_final_price(venue: Venue, symbol: str, price: Price | None = None) -> st
 
 
 def _check_price(listing: Listing, price: Price) -> None:
-    """A future's may be negative even if its orders' may not, as day-ahead prices can be."""
+    """Day-ahead prices can be negative, so a future's price can be, even if its orders' cannot."""
     terms = listing.instrument.terms
     if price % (tick := listing.rules.tick.at(price)):
         raise Refusal(Reason.TICK, f"{show_price(price)} is not on the tick of {show_price(tick)}")

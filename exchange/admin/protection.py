@@ -1,6 +1,6 @@
 """Commands that bar traders and cancel their orders.
 
-Only the gateway knows the sessions, so its commands of the same names spell out whom they mean.
+Only the server knows the sessions. Its commands of the same names resolve WHO, then call these.
 """
 
 from collections.abc import Callable
@@ -51,11 +51,11 @@ def _cancel_all(matcher: MatchingEngine, who: str) -> str:
 
 
 MEASURES = {
-    "kill": (_kill, "Cancel all orders, and refuse new ones until released"),
-    "ban": (_ban, "Make all orders inactive, and refuse new ones until released"),
+    "kill": (_kill, "Kill switch: cancel all orders of WHO, and refuse new ones until release"),
+    "ban": (_ban, "Make all orders of WHO inactive, and refuse new ones until release"),
     "release": (_release, "End a kill or a ban"),
     "cut-off": (_cut_off, "Log a member or a session out, and refuse its logons"),
-    "restore": (_restore, "End a cut-off"),
+    "restore": (_restore, "End a cut-off, so that WHO can log on again"),
     "cancel-all": (_cancel_all, "Cancel all orders of a trader, an instrument or a market"),
 }
 
@@ -89,7 +89,7 @@ def open_order(matcher: MatchingEngine, number: int) -> Order:
 
 
 def _force_cancel(matcher: MatchingEngine, orders: list[Order]) -> int:
-    """D84: in any phase."""
+    """D84: the operator may cancel an order in any phase."""
     for order in orders:
         listing = matcher.listings[order.request.symbol]
         matcher.remove(listing, order, Status.CANCELLED, "cancelled by the operator")

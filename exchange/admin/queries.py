@@ -1,4 +1,4 @@
-"""Commands that only look."""
+"""Commands that show the state of the venue and change nothing."""
 
 from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable

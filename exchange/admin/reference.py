@@ -38,7 +38,7 @@ def list_instrument(venue: Venue, symbol: str, *words: str) -> str:
 
 @COMMANDS.command("delist SYMBOL", "Remove an instrument that has no open orders or positions")
 def delist(venue: Venue, symbol: str) -> str:
-    """D88: the options on a future go with it, and no product lists them again."""
+    """D88: a future's options are delisted with it, and no product lists them again."""
     if symbol in venue.setup.products and symbol not in venue.setup.instruments:
         raise Refusal(Reason.INVALID, f"{symbol} is a product; use delist-product")
     venue.matcher.listing(symbol)
@@ -59,7 +59,9 @@ def delist(venue: Venue, symbol: str) -> str:
     return announce(venue, f"{symbol} is delisted")
 
 
-@COMMANDS.command("suspend SYMBOL", "Take only cancellations, from day to day, until reinstated")
+@COMMANDS.command(
+    "suspend SYMBOL", "Suspend an instrument until it is reinstated; it takes only cancellations"
+)
 def suspend(venue: Venue, symbol: str) -> str:
     halts.suspend(venue.matcher, venue.matcher.listing(symbol))
     return announce(venue, f"{symbol} is suspended", symbol=symbol)
@@ -83,7 +85,7 @@ def add_member(venue: Venue, member: str, *words: str) -> str:
     group=Group.CONFIGURATION,
 )
 def set_keys(venue: Venue, kind: str, name: str, *words: str) -> str:
-    """The gateway's `set` works out the kind, and keeps sessions to itself."""
+    """The server's own `set` finds the kind and calls this. It changes sessions itself."""
     if name not in venue.document.get(section := SECTIONS.get(kind, ""), {}):
         raise Refusal(Reason.INVALID, f"there is no {kind} {name}")
     settings = read_assignments(words)
@@ -115,7 +117,7 @@ def set_keys(venue: Venue, kind: str, name: str, *words: str) -> str:
     duration=values.positive_duration,
 )
 def lift_band(venue: Venue, symbol: str, duration: Duration) -> str:
-    """T9"""
+    """T9: the operator may lift an instrument's daily limits for a time."""
     listing = venue.matcher.listing(symbol)
     if listing.rules.daily_limit is None:
         raise Refusal(Reason.INVALID, f"{symbol} has no daily limits")
@@ -125,9 +127,12 @@ def lift_band(venue: Venue, symbol: str, duration: Duration) -> str:
     return announce(venue, text, symbol=symbol)
 
 
-@COMMANDS.command("disregard SYMBOL", "Let a new listing's next trade set its band afresh")
+@COMMANDS.command(
+    "disregard SYMBOL",
+    "Ignore a new listing's prices so far, so that its next trade sets its daily limits",
+)
 def disregard(venue: Venue, symbol: str) -> str:
-    """T9: the trades stand, but give no price."""
+    """T9: the trades so far remain valid, but their prices no longer set the limits."""
     listing = venue.matcher.listing(symbol)
     state, instrument = listing.state, listing.instrument
     if not instrument.new_listing or state.reference != instrument.reference_price:

@@ -63,7 +63,10 @@ def _set_listing(venue: Venue, name: str, listing: bool) -> None:
     changes.change(venue, with_settings(venue.document, "products", name, {"listing": listing}))
 
 
-@COMMANDS.command("stop-listing PRODUCT", "List no new series; those listed run to expiry")
+@COMMANDS.command(
+    "stop-listing PRODUCT",
+    "List no new series of a product; its listed series trade until they expire",
+)
 def stop_listing(venue: Venue, name: str) -> str:
     if not _product(venue, name).listing:
         raise Refusal(Reason.INVALID, f"{name} has stopped listing already")
@@ -106,10 +109,10 @@ def reinstate_product(venue: Venue, name: str) -> str:
 
 
 @COMMANDS.command(
-    "delist-product PRODUCT", "Expire a product's series and positions today, in cash"
+    "delist-product PRODUCT", "Expire a product's series today, and settle their positions in cash"
 )
 def delist_product(venue: Venue, name: str) -> str:
-    """D89: an option cannot outlive its future, so it goes too."""
+    """D89: an option cannot outlive its future, so a future's options expire too."""
     own = [listing.symbol for listing in _series_of(venue, name)]
     symbols = [s for s in own + options_on(venue, own) if s not in venue.register.delisted]
     if not (symbols or venue.setup.products[name].listing):

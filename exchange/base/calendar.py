@@ -48,7 +48,7 @@ class Calendar:
         return to_datetime(moment).astimezone(self.zone)
 
     def at(self, day: date, clock: time) -> Time:
-        """When the clocks first reach a time, even one that they skip or show twice."""
+        """The first moment at or after a local time, which daylight saving may skip or repeat."""
         wall = datetime.combine(day, clock, self.zone)
         moment, other = to_time(wall), to_time(wall.replace(fold=1))
         if other >= moment:

@@ -1,4 +1,4 @@
-"""Numbers and dates as people spell them, in a venue file, a command or a table."""
+"""Numbers and dates as people write them, in a venue file, a command or a table."""
 
 import re
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from typing import Final
 
 
 class Mark(StrEnum):
-    """What stands before the decimals."""
+    """The decimal mark."""
 
     POINT = "point"
     COMMA = "comma"
@@ -21,7 +21,7 @@ class DateOrder(StrEnum):
 
 
 class Ambiguous(ValueError):
-    """It could mean two things. `habit` names the setting that would say which."""
+    """The text has two possible values. `habit` names the setting that chooses between them."""
 
     def __init__(self, cause: str, habit: str, choices: Iterable[str]) -> None:
         super().__init__(cause)
@@ -29,7 +29,7 @@ class Ambiguous(ValueError):
         self.choices = choices
 
 
-_SPELLINGS: Final = {
+_NUMBER_FORMATS: Final = {
     mark: re.compile(
         rf"([+-]?)(?=[{sign}]?\d)(\d*|[1-9]\d{{0,2}}(?:[{group}'\u2019\s]\d{{3}})+)(?:[{sign}](\d*))?",
     )
@@ -41,12 +41,12 @@ _YEAR_LAST: Final = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
 
 
 def readings(text: str) -> dict[Mark, Decimal]:
-    """The number that the text is under each decimal mark that fits it."""
+    """The text's value under each decimal mark that can read it."""
     if _EXPONENT.fullmatch(text):
         return dict.fromkeys(Mark, Decimal(text.replace(",", ".")))
     found = {}
-    for mark, spelling in _SPELLINGS.items():
-        if match := spelling.fullmatch(text.replace("\u2212", "-")):
+    for mark, pattern in _NUMBER_FORMATS.items():
+        if match := pattern.fullmatch(text.replace("\u2212", "-")):
             whole = "".join(filter(str.isdigit, match[2])) or "0"
             found[mark] = Decimal(f"{match[1]}{whole}.{match[3] or ''}")
     return found
@@ -59,14 +59,14 @@ def either(found: dict[Mark, Decimal]) -> str:
 
 def day(text: str, order: DateOrder | None = None) -> date:
     if match := _YEAR_FIRST.fullmatch(text):
-        spellings = [(match[1], match[3], match[4])]
+        candidates = [(match[1], match[3], match[4])]
     elif match := _YEAR_LAST.fullmatch(text):
         first, _, second, year = match.groups()
         by_order = {DateOrder.DMY: (year, second, first), DateOrder.MDY: (year, first, second)}
-        spellings = [by_order[order]] if order else list(by_order.values())
+        candidates = [by_order[order]] if order else list(by_order.values())
     else:
-        spellings = []
-    days = sorted({found for each in spellings if (found := _date(*map(int, each)))})
+        candidates = []
+    days = sorted({found for each in candidates if (found := _date(*map(int, each)))})
     if not days:
         raise ValueError(f"{text!r} is not a date such as 2027-03-04")
     if len(days) > 1:

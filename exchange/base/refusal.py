@@ -1,4 +1,4 @@
-"""Why a command was turned down."""
+"""Why a command was refused."""
 
 from enum import StrEnum
 

@@ -1,4 +1,4 @@
-"""The exchange's only source of time and chance. Both come from commands."""
+"""The exchange's only source of time and randomness. Both come from commands."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -91,6 +91,6 @@ class Timeline:
         return self.lot(str(self._draws), below)
 
     def lot(self, occasion: str, below: int) -> int:
-        """As `draw`, but the same each time that it is asked about one occasion."""
+        """As `draw`, but the same `occasion` always gives the same number."""
         digest = blake2b(f"{self._seed}:{occasion}".encode(), digest_size=16).digest()
         return int.from_bytes(digest) % below

@@ -1,4 +1,4 @@
-"""The integers that stand for prices, money, rates and time, and their spelling as text."""
+"""The integers that represent prices, money, rates and time, and their text formats."""
 
 import re
 from datetime import UTC, datetime, timedelta

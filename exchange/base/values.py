@@ -44,22 +44,22 @@ def name(value: Any) -> str:
 
 @takes("`true` or `false`")
 def flag(value: Any) -> bool:
-    spelt = str(value).strip().lower()
-    if spelt not in ("true", "false"):
+    written = str(value).strip().lower()
+    if written not in ("true", "false"):
         raise ValueError(f"expected true or false, not {value!r}")
-    return spelt == "true"
+    return written == "true"
 
 
 def _number(value: Any) -> str:
-    """A point alone is a decimal point, as in TOML. A comma is read as in a table."""
-    spelt = text(value).replace("_", "")
-    digits = spelt.removesuffix("%").strip()
+    """A point alone is a decimal point, as in TOML. An ambiguous comma is refused."""
+    written = text(value).replace("_", "")
+    digits = written.removesuffix("%").strip()
     found = notation.readings(digits)
     if "," not in digits and notation.Mark.POINT in found:
         found = {notation.Mark.POINT: found[notation.Mark.POINT]}
     if len(numbers := set(found.values())) > 1:
-        raise ValueError(f"{spelt!r} has a comma, so it {notation.either(found)}")
-    return f"{numbers.pop():f}{'%' * spelt.endswith('%')}" if numbers else spelt
+        raise ValueError(f"{written!r} has a comma, so it {notation.either(found)}")
+    return f"{numbers.pop():f}{'%' * written.endswith('%')}" if numbers else written
 
 
 def whole(lowest: int, highest: int) -> Reader[int]:
@@ -93,10 +93,10 @@ def money(value: Any) -> Cents:
 
 @takes("a percentage")
 def percent(value: Any) -> Rate:
-    if not (spelt := _number(value)).endswith("%"):
-        raise ValueError(f'{spelt!r} needs a percent sign, as in "8%"')
-    if not 0 <= (rate := parse_scaled(spelt[:-1].strip(), 4)) <= 10 * WHOLE:
-        raise ValueError(f"{spelt} is not between 0% and 1000%")
+    if not (written := _number(value)).endswith("%"):
+        raise ValueError(f'{written!r} needs a percent sign, as in "8%"')
+    if not 0 <= (rate := parse_scaled(written[:-1].strip(), 4)) <= 10 * WHOLE:
+        raise ValueError(f"{written} is not between 0% and 1000%")
     return rate
 
 
@@ -140,8 +140,8 @@ def zone(value: Any) -> ZoneInfo:
     try:
         with suppress(ZoneInfoNotFoundError):
             return ZoneInfo(text(value))
-        spelt = text(value).lower()
-        return ZoneInfo(min(key for key in available_timezones() if key.lower() == spelt))
+        written = text(value).lower()
+        return ZoneInfo(min(key for key in available_timezones() if key.lower() == written))
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise ValueError(f'{value!r} is not a time zone such as "Europe/Athens"') from None
 

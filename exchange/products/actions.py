@@ -11,7 +11,7 @@ from exchange.base.units import Price, divide_half_up, show_price
 
 
 class Split(NamedTuple):
-    new: int  # shares, for so many
+    new: int  # this many new shares replace `old` shares
     old: int
 
     def __str__(self) -> str:

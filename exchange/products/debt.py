@@ -42,7 +42,7 @@ class Debt(Terms):
             raise Refusal(Reason.INVALID, facts)
 
     def price_at(self, yield_: Price, settles: date, side: Side, ticks: TickGrid) -> Price:
-        """T34: a buyer gets at least its yield, and a seller gives at most its own."""
+        """T34: round to a tick, down for a buyer and up for a seller, so neither loses yield."""
         self.check_settles(settles)
         asked = f"a yield of {show_price(yield_)}%"
         if not _LOWEST_YIELD * UNIT <= yield_ <= _HIGHEST_YIELD * UNIT:
@@ -81,7 +81,7 @@ class Bond(Debt):
     )
 
     def _discounted(self, yearly: Decimal, settles: date) -> Decimal:
-        """T32"""
+        """T32: the price is the remaining coupons and the redemption, discounted at the yield."""
         left = 1
         while self._coupon_date(left) > settles:
             left += 1
@@ -101,6 +101,6 @@ class Bond(Debt):
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Bill(Debt):
     def _discounted(self, yearly: Decimal, settles: date) -> Decimal:
-        """T33"""
+        """T33: the price is the face value, discounted at simple interest until maturity."""
         growth = 1 + yearly * (self.maturity - settles).days / (365 + isleap(settles.year))
         return _PAR / growth if growth > 0 else Decimal(0)

@@ -21,7 +21,7 @@ _PERIOD: Final = re.compile(r"(19[89][0-9]|2[01][0-9]{2})(?:-(0[1-9]|1[0-2])|-Q(
 
 
 class Profile(StrEnum):
-    """D20"""
+    """D20: base is every hour, peak is weekdays' daytime, and off-peak is the other hours."""
 
     BASE = "base"
     PEAK = "peak"
@@ -49,8 +49,8 @@ class Period(NamedTuple):
 
     def __str__(self) -> str:
         year, month = self.first.year, self.first.month
-        spellings = {MONTH: f"{year}-{month:02}", QUARTER: f"{year}-Q{month // QUARTER + 1}"}
-        return spellings.get(self.months, str(year))
+        formats = {MONTH: f"{year}-{month:02}", QUARTER: f"{year}-Q{month // QUARTER + 1}"}
+        return formats.get(self.months, str(year))
 
 
 @takes('a month, quarter or year: `"2027-03"`, `"2027-Q2"`, `"2027"`')
@@ -64,7 +64,7 @@ def read_period(value: Any) -> Period:
 
 
 class Load(NamedTuple):
-    """A profile with its hours spelt out."""
+    """A profile, with the time zone and the peak hours that define it."""
 
     profile: Profile
     zone: ZoneInfo

@@ -43,7 +43,7 @@ class Contract(Terms):
 
     @property
     def size(self) -> int:
-        """D21"""
+        """D21: one MWh for each hour of the profile in the delivery period."""
         return megawatt_hours(self.load, self.delivery) * ONE
 
 
@@ -65,11 +65,11 @@ class Future(Contract):
 
     @property
     def children(self) -> tuple[Period, ...]:
-        """D92: what it becomes at expiry. None, if it settles in cash."""
+        """D92: the periods that it cascades into at expiry. Empty if it settles in cash."""
         return self.delivery.parts() if self.cascade and self.delivery.months > MONTH else ()
 
     def life(self, calendar: Calendar) -> Life:
-        """D19"""
+        """D19: a cascading future ends before delivery. Any other expires after delivery."""
         if self.children:
             day = calendar.before(self.delivery.first, self.expiry)
             return Life(day, day)

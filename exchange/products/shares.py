@@ -28,7 +28,7 @@ class Share(Terms):
         return tuple(self.entitlement(action, calendar) for action in self.actions)
 
     def entitlement(self, action: Action, calendar: Calendar) -> Entitlement:
-        """T11"""
+        """T11: the ex-date is two trading days before the record date; seven off the depository."""
         record = action.record_date
         if self.at_depository:
             return Entitlement(action, calendar.before(record, 2), calendar.before(record))

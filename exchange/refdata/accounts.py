@@ -1,7 +1,7 @@
 """Who clears and settles for whom (C1, C5, C6, C9).
 
 Each clearing member has a main account, a sub-account and a securities account, all under its own
-name, without asking. The sections [accounts], [sub_accounts], [operators] and [investors] add more.
+name, by default. The sections [accounts], [sub_accounts], [operators] and [investors] add more.
 """
 
 from collections.abc import Collection, Mapping
@@ -139,7 +139,7 @@ class Investor:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class WeeklyReport:
-    """D73: a product's public report of positions is due when it has more than both of these."""
+    """D73: a product's public report of positions is due when both thresholds are passed."""
 
     holders: int = setting(
         values.whole(0, 10**12 - 1),
@@ -169,7 +169,7 @@ class Structure:
     participants: dict[str, Participant]
     investors: dict[str, Investor]
     lines: dict[str, Pair]  # by the name of the exchange's credit line
-    routes: dict[tuple[str, str], str]  # a member and a code on its order, to a line of its own
+    routes: dict[tuple[str, str], str]  # the credit line, by member and the code on its order
     weekly_report: WeeklyReport
 
     def account_of(self, sub_account: str) -> Account:
@@ -237,7 +237,7 @@ def read_structure(
 
 
 def _check_capital(member: Member, structure: Structure, rules: ClearingRules) -> None:
-    """C1"""
+    """C1: a clearing member needs the minimum capital of its category, direct or general."""
     if member.capital is None:
         return
     general = structure.is_general(member.name)
@@ -287,7 +287,7 @@ def _lines(
     subs: dict[str, SubAccount],
     investors: dict[str, Investor],
 ) -> tuple[dict[str, Pair], dict[tuple[str, str], str]]:
-    """A member's usual line has its name. An order picks another by naming the sub-account."""
+    """A member's usual credit line has the member's name. Each other sub-account adds a line."""
     lines = {name: Pair(member.clearer, name) for name, member in members.items()}
     routes: dict[tuple[str, str], str] = {}
     for sub in subs.values():

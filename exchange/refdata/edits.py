@@ -1,4 +1,4 @@
-"""Changes to a setup document. None of them touches its input."""
+"""Changes to a setup document. Each returns a new document."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,7 +16,7 @@ def with_settings(document: Table, section: str, name: str, settings: Table) -> 
 def carry_over(old: Table, new: Table, live: Table, depth: int = _ENTRY_DEPTH) -> dict[str, Any]:
     """Apply to `live` what changed between two readings of the venue file.
 
-    So what an operator set while running stands, until the file changes that same key.
+    A value that an operator set in the running venue is kept, until the file changes that key.
     """
     merged = {key: value for key, value in live.items() if key in new or key not in old}
     for key, value in new.items():

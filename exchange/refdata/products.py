@@ -74,13 +74,13 @@ class Product:
     def symbol(self, period: Period) -> str:
         """Such as GREBM0327, GREPQ227 and GREBY27."""
         year, month = period.first.year % 100, period.first.month
-        duration, spelt = {
+        duration, formatted = {
             MONTH: ("M", f"{month:02}{year:02}"),
             QUARTER: ("Q", f"{month // QUARTER + 1}{year:02}"),
             YEAR: ("Y", f"{year:02}"),
         }[period.months]
         profile = values.one_of(Profile)(self.shared["profile"]).name[0]
-        return self.symbol_format.format(profile=profile, duration=duration, period=spelt)
+        return self.symbol_format.format(profile=profile, duration=duration, period=formatted)
 
 
 def read_product(name: str, table: Table, place: str) -> Product:
@@ -100,7 +100,7 @@ def read_product(name: str, table: Table, place: str) -> Product:
 
 
 def sample_series(product: Product) -> dict[str, Any]:
-    """One that is never listed, read so that the product's shared keys are checked at once."""
+    """A series that is never listed. Reading it checks the product's shared keys at once."""
     sample = {**product.shared, "delivery": "2030-01"}
     if product.kind is Kind.OPTION:
         return {"reference_price": "1", **sample, "right": "call", "strike": "1"}

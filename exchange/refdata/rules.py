@@ -1,7 +1,7 @@
 """The settings in which rulebooks differ.
 
 A preset, a market, a type of instrument and an instrument may each set any of them; the narrowest
-wins. A default here is the plainest behaviour, and must stay so for stored venues to keep theirs.
+wins. Never change a default: a stored venue that leaves the key out would change behaviour.
 """
 
 from dataclasses import dataclass

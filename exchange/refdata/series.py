@@ -17,7 +17,7 @@ from exchange.products.terms import Kind
 from exchange.refdata.products import Product
 from exchange.refdata.setup import Instrument, Setup, read_series
 
-_TIME_VALUE_PERCENT: Final = 2  # of the future's price: an option's first starting price has this
+_TIME_VALUE_PERCENT: Final = 2  # of the future's price; added to a new option's intrinsic value
 
 
 class Register(Struct):
@@ -60,7 +60,7 @@ class Listings:
             if product.listing:
                 self._list_product(product)
         for instrument in list(self._listed.values()):
-            self._list_what_it_becomes(instrument)
+            self._list_cascade_series(instrument)
         return self._document | {"instruments": self._tables}
 
     def _is_over(self, instrument: Instrument) -> bool:
@@ -97,7 +97,7 @@ class Listings:
                 yield sample
 
     def _list_options(self, product: Product, sample: Instrument, terms: Contract) -> None:
-        """Strikes follow the future's price, and none is ever taken away."""
+        """New strikes are listed as the future's price moves. No strike is removed."""
         future = self._future(sample, terms, terms.delivery)
         if future is None or future in self._register.delisted:
             return
@@ -113,17 +113,19 @@ class Listings:
         for place in range(product.strikes):
             if (strike := middle + (place - product.strikes // 2) * step) <= 0:
                 continue
-            spelt = show_scaled(strike, PRICE_DECIMALS, at_least=0)
+            strike_text = show_scaled(strike, PRICE_DECIMALS, at_least=0)
             for right in Right:
-                symbol = f"{product.symbol(terms.delivery)}{right.name[0]}{spelt}"
+                symbol = f"{product.symbol(terms.delivery)}{right.name[0]}{strike_text}"
                 gain = price - strike if right is Right.CALL else strike - price
                 premium = max(gain, 0) + abs(price) * _TIME_VALUE_PERCENT // 100
                 entry = {"product": product.name, "delivery": str(terms.delivery)}
                 if (right, strike) not in listed:
-                    self._offer(symbol, entry | {"right": right.value, "strike": spelt}, premium)
+                    self._offer(
+                        symbol, entry | {"right": right.value, "strike": strike_text}, premium
+                    )
 
-    def _list_what_it_becomes(self, instrument: Instrument) -> None:
-        """D91: a cascade needs its shorter series, whether or not anything else lists them."""
+    def _list_cascade_series(self, instrument: Instrument) -> None:
+        """D91: list the shorter series that a future cascades into, even if no product does."""
         terms, life = instrument.terms, instrument.life
         if not (isinstance(terms, Future) and life and life.expiry <= self._today):
             return
@@ -159,7 +161,7 @@ class Listings:
 
     def _free(self, symbol: str) -> str:
         while symbol in self._listed or symbol in self._setup.markets:
-            symbol += "+"  # two products that spell their symbols alike
+            symbol += "+"  # two products with the same symbol format
         return symbol
 
     def _add(self, symbol: str, entry: dict[str, Any], price: Price) -> None:

@@ -360,7 +360,7 @@ def _instrument(
 
 
 def _futures(instruments: dict[str, Instrument]) -> dict[tuple[str, Load, Period], str]:
-    """Of two that deliver the same, options and cascades use the first."""
+    """If two futures deliver the same hours, options and cascades use the first one."""
     futures: dict[tuple[str, Load, Period], str] = {}
     for symbol, each in instruments.items():
         if isinstance(terms := each.terms, Future):

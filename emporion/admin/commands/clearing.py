@@ -20,7 +20,7 @@ def _leg(word: str) -> tuple[int, Side]:
 
 @COMMANDS.command(
     "give-up LEG ACCOUNT REASON...",
-    "Move a leg of today's trade, such as 17B, to another clearing account or sub-account",
+    "Move one side of today's trade, such as 17B (the buy of trade 17), to another account",
     leg=_leg,
 )
 def give_up(caller: Caller, leg: tuple[int, Side], sub_account: str, *reason: str) -> str:

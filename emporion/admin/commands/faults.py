@@ -53,7 +53,7 @@ def skip(caller: Caller, name: str, count: int = 1) -> str:
 
 @COMMANDS.command(
     "fault-lose SESSION [COUNT]",
-    "Number and store the next reports but do not send them, so that they must be asked for",
+    "Store the next reports without sending them, so that the member must ask for a resend",
     count=_count,
 )
 def lose(caller: Caller, name: str, count: int = 1) -> str:
@@ -63,7 +63,7 @@ def lose(caller: Caller, name: str, count: int = 1) -> str:
 
 @COMMANDS.command(
     "fault-duplicate SESSION [COUNT]",
-    "Resend the last reports unasked, under their old numbers with 43=Y",
+    "Resend the last reports under their old sequence numbers, with PossDupFlag (43) Y",
     count=values.whole(1, 1000),
 )
 def duplicate(caller: Caller, name: str, count: int = 1) -> str:
@@ -72,7 +72,7 @@ def duplicate(caller: Caller, name: str, count: int = 1) -> str:
 
 @COMMANDS.command(
     "fault-repeat SESSION [COUNT]",
-    "Send the last reports again, under new numbers with 97=Y",
+    "Send the last reports again, under new sequence numbers, with PossResend (97) Y",
     count=values.whole(1, 1000),
 )
 def repeat(caller: Caller, name: str, count: int = 1) -> str:
@@ -95,7 +95,7 @@ def withhold(caller: Caller, name: str) -> str:
     return f"reports to {name} are withheld"
 
 
-@COMMANDS.command("fault-mute SESSION", "Stop heartbeats, and answers to test requests")
+@COMMANDS.command("fault-mute SESSION", "Stop sending heartbeats, and stop answering test requests")
 def mute(caller: Caller, name: str) -> str:
     caller.controls.faults.of(_victim(caller, name)).muted = True
     return f"{name} gets no heartbeats"
@@ -110,7 +110,10 @@ def refuse(caller: Caller, name: str, code: Reason = Reason.NOT_PERMITTED) -> st
     return f"the next order of {name} will be refused"
 
 
-@COMMANDS.command("fault-cancel SESSION [CLORDID]", "Cancel one or all of its orders unasked")
+@COMMANDS.command(
+    "fault-cancel SESSION [CLORDID]",
+    "Cancel one or all of a session's orders, with no request from the member",
+)
 def cancel(caller: Caller, name: str, cl_ord_id: str = "") -> str:
     member = _victim(caller, name, trader=True).settings.member
     why = "cancelled by the venue"

@@ -42,7 +42,7 @@ def _side(word: str) -> Side:
 
 
 def _whom(caller: Caller, words: tuple[str, ...]) -> tuple[Scope, str, str]:
-    """The scope, the member, and the session or party. A bare name is a member's if it can be."""
+    """The scope, the member, and the session or party. A bare name is tried as a member first."""
     members = caller.venue.setup.members
     match words:
         case ("member", name):
@@ -98,7 +98,7 @@ def enter(
     price: Price | None,
     *words: str,
 ) -> str:
-    """D6"""
+    """D6: the operator may enter an order for a member."""
     engine = caller.engine
     session, member = _owner(caller, name)
     cl_ord_id = f"operator-{engine.unique_id()}"
@@ -129,7 +129,7 @@ def amend(caller: Caller, number: int, quantity: int, price: Price | None = None
 
 
 def _owner(caller: Caller, name: str) -> tuple[str, str]:
-    """The session that will own the order, and its member. A member's first trader stands in."""
+    """The session that will own the order, and its member. A member gets its first trader."""
     session = caller.controls.acceptor.sessions.get(name)
     if session is not None and session.settings.role is Role.TRADER:
         return name, session.settings.member

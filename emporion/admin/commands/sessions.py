@@ -22,7 +22,9 @@ _KEYS = {kind: KEYS[section] for kind, section in SECTIONS.items()}
 _KEYS["session"] = set(keys_of(SessionSettings))
 
 
-@COMMANDS.command("sessions", "Show each session, its state and its next numbers", query=True)
+@COMMANDS.command(
+    "sessions", "Show each session, its state and its next sequence numbers", query=True
+)
 def sessions(caller: Caller) -> str:
     lines = []
     for name, session in caller.controls.acceptor.sessions.items():
@@ -69,7 +71,7 @@ def set_keys(caller: Caller, name: str, *words: str) -> str:
 
 @COMMANDS.command("password SESSION PASSWORD", "Set the password for a session's next logon")
 def password(caller: Caller, name: str, hashed: str) -> str:
-    """The operator desk has already put password_hash=HASH in the password's place."""
+    """The admin handler has already replaced the password with password_hash=HASH."""
     _change_session(caller, caller.controls.session(name).name, (hashed,))
     return f"session {name} has a new password"
 
@@ -91,7 +93,7 @@ def _change_session(caller: Caller, name: str, words: tuple[str, ...]) -> None:
 
 @COMMANDS.command(
     "reset-sequence SESSION [IN] [OUT]",
-    "Log a session out and start both its numbers from 1, or set the next in and out",
+    "Log a session out, and set its next sequence numbers to IN and OUT, or both to 1",
     **{"in": _number, "out": _number},  # type: ignore[arg-type]
 )
 def reset_sequence(caller: Caller, name: str, next_in: int = 0, next_out: int = 0) -> str:

@@ -27,7 +27,9 @@ def _account(word: str) -> str:
 
 
 @COMMANDS.command(
-    "approve-cancel TRADE", "Cancel a trade, as both its parties have asked", trade=read_id
+    "approve-cancel TRADE",
+    "Cancel a trade that both its parties have asked to cancel",
+    trade=read_id,
 )
 def approve_cancel(caller: Caller, trade_id: int) -> str:
     past = find_with_its_day(caller.engine, trade_id)
