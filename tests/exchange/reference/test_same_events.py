@@ -68,7 +68,7 @@ class Pair:
             assert listing.phase == self.model.phase(symbol)
             for side, book in ((each.side, each) for each in listing.book.sides):
                 assert [(o.id, o.leaves, o.displayed) for o in book.orders()] == [
-                    (o.id, o.left, o.showing) for o in self.model.book(symbol, side)
+                    (o.id, o.left, o.displayed) for o in self.model.book(symbol, side)
                 ], action
 
     def play_day(self):
