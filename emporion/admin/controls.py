@@ -47,7 +47,7 @@ class Controls:
         if file.document != self.engine.venue.filed:
             self.publisher.apply(Configure(self.engine.now, file.document, 0))
         self.file = file
-        self.seat(plan)
+        self.set_sessions(plan)
 
     def check(self, plan: Plan, user: str) -> None:
         """`user` is the session that asks for the plan, which must stay logged on."""
@@ -56,11 +56,11 @@ class Controls:
             raise own_logout(user)
         self.roster.check_orders({name: entry.settings for name, entry in plan.items()})
 
-    def seat(self, plan: Plan) -> None:
+    def set_sessions(self, plan: Plan) -> None:
         """Put a checked plan of sessions into effect."""
         self.plan = plan
         self.settings = {name: entry.settings for name, entry in plan.items()}
-        self.acceptor.seat(self.settings, self.roster.record(plan, self.engine.batch))
+        self.acceptor.set_sessions(self.settings, self.roster.record(plan, self.engine.batch))
         self.audience.refresh()
 
     def is_cut_off(self, session: Session) -> bool:

@@ -4,7 +4,6 @@ import asyncio
 import hmac
 from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
-from itertools import chain
 from typing import Final, TypeAlias, TypeVar
 
 from aiohttp import web
@@ -20,7 +19,7 @@ from emporion.errors import BadInput, Failure
 from emporion.reports.catalogue import REPORTS
 from exchange.base.refusal import Refusal
 from exchange.base.settings import suggestion
-from gateway.session.authentication import Peer
+from gateway.session.authentication import Peer, names_in
 
 T = TypeVar("T")
 
@@ -179,10 +178,7 @@ def _cookie(request: web.Request) -> str:
 
 
 def _peer(request: web.Request) -> Peer:
-    shown = request.get_extra_info("peercert") or {}
-    pairs = chain(*shown.get("subject", ()), shown.get("subjectAltName", ()))
-    names = frozenset(name.lower() for kind, name in pairs if kind in ("commonName", "DNS"))
-    return Peer(request.remote or "unknown", names)
+    return Peer(request.remote or "unknown", names_in(request.get_extra_info("peercert") or {}))
 
 
 def _named(request: web.Request, among: Mapping[str, T], kind: str) -> T:

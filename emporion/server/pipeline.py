@@ -68,7 +68,7 @@ class Pipeline:
         roster = Roster(engine, listen)
         with _naming(file):
             plan = roster.plan_file(file)
-        self.acceptor.seat(
+        self.acceptor.set_sessions(
             {name: e.settings for name, e in plan.items()}, roster.record(plan, engine.batch)
         )
         audience = Audience(self.acceptor.sessions)

@@ -49,7 +49,9 @@ class Acceptor:
     def has_work(self) -> bool:
         return bool(self._awake)
 
-    def seat(self, settings: Mapping[str, SessionSettings], renewed: Collection[str]) -> None:
+    def set_sessions(
+        self, settings: Mapping[str, SessionSettings], renewed: Collection[str]
+    ) -> None:
         """Replace the set of sessions.
 
         Those in `renewed` restart from 1, with nothing to resend.

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Iterable
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from gateway.session.address import is_among, source_of
 from gateway.session.pacing import CheckQueue, Strikes
@@ -15,6 +15,13 @@ QUEUE_SECONDS: Final = 60  # how long a client may wait for its password to be c
 class Peer(NamedTuple):
     address: str
     certified: frozenset[str]  # the names in its verified certificate, in lower case
+
+
+def names_in(certificate: dict[str, Any]) -> frozenset[str]:
+    """The common and DNS names of a verified certificate, in lower case."""
+    subject = [pair for part in certificate.get("subject", ()) for pair in part]
+    pairs = [*subject, *certificate.get("subjectAltName", ())]
+    return frozenset(name.lower() for kind, name in pairs if kind in ("commonName", "DNS"))
 
 
 def obstacle(settings: SessionSettings | None, peer: Peer) -> str:

@@ -13,6 +13,7 @@ from weakref import WeakKeyDictionary
 
 import structlog
 
+from gateway.session.authentication import names_in
 from gateway.session.connection import Connection
 
 log = structlog.get_logger()
@@ -52,7 +53,7 @@ class TlsLayer(asyncio.Protocol):
             if not self._handshake_done:
                 self._tls.do_handshake()
                 self._handshake_done = True
-                _names[self._connection] = _names_in(self._tls.getpeercert() or {})
+                _names[self._connection] = names_in(self._tls.getpeercert() or {})
             while plain := self._tls.read(_READ_BYTES):
                 self._connection.data_received(plain)
             self._connection.eof_received()
@@ -100,9 +101,3 @@ class TlsLayer(asyncio.Protocol):
         log.warning("TLS failed", peer=self._connection.peer, reason=reason)
         self._flush()  # the alert that says why
         self._socket.abort()
-
-
-def _names_in(certificate: dict[str, Any]) -> frozenset[str]:
-    subject = [pair for part in certificate.get("subject", ()) for pair in part]
-    pairs = [*subject, *certificate.get("subjectAltName", ())]
-    return frozenset(name.lower() for kind, name in pairs if kind in ("commonName", "DNS"))

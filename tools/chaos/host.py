@@ -100,7 +100,9 @@ class Life:
                 self._network.accept = partial(self._accept, pipeline)
                 await self.over.wait()
                 pipeline.finish()  # which can commit nothing now
-                pipeline.acceptor.seat({}, ())  # frees QuickFIX's sessions for the next life
+                pipeline.acceptor.set_sessions(
+                    {}, ()
+                )  # frees QuickFIX's sessions for the next life
                 await pipeline.failed
         finally:
             self.close()

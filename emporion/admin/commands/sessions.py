@@ -88,7 +88,7 @@ def _change_session(caller: Caller, name: str, words: tuple[str, ...]) -> None:
             raise Refusal(Reason.INVALID, str(error)) from None
     plan = caller.controls.plan | {name: entry}
     caller.controls.check(plan, caller.user)
-    caller.controls.seat(plan)
+    caller.controls.set_sessions(plan)
 
 
 @COMMANDS.command(

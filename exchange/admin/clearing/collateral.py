@@ -156,7 +156,9 @@ def use_collateral(caller: Caller, name: str, text: str, asset: str = "") -> str
     return told
 
 
-@COMMANDS.command("return-collateral ACCOUNT AMOUNT [ASSET]", "Put back what the house borrowed")
+@COMMANDS.command(
+    "return-collateral ACCOUNT AMOUNT [ASSET]", "Return collateral that the house borrowed"
+)
 def return_collateral(caller: Caller, name: str, text: str, asset: str = "") -> str:
     caller.check_house()
     clearing, member = caller.clearing, caller.account(name).member

@@ -52,7 +52,9 @@ def _covered(caller: Caller, found: list[Fail], loss: Cents) -> str:
 
 
 @COMMANDS.command(
-    "buy-in MEMBER SYMBOL PRICE", "Buy and deliver what a member has not", price=values.price
+    "buy-in MEMBER SYMBOL PRICE",
+    "Buy the securities that a member failed to deliver, and deliver them",
+    price=values.price,
 )
 def buy_in(caller: Caller, member: str, symbol: str, price: Price) -> str:
     found = _to_cover(caller, member, symbol, Lack.SECURITIES, price)
@@ -62,7 +64,7 @@ def buy_in(caller: Caller, member: str, symbol: str, price: Price) -> str:
 
 @COMMANDS.command(
     "sell-out MEMBER SYMBOL [PRICE]",
-    "Pay for what a member has not, and sell it. A suspended security takes no price",
+    "Pay for a member's unpaid buys, and sell them. Give no price for a suspended security",
     price=values.price,
 )
 def sell_out(caller: Caller, member: str, symbol: str, price: Price | None = None) -> str:
@@ -118,7 +120,10 @@ def solvent(caller: Caller, member: str) -> str:
     return show_defaults(caller, member)
 
 
-@COMMANDS.command("return-assets ACCOUNT", "Give a defaulter's client its share and collateral")
+@COMMANDS.command(
+    "return-assets ACCOUNT",
+    "Return a client's fund share and collateral after its member's default",
+)
 def return_assets(caller: Caller, name: str) -> str:
     """C74: a defaulter's client gets back the rest of its fund share and collateral."""
     clearing, account = caller.clearing, caller.account(name)
@@ -215,7 +220,11 @@ def decide_fine(caller: Caller, number: int, amount: Cents) -> str:
     return told
 
 
-@COMMANDS.command("fails [MEMBER]", "Show what is overdue, and what it lacks", query=True)
+@COMMANDS.command(
+    "fails [MEMBER]",
+    "Show overdue positions, and whether cash or securities are missing",
+    query=True,
+)
 def show_fails(caller: Caller, member: str = "") -> str:
     lines = [
         f"{p.settles} {p.member} position {p.id}: {fail.quantity} {p.symbol} "

@@ -150,7 +150,7 @@ def cancel_instruction(caller: Caller, number: int) -> str:
     return _show(instruction)
 
 
-@COMMANDS.command("instructions", "Show bilateral instructions and how each stands", query=True)
+@COMMANDS.command("instructions", "Show bilateral instructions and their status", query=True)
 def instructions(caller: Caller) -> str:
     known = caller.clearing.instructions.by_id.values()
     return (

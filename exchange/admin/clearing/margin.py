@@ -31,7 +31,7 @@ def margin(caller: Caller, name: str | None = None) -> str:
     return "\n".join(show_cover(caller, account.name) for account in caller.accounts(name))
 
 
-@COMMANDS.command("risk", "Work out margin now, with today's trades, and call for what is lacking")
+@COMMANDS.command("risk", "Calculate margin now, with today's trades, and make margin calls")
 def risk(caller: Caller) -> str:
     """C27: recalculate margin during trading, and call for missing cover."""
     caller.check_house()

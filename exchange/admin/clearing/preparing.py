@@ -118,7 +118,7 @@ def merge_positions(caller: Caller, *numbers: int) -> str:
 
 @COMMANDS.command(
     "hand-over POSITION OPERATOR",
-    "Allocate a position's settlement to an operator",
+    "Hand a position's settlement to a depository participant",
     position=read_id,
 )
 def hand_over(caller: Caller, number: int, participant: str) -> str:
@@ -126,7 +126,9 @@ def hand_over(caller: Caller, number: int, participant: str) -> str:
 
 
 @COMMANDS.command(
-    "take-back POSITION", "Revoke what its operator has not yet supplied", position=read_id
+    "take-back POSITION",
+    "Revoke a hand-over, for the part that the participant has not yet supplied",
+    position=read_id,
 )
 def take_back(caller: Caller, number: int) -> str:
     return _show(preparation.revoke(caller.clearing, caller.position(number)))
@@ -143,7 +145,11 @@ def name_account(caller: Caller, number: int, investor: str) -> str:
     return _show(position)
 
 
-@COMMANDS.command("cancel-naming POSITION", "Cancel a naming, and lift its block", position=read_id)
+@COMMANDS.command(
+    "cancel-naming POSITION",
+    "Cancel the naming of a securities account, and release what was reserved",
+    position=read_id,
+)
 def cancel_naming(caller: Caller, number: int) -> str:
     preparation.cancel_naming(caller.clearing, _as_settler(caller, number))
     return _show(caller.position(number))

@@ -51,7 +51,9 @@ def pay_out(caller: Caller, holder: str, text: str, asset: str = "") -> str:
     return balances(caller, holder)
 
 
-@COMMANDS.command("balances HOLDER", "Show an operator's or an investor's balances", query=True)
+@COMMANDS.command(
+    "balances HOLDER", "Show the balances of a depository participant or an investor", query=True
+)
 def balances(caller: Caller, holder: str) -> str:
     caller.securities_account(holder)
     places = {
@@ -104,7 +106,7 @@ def _block_trade(caller: Caller, trade: int) -> tuple[Position, Position]:
 
 @COMMANDS.command(
     "settle-block TRADE",
-    "Settle a block trade now. It takes the house, or both clearing members",
+    "Settle a block trade now. The house or both clearing members must ask",
     trade=read_number,
 )
 def settle_block_trade(caller: Caller, trade: int) -> str:
@@ -137,7 +139,9 @@ def settle_block_trade(caller: Caller, trade: int) -> str:
     return f"block trade {trade} has settled"
 
 
-@COMMANDS.command("drop-block TRADE", "Give up a block trade that has failed", trade=read_number)
+@COMMANDS.command(
+    "drop-block TRADE", "Abandon a block trade that has failed to settle", trade=read_number
+)
 def drop_block_trade(caller: Caller, trade: int) -> str:
     """C58: a block trade has no guarantee, so a failed one would stay open for ever."""
     caller.check_house()

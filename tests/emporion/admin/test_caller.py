@@ -35,7 +35,7 @@ async def run(tmp_path):
 
         yield run
         pipeline.finish()
-        pipeline.acceptor.seat({}, ())  # frees QuickFIX's sessions for the next test
+        pipeline.acceptor.set_sessions({}, ())  # frees QuickFIX's sessions for the next test
 
 
 @pytest.mark.parametrize(
