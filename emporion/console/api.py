@@ -4,7 +4,6 @@ import asyncio
 import hmac
 from collections.abc import Awaitable, Callable, Mapping
 from contextlib import suppress
-from itertools import chain
 from typing import Final, TypeAlias, TypeVar
 
 from aiohttp import web
@@ -20,7 +19,7 @@ from emporion.errors import BadInput, Failure
 from emporion.reports.catalogue import REPORTS
 from exchange.base.refusal import Refusal
 from exchange.base.settings import suggestion
-from gateway.session.authentication import Peer
+from gateway.session.authentication import Peer, names_in
 
 T = TypeVar("T")
 
@@ -28,7 +27,7 @@ T = TypeVar("T")
 Runner: TypeAlias = Callable[[str, str], Awaitable[str]]
 
 MOST_STREAMS: Final = 32
-_CHECK_SECONDS: Final = 1  # how often a quiet stream asks whether its sign-in stands
+_CHECK_SECONDS: Final = 1  # how often a quiet stream asks whether its sign-in is still valid
 _STALLED_SECONDS: Final = 30
 
 
@@ -110,7 +109,7 @@ class Api:
     async def _stream(
         self, request: web.Request, out: web.StreamResponse, topic: Topic, changed: asyncio.Event
     ) -> None:
-        """It ends with its sign-in, or when the view fails. The browser's retry is told why."""
+        """Send a view until the sign-in ends or the view fails. The browser's retry learns why."""
         while isinstance(topic.shown, bytes) and self._find(request):
             if changed.is_set():
                 changed.clear()
@@ -179,10 +178,7 @@ def _cookie(request: web.Request) -> str:
 
 
 def _peer(request: web.Request) -> Peer:
-    shown = request.get_extra_info("peercert") or {}
-    pairs = chain(*shown.get("subject", ()), shown.get("subjectAltName", ()))
-    names = frozenset(name.lower() for kind, name in pairs if kind in ("commonName", "DNS"))
-    return Peer(request.remote or "unknown", names)
+    return Peer(request.remote or "unknown", names_in(request.get_extra_info("peercert") or {}))
 
 
 def _named(request: web.Request, among: Mapping[str, T], kind: str) -> T:

@@ -12,7 +12,7 @@ from exchange.model.dropcopy import GoneEx
 
 
 class Split(NamedTuple):
-    new: int  # shares, for so many
+    new: int  # this many new shares replace `old` shares
     old: int
 
     def __str__(self) -> str:

@@ -1,4 +1,4 @@
-"""What a new session changes in an instrument: an entitlement goes (T11), or it matures."""
+"""What a new session changes in an instrument: it goes ex an entitlement (T11), or matures."""
 
 from datetime import date, timedelta
 from typing import Final
@@ -64,7 +64,7 @@ def _note_done(listing: Listing, record_date: date) -> None:
 
 
 def _go_ex(matcher: MatchingEngine, listing: Listing, action: Action) -> None:
-    """Orders go, as their prices were chosen for the share with its entitlement."""
+    """Adjust the reference price, and cancel the orders: they were priced with the entitlement."""
     state, symbol = listing.state, listing.symbol
     matcher.house.go_ex(action.gone_ex(symbol, matcher.timeline.today, state.reference))
     _note_done(listing, action.record_date)
