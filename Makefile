@@ -1,38 +1,42 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
-# Tests start hundreds of servers. Where bytecode is not written by default, each would compile anew.
-BYTECODE := $(BIN)/python -m compileall -q emporion exchange gateway tools
-PYTEST := $(BIN)/pytest --quiet --numprocesses 2
-
+PYTEST := $(BIN)/pytest --quiet --numprocesses 2 --dist worksteal
 ON_COMPILED := PYTHONPATH="$(CURDIR)/build/compiled" PYTHONSAFEPATH=1
-# Compiled code also checks its types as it runs, so it takes every test. The source then takes these.
-ORDER_PATH := tests/exchange tests/gateway/handlers/test_orders.py tests/emporion/cli/test_demo.py \
-	tests/gateway/handlers/test_runs.py tests/tools/chaos/test_simulator.py
 
-.PHONY: demo test test-source lint bench compiled
+# Tests start many processes. If none could save bytecode, each would compile every module anew.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test test-quick test-slow test-source test-compiled lint bench compiled
 
 demo: .venv/installed
 	$(BIN)/emporion demo
 
-test: lint .venv/stock-dictionaries compiled
-	$(BYTECODE)
-	if [ -d build/compiled ]; \
-	then $(ON_COMPILED) $(PYTEST) --override-ini pythonpath= && $(PYTEST) $(ORDER_PATH); \
-	else $(PYTEST); fi
+# mypy uses one core, so the tests run beside it.
+test: .venv/installed-test
+	$(MAKE) --no-print-directory --jobs 2 lint test-quick
 
-test-source: .venv/installed-test .venv/stock-dictionaries
-	$(BYTECODE)
+test-quick: .venv/installed-test .venv/stock-dictionaries
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/installed-test-slow .venv/stock-dictionaries
+	$(PYTEST) -m slow
+
+test-source: .venv/installed-test-slow .venv/stock-dictionaries
 	$(PYTEST)
+
+# Compiled code checks its types as it runs, so any test may find a fault that the source lacks.
+test-compiled: .venv/installed-test .venv/stock-dictionaries compiled
+	if [ -d build/compiled ]; \
+	then $(ON_COMPILED) $(PYTEST) --override-ini pythonpath= -m "not slow"; fi
 
 lint: .venv/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 bench: .venv/installed-test .venv/stock-dictionaries compiled
-	$(BYTECODE)
 	$(ON_COMPILED) $(BIN)/python -m tools.benchmark $(ARGS)
 
 compiled: | $(BIN)/pip
@@ -48,6 +52,10 @@ $(BIN)/pip:
 .venv/installed-test: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) --editable '.[test]'
 	touch $@ .venv/installed
+
+.venv/installed-test-slow: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) --editable '.[test,test-slow]'
+	touch $@ .venv/installed-test .venv/installed
 
 .venv/stock-dictionaries: | $(BIN)/pip
 	$(BIN)/python -m tools.stock_dictionaries

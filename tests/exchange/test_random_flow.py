@@ -2,6 +2,7 @@
 
 from collections import Counter
 from datetime import timedelta
+from itertools import product
 from random import Random
 
 import pytest
@@ -15,6 +16,7 @@ from exchange.trading import aftermath
 from exchange.trading.matching import limits
 from exchange.trading.phases import halts
 from tests.support.market import Market, only
+from tests.support.sizes import slow
 
 SCHEDULES = [
     "open",
@@ -37,6 +39,7 @@ RULES = [
     {"daily_limit": "2%", "limit_steps": True, "limit_step": "1%", "limit_step_after": "1m"},
     {"hidden_counts": False, "market_order": "to-limit", "self_trade_prevention": "cancel-both"},
 ]
+QUICK = list(enumerate(["manual", "wall", "manual", "wall", "manual"]))  # each of RULES once
 SYMBOLS, MEMBERS = ["AAA", "AAA", "BBB", "CCC"], ["M1", "M2", "M3"]
 
 
@@ -200,8 +203,10 @@ def check_phase(listing, today):
 
 
 @pytest.mark.rule("C13", "C24", "C25", "T29")
-@pytest.mark.parametrize("clock", ["manual", "wall"])
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize(
+    ("seed", "clock"),
+    [each if each in QUICK else slow(*each) for each in product(range(10), ("manual", "wall"))],
+)
 def test_a_random_flow_keeps_every_invariant(seed, clock):
     random = Random(f"{seed} {clock}")
     settings, schedule = SETTINGS.format(clock=clock), SCHEDULES[seed % len(SCHEDULES)]

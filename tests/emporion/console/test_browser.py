@@ -1,13 +1,19 @@
 """The console as an operator uses it, in headless Chromium."""
 
 import pytest
+
+pytest.importorskip("playwright", reason="the browser's tests are slow: `make test-slow` runs them")
+
 from playwright.async_api import expect
 
 from tools.screenshots import BROWSER, WITH_CONSOLE, console_page, sign_in
 
-pytestmark = pytest.mark.skipif(
-    BROWSER is None, reason="the console is not tested in a browser: Chromium is not on PATH"
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(
+        BROWSER is None, reason="the console is not tested in a browser: Chromium is not on PATH"
+    ),
+]
 expect.set_options(timeout=20_000)
 
 MARKUP = "<b id=planted>bold</b>"

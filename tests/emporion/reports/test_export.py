@@ -1,9 +1,9 @@
 from decimal import Decimal
+from xml.etree import ElementTree
 
 import pytest
 
 from tests.support.cli import emporion
-from tests.support.iso20022 import read_instruction
 
 TRANSFER = (
     "instruct account=M2 counterparty=M1 direction=deliver payment=free reason=gift quantity=7"
@@ -26,16 +26,26 @@ def terms(each):
     )
 
 
-async def test_open_instructions_are_exported_as_the_standard_has_them(start_venue, tmp_path):
+@pytest.fixture
+async def venue(start_venue):
+    """M1 has bought 40 AAA at 10.10 from M2."""
     venue = start_venue('clearing.assume_delivery = false\ninstruments.AAA.isin = "GRS003003035"')
-    operator = await venue.operator()
     await (await venue.trader("M1")).buy(40, "AAA", "10.10", ClOrdID="</a>&Ω\x07")
     await (await venue.trader("M2")).sell(40, "AAA", "10.10")
+    return venue
 
+
+@pytest.fixture
+def export(venue, tmp_path):
     def export(name, *options):
         outcome = emporion("export", tmp_path / name, "--data", venue.data, *options)
         return outcome, {path.stem: path.read_bytes() for path in (tmp_path / name).iterdir()}
 
+    return export
+
+
+async def test_each_final_instruction_is_exported_to_a_file(venue, export):
+    operator = await venue.operator()
     outcome, files = export("early")
     assert (files, outcome.out.endswith("not final yet: 2\n")) == ({}, True)
 
@@ -44,6 +54,28 @@ async def test_open_instructions_are_exported_as_the_standard_has_them(start_ven
     outcome, files = export("all")
 
     assert (outcome.status, sorted(files)) == (0, ["I1", "P1", "P2"])
+    buy = ElementTree.fromstring(files["P1"])
+    assert [
+        buy.findtext(f".//{{*}}{name}") for name in ("SctiesMvmntTp", "ISIN", "Unit", "Amt")
+    ] == ["RECE", "GRS003003035", "40", "404.00"]
+    assert sorted(export("own", "--member", "M1")[1]) == ["P1"]
+    assert export("all")[0].err.endswith("it is not empty\n")
+
+    await operator.command(f"{TRANSFER} code={'X' * 36}")
+    outcome, files = export("long")
+    assert (outcome.status, "I2: 'XXX" in outcome.err, len(files)) == (1, True, 3)
+
+
+@pytest.mark.slow  # its judge takes long to install
+async def test_open_instructions_are_exported_as_the_standard_has_them(venue, export):
+    from tests.support.iso20022 import read_instruction
+
+    operator = await venue.operator()
+    await operator.command("day-end")
+    await operator.command(TRANSFER)
+
+    _, files = export("all")
+
     transfer, buy, sale = (read_instruction(files[name]) for name in sorted(files))
     shares, value = ("GRS003003035", "AAA", 40), (Decimal("404.00"), "EUR")
     assert terms(buy) == (
@@ -72,10 +104,3 @@ async def test_open_instructions_are_exported_as_the_standard_has_them(start_ven
     for wrong in (b"<TxId>" + b"P" * 34 + b"P1<", b"<TxId><"):  # the judge does object
         with pytest.raises(AssertionError):
             read_instruction(files["P1"].replace(b"<TxId>P1<", wrong))
-
-    assert sorted(export("own", "--member", "M1")[1]) == ["P1"]
-    assert export("all")[0].err.endswith("it is not empty\n")
-
-    await operator.command(f"{TRANSFER} code={'X' * 36}")
-    outcome, files = export("long")
-    assert (outcome.status, "I2: 'XXX" in outcome.err, len(files)) == (1, True, 3)

@@ -13,6 +13,7 @@ from tests.support.clearing import clearing, notices
 from tests.support.deals import accept, bust, propose
 from tests.support.market import Market, only, refusal
 from tests.support.settling import members
+from tests.support.sizes import slow
 
 VENUE = """
 instruments.AAA.reference_price = "10.00"
@@ -26,7 +27,6 @@ investors.I = { operator = "BANK", holdings = { AAA = 150 } }
 CLEARERS, SYMBOLS = ["M1", "M2", "X", "Y"], ["AAA", "AAA", "BBB", "CCC"]
 UNBANDED = {"daily_limit": "none", "vi_static": "none", "vi_dynamic": "none", "tick": "0.001"}
 HOUSE = ["house:advance", "house:settlement", "cash:(house)", "blocked:(house)"]
-SEEDS = 16
 DELIVERY = re.compile(r"position (\d+) to (\d+)")
 
 
@@ -184,7 +184,8 @@ def run(seed, settings, paid_for):
 
 
 @pytest.mark.rule("C55", "C56", "C57", "C66", "C71")
-def test_nothing_is_lost_or_given_away(paid_for):
+@pytest.mark.parametrize("seeds", [5, slow(16)])
+def test_nothing_is_lost_or_given_away(seeds, paid_for):
     variants = [
         "",
         "clearing.auto_cover = false",
@@ -192,7 +193,7 @@ def test_nothing_is_lost_or_given_away(paid_for):
         "clearing.name_accounts = false",
     ]
     reached = set()
-    for seed in range(SEEDS):
+    for seed in range(seeds):
         settings = f"clearing.assume_delivery = false\n{variants[seed % len(variants)]}"
         reached |= run(seed, settings, paid_for).reached
 

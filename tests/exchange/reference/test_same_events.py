@@ -2,6 +2,7 @@
 
 from collections import Counter
 from datetime import date, timedelta
+from itertools import cycle, product
 from random import Random
 
 import pytest
@@ -11,10 +12,12 @@ from exchange.model import events as ev
 from exchange.model.orders import Side
 from tests.exchange.reference.model import RULEBOOKS, Model, Order
 from tests.support.market import Market
+from tests.support.sizes import slow
 
 REFERENCES = {"AAA": 10_000, "BBB": 2_000}
 DAYS = [date(2027, 3, 1) + timedelta(days) for days in range(8) if days not in (5, 6)]
 PREVENTION = ["none", "cancel-incoming", "cancel-resting", "cancel-both"]
+QUICK = list(zip(cycle(RULEBOOKS), PREVENTION))  # each rulebook and each prevention
 COMMANDS = {"continuous": "open", "closed": "close"}
 
 
@@ -175,8 +178,10 @@ class Pair:
 
 @pytest.mark.rule("T15", "T16", "T17", "T18", "T19", "T20", "T21", "T23", "T29")
 @pytest.mark.rule("D31", "D32", "D34", "D38", "D48", "D51", "D55", "D65", "D67", "D68")
-@pytest.mark.parametrize("prevention", PREVENTION)
-@pytest.mark.parametrize("preset", RULEBOOKS)
+@pytest.mark.parametrize(
+    ("preset", "prevention"),
+    [each if each in QUICK else slow(*each) for each in product(RULEBOOKS, PREVENTION)],
+)
 def test_the_engine_gives_the_same_events_as_the_model(preset, prevention):
     seen = Counter()
     for seed in range(4):

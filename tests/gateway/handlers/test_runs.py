@@ -8,6 +8,7 @@ import pytest
 from emporion.store.verify import verify
 from tests.support.cli import serving, write_venue
 from tests.support.raw import order, shown
+from tests.support.sizes import slow
 
 # Encoding the report of an order for 13 fails. No build compiles this class.
 FAULTY_REPORT = """
@@ -45,7 +46,7 @@ def without_stamps(messages):
     return [{t: v for t, v in m.items() if t not in (9, 10, 17, 34, 45, 52)} for m in messages]
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [1, slow(2)])
 def test_requests_sent_together_get_the_answers_that_they_get_one_by_one(start_venue, log_on, seed):
     requests, heard = list(mixed_requests(seed, 900)), []
     for together in (1, 300):

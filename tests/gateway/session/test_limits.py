@@ -10,6 +10,7 @@ import pytest
 
 from emporion.store.records import reading
 from tests.support.raw import now, order
+from tests.support.sizes import slow
 
 
 def read_until(client, ending):
@@ -119,21 +120,21 @@ def test_a_pile_of_resend_requests_is_cut_off(venue, log_on):
     assert b"58=THROTTLE: more than 1000 resends" in read_until(asker, b"are waiting")
 
 
-@pytest.mark.parametrize("reset", [False, True])
+@pytest.mark.parametrize("reset", [False, slow(True)])
 def test_a_slow_reader_is_cut_off_and_loses_nothing(start_venue, connect, log_on, reset):
     """Each fill repeats 48 kB of Parties, so 1,600 of them pass the limit of 64 MiB."""
     venue = start_venue(audit=False)
-    slow, other = log_on(venue, "SIM1"), log_on(venue, "M2")
+    laggard, other = log_on(venue, "SIM1"), log_on(venue, "M2")
     parties = "|453=190" + f"|448={'p' * 250}" * 190
-    assert slow.ask("D", order("big", 1, 1600) + parties)[0][150] == "0"
+    assert laggard.ask("D", order("big", 1, 1600) + parties)[0][150] == "0"
 
     for start in [*range(10), *range(10, 1600, 53)]:
         flood(other, "D", [order(start + n, 2, 1) for n in range(1 if start < 10 else 53)])
         settle(other)
     assert "it stopped reading" in venue.log
-    slow.close()
+    laggard.close()
 
-    back = connect(venue, "SIM1", 1 if reset else slow.next_out)
+    back = connect(venue, "SIM1", 1 if reset else laggard.next_out)
     assert back.log_on("141=Y" if reset else "")[35] == "A"
     flood(back, "2", [] if reset else ["7=2|16=0"])
     filled = set(re.findall(rb"\x0114=(\d+)\x01", settle(back)))

@@ -42,6 +42,7 @@ def test_nothing_is_lost_or_doubled_by_any_kind_of_crash_gap_or_disconnect(run):
     assert run.tally["disconnects"] and run.tally["trades"] > 500 and run.obligations
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_run_again(run):
     first, again = simulate(seed=2, days=1), simulate(seed=2, days=1)
 

@@ -5,6 +5,8 @@ import shutil
 import socket
 from dataclasses import replace
 
+import pytest
+
 from emporion.store.records import reading
 from emporion.store.verify import verify
 from gateway.codec import tags
@@ -123,6 +125,7 @@ async def test_a_follower_serves_reports_and_a_read_only_console_and_never_takes
     assert "listening on" not in follower.output
 
 
+@pytest.mark.slow
 async def test_without_a_quorum_nothing_is_acknowledged_and_sigterm_still_works(serve):
     def complaints():
         return server.log.count("acknowledging nothing until the journal is back")

@@ -8,6 +8,7 @@ from exchange.base.units import CENT, UNIT
 from exchange.model.orders import BUY, SELL
 from exchange.trading.matching.auction import Candidate, least_surplus_price, most_volume, project
 from tests.support.market import cyprus, henex, refusal
+from tests.support.sizes import slow
 
 REFERENCE = 100 * UNIT
 
@@ -34,11 +35,12 @@ def counted_at_every_price(listing, nearest, whole):
 @pytest.mark.rule("T23", "D48", "D52")
 @pytest.mark.parametrize("preset", [cyprus, henex])
 @pytest.mark.parametrize("buying", [0.1, 0.5, 0.9])
-def test_a_projection_follows_a_changing_book(preset, buying):
+@pytest.mark.parametrize("steps", [400, slow(1500)])
+def test_a_projection_follows_a_changing_book(preset, buying, steps):
     random, market = Random(1), preset(max_orders_per_second="none")
     assert not refusal(market.operate("interrupt AAA"))
     listing, projected = market.venue.matcher.listings["AAA"], 0
-    for step in range(1500):
+    for step in range(steps):
         centre = (step // 100 % 3 - 1) * 12
         orders = listing.book.orders()
         if random.random() < len(orders) / 30:
@@ -57,4 +59,4 @@ def test_a_projection_follows_a_changing_book(preset, buying):
             expected = counted_at_every_price(listing, preset is henex, whole)
             assert project(listing, displayed_only=displayed_only) == expected
         projected += expected is not None
-    assert projected > 500
+    assert projected > steps / 3
