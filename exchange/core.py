@@ -6,7 +6,7 @@ from exchange.admin import catalogue
 from exchange.admin.makers import check_products
 from exchange.base.refusal import Refusal
 from exchange.base.units import Time
-from exchange.clearing import give_ups, membership
+from exchange.clearing import membership
 from exchange.clearing.capture_state import Offer
 from exchange.model.commands import (
     Accept,
@@ -35,7 +35,7 @@ from exchange.trading import aftermath
 from exchange.trading.makers import day, quotes
 from exchange.trading.negotiated import consent, corrections, deals, proposals
 from exchange.trading.orders import amendment, entry
-from exchange.venue import changes
+from exchange.venue import changes, leg_moves
 from exchange.venue.snapshot import VenueSnapshot
 from exchange.venue.venue import Venue
 
@@ -113,7 +113,7 @@ class Exchange:
             return answer
         elif isinstance(command, GiveUp):
             offer = Offer(command.trade, command.side, command.sub_account, command.reason)
-            answer = give_ups.give_up(venue.house.state, offer, command.member)
+            answer = leg_moves.give_up(venue, offer, command.member)
             venue.follow_clearing()
             return answer
         elif isinstance(command, Configure):

@@ -35,9 +35,7 @@ def limits_from_clearing(venue: Venue, member: str) -> dict[str, Cents]:
     clearing, structure = venue.house.state, venue.setup.structure
     account = structure.account_of(structure.lines[member].sub_account).name
     lines = list(dict.fromkeys([*limits.lines_by_account(clearing).get(account, []), member]))
-    return limits.allocate(
-        limits.account_limit(clearing, account), lines, clearing.risk.allocations
-    )
+    return limits.divide(clearing, limits.account_limit(clearing, account), lines)
 
 
 def _read_amount(word: str) -> Cents | str | None:

@@ -1,42 +1,46 @@
 """Moving a leg to another account before it is final (C18, C19)."""
 
+from msgspec.structs import replace
+
 from exchange.base.refusal import Reason, Refusal
 from exchange.base.units import Cents
 from exchange.clearing import capture, membership
 from exchange.clearing.capture_state import Offer
 from exchange.clearing.derivatives import trades
+from exchange.clearing.derivatives.losses import Leg
 from exchange.clearing.position_state import Position
-from exchange.clearing.risk.limits import cover, margin_of
+from exchange.clearing.risk.limits import margin_of
 from exchange.clearing.state import ClearingState
 from exchange.refdata.accounts import Account, Pair
 
 
-def give_up(clearing: ClearingState, offer: Offer, asking: str) -> str:
-    """Move a leg within its member, or offer it to another member.
+def offer_leg(clearing: ClearingState, offer: Offer, asking: str) -> str | None:
+    """Offer a leg to another member. None if it stays with its member, and so can move at once.
 
     `asking` is empty for the house. The receiving member must accept even then.
     """
     trade, leg = offer.trade, capture.leg_id(offer.trade, offer.side)
     if asking not in ("", capture.account_of(clearing, trade, offer.side).member):
         raise Refusal(Reason.UNKNOWN_TRADE, f"you do not hold leg {leg}")
-    held, account = _check(clearing, offer)
+    held, account = check(clearing, offer)
     if account.member == held.member:
-        return complete(clearing, offer)
+        return None
     clearing.day.offers[leg] = offer
     clearing.tell(account.member, f"{held.member} offers {describe(offer)}")
     return f"leg {leg} waits for {account.member}"
 
 
 def complete(clearing: ClearingState, offer: Offer) -> str:
+    """Move the leg. The venue checks the cover first, since it knows the open orders."""
     trade, leg = offer.trade, capture.leg_id(offer.trade, offer.side)
-    held, account = _check(clearing, offer)
+    held, account = check(clearing, offer)
     key = capture.leg_key(clearing, trade, offer.side, held.settles, offer.sub_account)
     if trades.is_derivative(clearing, trade.symbol):
-        _move_holding(clearing, offer, held, account)
+        trades.book_leg(clearing, trade, offer.side, held.sub_account, -1)
+        trades.book_leg(clearing, trade, offer.side, offer.sub_account, 1)
+        trades.catch_up(clearing, trade.symbol)
         clearing.derivatives.moved.setdefault(trade.symbol, {})[leg] = offer.sub_account
     else:
-        if account.name != held.account:
-            _check_cover(clearing, Position(0, *key, trade.quantity, trade.value))
         clearing.day.given_up[leg] = offer.sub_account
         clearing.membership.moved_on[leg] = trade.trade_date
         clearing.positions.change(held, -trade.quantity, -trade.value)
@@ -47,15 +51,6 @@ def complete(clearing: ClearingState, offer: Offer) -> str:
     for member in dict.fromkeys((held.member, account.member)):
         clearing.tell(member, f"moved from {held.sub_account}: {describe(offer)}")
     return f"leg {leg} is in {offer.sub_account}"
-
-
-def _move_holding(clearing: ClearingState, offer: Offer, held: Position, account: Account) -> None:
-    if account.name != held.account:
-        more = {held.symbol: held.side * held.quantity}
-        _check_margin(clearing, account.name, margin_of(clearing, account.name, more=more).total)
-    trades.book_leg(clearing, offer.trade, offer.side, held.sub_account, -1)
-    trades.book_leg(clearing, offer.trade, offer.side, offer.sub_account, 1)
-    trades.catch_up(clearing, held.symbol)
 
 
 def describe(offer: Offer) -> str:
@@ -72,7 +67,7 @@ def still_moved(clearing: ClearingState) -> dict[str, str]:
     return {leg: clearing.day.given_up[leg] for leg in state.moved_on}
 
 
-def _check(clearing: ClearingState, offer: Offer) -> tuple[Position, Account]:
+def check(clearing: ClearingState, offer: Offer) -> tuple[Position, Account]:
     if not clearing.rules.corrections_enabled:
         raise Refusal(Reason.NOT_PERMITTED, "clearing.corrections_enabled is off")
     held, name = capture.holder_of(clearing, offer.trade, offer.side), offer.sub_account
@@ -86,18 +81,20 @@ def _check(clearing: ClearingState, offer: Offer) -> tuple[Position, Account]:
     if not clearing.structure.clears(account.member, trader):
         raise Refusal(Reason.NOT_PERMITTED, f"{account.member} does not clear for {trader}")
     membership.check_clears_today(clearing, Pair(name, trader))
+    if account.member in clearing.defaults.members:  # C61
+        raise Refusal(Reason.BLOCKED, f"{account.member} cannot take on a leg now")
     return held, account
 
 
-def _check_cover(clearing: ClearingState, leg: Position) -> None:
-    if leg.block_trade:
-        return
-    with clearing.positions.supposing(leg):
-        margin = margin_of(clearing, leg.account)
-    _check_margin(clearing, leg.account, margin.total)
-
-
-def _check_margin(clearing: ClearingState, account: str, margin: Cents) -> None:
-    """The refusal gives no figures, since another member may be the one to read it."""
-    if margin > cover(clearing, account):
-        raise Refusal(Reason.CREDIT_LIMIT, f"the cover of {account} would not meet its margin")
+def margin_after(clearing: ClearingState, offer: Offer, held: Position, account: str) -> Cents:
+    """C19: an account's margin at the latest prices, if the leg left `held` for its new account."""
+    trade, taker = offer.trade, clearing.structure.account_of(offer.sub_account).name
+    sign = (account == taker) - (account == held.account)
+    quantity, value = sign * trade.quantity, sign * trade.value
+    if trades.is_derivative(clearing, trade.symbol):
+        leg = Leg(trade.symbol, offer.side * quantity, offer.side * value)
+        return margin_of(clearing, account, live=True, more=[leg]).total
+    with clearing.positions.supposing(
+        replace(held, account=account, quantity=quantity, value=value)
+    ):
+        return margin_of(clearing, account, live=True).total

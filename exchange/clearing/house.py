@@ -21,6 +21,7 @@ from exchange.clearing.snapshot import ClearingSnapshot
 from exchange.clearing.state import ClearingState
 from exchange.model.dropcopy import ClosingPrice, GoneEx, TradeRecord
 from exchange.model.events import Event
+from exchange.model.orders import BUY
 from exchange.refdata.setup import Setup
 
 
@@ -133,12 +134,17 @@ class ClearingHouse:
         """C61: the clearing members through whom no order may be entered.
 
         Each maps to the securities that it failed to deliver: it may buy those by a block trade.
+        What it has bought that way since its default, and is still to receive, is taken off.
         """
         defaults = self.state.defaults.members
         blocked = {name: Counter[str]() for name, default in defaults.items() if default.blocked}
         for fail in fails(self.state) if blocked else ():
             if fail.lack is Lack.SECURITIES and fail.position.member in blocked:
                 blocked[fail.position.member][fail.position.symbol] += fail.quantity
+        for each in self.state.positions if any(blocked.values()) else ():
+            covers = each.block_trade and each.side is BUY and each.member in blocked
+            if covers and each.trade_date >= defaults[each.member].since:
+                blocked[each.member][each.symbol] -= each.quantity
         return blocked
 
 

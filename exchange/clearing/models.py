@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 from exchange.base.units import Cents
 from exchange.clearing.default.waterfall import absorb_losses
 from exchange.clearing.fund import guarantee, net_value
-from exchange.clearing.risk.collateral import collateral_value
+from exchange.clearing.risk.collateral import Valued, collateral_value, value_of
 from exchange.clearing.risk.margin import Marked, three_day_risk
 from exchange.clearing.risk.state import Margin
 from exchange.clearing.state import ClearingState
@@ -16,6 +16,7 @@ from exchange.refdata.clearing import Model
 class RiskModel(NamedTuple):
     margin: Callable[[list[Marked]], Margin]
     cover: Callable[[ClearingState, str], Cents]  # of an account
+    collateral: Callable[[ClearingState, list[Valued]], Cents]  # what pledges add to the cover
     makes_calls: bool
     absorb_losses: Callable[[ClearingState, str], None]  # of a member
 
@@ -26,9 +27,11 @@ def _fund_share_and_collateral(clearing: ClearingState, account: str) -> Cents:
 
 
 _MODELS: Final = {
-    Model.MARGIN: RiskModel(three_day_risk, _fund_share_and_collateral, True, absorb_losses),
+    Model.MARGIN: RiskModel(
+        three_day_risk, _fund_share_and_collateral, value_of, True, absorb_losses
+    ),
     Model.NET_VALUE: RiskModel(
-        net_value.total_risk, net_value.cover, False, guarantee.absorb_losses
+        net_value.total_risk, net_value.cover, net_value.collateral, False, guarantee.absorb_losses
     ),
 }
 

@@ -24,7 +24,7 @@ from exchange.base.settings import (
 from exchange.base.units import HOUR, Duration, Price, show_price
 from exchange.products.actions import Action, Entitlement
 from exchange.products.delivery import Load, Period
-from exchange.products.futures import Future
+from exchange.products.futures import Future, Option
 from exchange.products.kinds import TERMS
 from exchange.products.terms import Kind, Life, Terms
 from exchange.refdata import accounts
@@ -240,6 +240,13 @@ class Setup:
     fund: FundRules
     structure: accounts.Structure
     licences: tuple[Licence, ...]
+
+    def underlying(self, option: Instrument) -> str | None:
+        """D94: the symbol of an option's future, if that is listed."""
+        terms = option.terms
+        if not isinstance(terms, Option):
+            return None
+        return self.futures.get((option.market, terms.load, terms.delivery))
 
 
 def read_setup(document: Table) -> Setup:

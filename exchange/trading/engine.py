@@ -13,9 +13,21 @@ from exchange.base.refusal import Reason, Refusal
 from exchange.base.timeline import Alarm, Timeline
 from exchange.base.units import Price
 from exchange.model.clearing_interface import ClearingInterface
+from exchange.model.dropcopy import TradeRecord
 from exchange.model.events import Event, Removed
-from exchange.model.orders import INACTIVE, STOP, WORKING, Order, OrderRequest, Placement, Status
+from exchange.model.orders import (
+    BUY,
+    INACTIVE,
+    STOP,
+    WORKING,
+    Order,
+    OrderRequest,
+    Placement,
+    Side,
+    Status,
+)
 from exchange.model.statistics import Statistics
+from exchange.refdata.accounts import line_name
 from exchange.refdata.clearing import Model
 from exchange.refdata.makers import Licence
 from exchange.refdata.setup import Instrument, Setup
@@ -55,8 +67,11 @@ class MatchingEngine:
             symbol: Listing(each, self.markets[each.market], self._state_of(each, state))
             for symbol, each in setup.instruments.items()
         }
+        for listing in self.listings.values():
+            listing.underlying = self.listings.get(setup.underlying(listing.instrument) or "")
         policy = NetValueLine if setup.clearing.model is Model.NET_VALUE else CreditLine
         self.credit = {name: policy(name) for name in setup.structure.lines}
+        self.moved_legs = state.moved_legs
         self.orders = {order.id: order for order in state.orders}
         self.orders_of: dict[str, dict[int, Order]] = {name: {} for name in setup.members}
         # What the present command has set off. `exchange.trading.aftermath` empties all three.
@@ -97,6 +112,9 @@ class MatchingEngine:
             for symbol, amount in amounts.items():
                 if member in self.credit and symbol in self.listings:
                     self.credit[member].count(self.listings[symbol], amount)
+        for name, symbol, premium, quantity in state.option_trades:
+            if name in self.credit and symbol in self.listings:
+                self.credit[name].count_options(self.listings[symbol], premium, quantity)
 
     def snapshot(self) -> MatchingSnapshot:
         return MatchingSnapshot(
@@ -110,6 +128,12 @@ class MatchingEngine:
             self.conduct,
             self.barred,
             self.making,
+            [
+                (name, listing.symbol, premium, quantity)
+                for name, line in self.credit.items()
+                for (listing, premium), quantity in line.option_trades.items()
+            ],
+            self.moved_legs,
         )
 
     def listing(self, symbol: str) -> Listing:
@@ -129,6 +153,18 @@ class MatchingEngine:
 
     def line_of(self, request: OrderRequest) -> CreditLine:
         return self.credit[request.line or request.member]
+
+    def line_of_leg(self, trade: TradeRecord, side: Side) -> CreditLine | None:
+        """The line whose credit a leg of today uses. None if that line has been closed."""
+        party = trade.buyer if side is BUY else trade.seller
+        usual = line_name(party.member, party.sub_account)
+        return self.credit.get(self.moved_legs.get(side * trade.id, usual))
+
+    def start_credit_day(self) -> None:
+        """Yesterday's trades use no more credit: they are in the margin now."""
+        self.moved_legs = {}
+        for line in self.credit.values():
+            line.start_day()
 
     def routed(self, request: OrderRequest) -> OrderRequest:
         """C13, D3: its Account, or one of its Parties, may name a clearing sub-account."""

@@ -2,6 +2,7 @@
 
 from msgspec import Struct
 
+from exchange.base.units import Price
 from exchange.model.orders import Order
 from exchange.trading.book.listing_state import ListingState, MarketState
 from exchange.trading.maker_state import Making
@@ -19,3 +20,9 @@ class MatchingSnapshot(Struct):
     conduct: Conduct | None = None
     barred: dict[str, str] = {}  # why, by the keys of `orders.access`
     making: Making | None = None
+    option_trades: list[
+        tuple[str, str, Price, int]
+    ] = []  # today's: line, symbol, premium, quantity
+    moved_legs: dict[
+        int, str
+    ] = {}  # C18: each one's credit line, by trade id; a sale's is negative

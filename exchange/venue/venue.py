@@ -153,6 +153,7 @@ class Venue:
             self.matcher.take_limits()
             for line in self.matcher.credit:
                 placement.enforce_credit(self.matcher, line)
+            proposals.lapse_blocked(self.matcher, self.deals)
 
     def _start_markets(self, before: Setup | None) -> None:
         """A market whose timetable is unchanged stays where the operator put it."""
@@ -229,8 +230,7 @@ class Venue:
         entitlements.catch_up(self.matcher, yesterday)
         self.house.start_day()
         self._cancel_uncleared()
-        for line in self.matcher.credit.values():
-            line.start_day()
+        self.matcher.start_credit_day()
         self.follow_clearing()
         measures.start_day(self.matcher, self.measures)
         timetable.start_day(self.matcher, carry_on)

@@ -24,7 +24,7 @@ def _margin(clearing: ClearingState) -> Iterator[Row]:
         amounts = (
             sum(day.general for day in days),
             sum(day.specific for day in days),
-            sum(day.mark_to_market for day in days),
+            sum(day.mark_to_market for day in days) + (margin.unpaid if margin else 0),
             margin.total if margin else 0,
             clearing.fund_share_of(name),
             collateral.collateral_value(clearing, name),

@@ -11,6 +11,7 @@ from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
 from exchange.clearing import capture, dating, give_ups
 from exchange.clearing.capture_state import Offer
+from exchange.venue import leg_moves
 
 COMMANDS: CommandTable[Caller] = CommandTable(opening.COMMANDS, group=Group.ACCOUNTS)
 
@@ -93,7 +94,7 @@ def list_give_ups(caller: Caller) -> str:
     group=Group.ALLOCATION,
 )
 def take_up(caller: Caller, leg: str) -> str:
-    return give_ups.complete(caller.clearing, _offer(caller, leg))
+    return leg_moves.move(caller.venue, _offer(caller, leg))
 
 
 @COMMANDS.command(

@@ -5,7 +5,9 @@ from typing import NamedTuple, TypeVar
 
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
-from exchange.base.units import show_money
+from exchange.base.units import Cents, show_money
+from exchange.clearing.default.fails import Lack, fails, spare_cash
+from exchange.clearing.fund.state import Purpose
 from exchange.clearing.position_state import Position
 from exchange.clearing.risk.collateral import GUARANTEE
 from exchange.clearing.state import ClearingState
@@ -89,6 +91,20 @@ class Caller(NamedTuple):
         if (held := self.clearing.ledger.balance(account, asset)) < amount:
             raise Refusal(Reason.QUANTITY, f"{account} holds only {self.show(held, asset)}")
 
+    def check_spare(self, holder: str, place: str, asset: str, amount: int) -> None:
+        """C60: the holder must have the amount at `place`, and owe none of it overdue."""
+        self.check_balance(place, asset, amount)
+        clearing = self.clearing
+        if asset == clearing.currency:
+            spare, owed = spare_cash(clearing, holder), "overdue buys"
+            if late := _overdue_to_house(clearing, holder):
+                spare, owed = max(spare - late, 0), "overdue payments"
+        else:
+            spare, owed = clearing.ledger.balance(place, asset), "overdue sales"
+            spare = max(spare - _undelivered(clearing, holder, asset), 0)
+        if amount > spare:
+            raise Refusal(Reason.NOT_PERMITTED, f"{owed} need all but {self.show(spare, asset)}")
+
     def _known(self, among: Mapping[str, T], name: str, what: str) -> T:
         if (found := among.get(name)) is None:
             raise Refusal(Reason.INVALID, f"there is no {what} {name}")
@@ -97,3 +113,23 @@ class Caller(NamedTuple):
     def _check_own(self, what: str, owner: str) -> None:
         if not self.may_act_for(owner):
             raise Refusal(Reason.NOT_PERMITTED, f"{what} is not {self.member}'s")
+
+
+def _overdue_to_house(clearing: ClearingState, member: str) -> Cents:
+    """A defaulter's debt, and the fund contributions that are late."""
+    own = [account.name for account in clearing.structure.accounts_of(member)]
+    late = (d for d in clearing.fund.dues if d.account in own and d.day < clearing.timeline.today)
+    default = clearing.defaults.members.get(member)
+    debt = default.debt if default else 0
+    return debt + sum(due.amount for due in late if due.purpose is not Purpose.REFUND)
+
+
+def _undelivered(clearing: ClearingState, holder: str, symbol: str) -> int:
+    """What failed sales still need from a securities account: the named one, or their member's."""
+    return sum(
+        each.quantity
+        for each in fails(clearing)
+        if each.lack is Lack.SECURITIES
+        and each.position.symbol == symbol
+        and holder in (each.position.securities_account, each.position.member)
+    )

@@ -5,9 +5,10 @@ from exchange.admin.clearing.margin import show_cover
 from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base.refusal import Reason, Refusal
-from exchange.base.units import show_money
+from exchange.base.units import Cents, show_money
 from exchange.clearing import ledger
 from exchange.clearing.default import declaration
+from exchange.clearing.models import model_of
 from exchange.clearing.risk import borrowing, limits
 from exchange.clearing.risk.collateral import (
     GUARANTEE,
@@ -20,6 +21,7 @@ from exchange.clearing.risk.collateral import (
 from exchange.clearing.risk.concentration import show_part
 from exchange.refdata.accounts import Account, Beneficiary
 from exchange.trading.risk.credit import risk_in_cents
+from exchange.venue.cover import lines_of, need
 
 COMMANDS: CommandTable[Caller] = CommandTable(group=Group.MARGINING)
 
@@ -44,10 +46,11 @@ def deposit(caller: Caller, name: str, text: str, asset: str = "") -> str:
     amount = caller.amount(text, asset)
     check_eligible(clearing, asset)
     source = ledger.OUTSIDE
-    if caller.member and not clearing.rules.assume_delivery:
+    if caller.member:
         if asset == GUARANTEE:
             caller.check_house()  # C35: only the house can confirm a bank's guarantee
-        caller.check_balance(source := _home(caller, account, asset), asset, amount)
+        source = _home(caller, account, asset)
+        caller.check_spare(account.member, source, asset, amount)
     clearing.ledger.move(source, ledger.collateral(name), asset, amount, "collateral deposited")
     limits.refresh(clearing)
     declaration.review(clearing)
@@ -105,24 +108,29 @@ def check_release(caller: Caller, account: Account, asset: str, amount: int) -> 
         and left < min(minimum, value_of(clearing, before))
     ):
         raise Refusal(Reason.CREDIT_LIMIT, f"a general clearing member keeps {show_money(minimum)}")
-    committed = 0
-    for line, pair in clearing.structure.lines.items():
-        if clearing.structure.account_of(pair.sub_account) is account:
-            allocation = clearing.risk.allocations.get(line)
-            used = risk_in_cents(caller.venue.matcher.credit[line].risk)
-            committed += max(used, (allocation and allocation.amount) or 0)
-    latest = clearing.risk.margins.get(name)
-    needed = max(clearing.risk.opening.get(name, 0) + committed, latest.total if latest else 0)
-    if (cover := limits.cover(clearing, name) - value_of(clearing, before) + left) < needed:
+    pledges = model_of(clearing).collateral
+    cover = limits.cover(clearing, name) - pledges(clearing, before) + pledges(clearing, after)
+    if cover < (needed := _in_use(caller, name)):
         facts = f"cover would be {show_money(cover)}, below the {show_money(needed)} in use"
         raise Refusal(Reason.CREDIT_LIMIT, facts)
     lines = limits.lines_by_account(clearing).get(name, [])
     limit = cover - clearing.risk.opening.get(name, 0)
-    for line, given in limits.allocate(limit, lines, clearing.risk.allocations).items():
+    for line, given in limits.divide(clearing, limit, lines).items():
         used = risk_in_cents(caller.venue.matcher.credit[line].risk)
         if given < min(used, clearing.risk.limits[line]):
             facts = f"{line} would have {show_money(given)}, below the {show_money(used)} in use"
             raise Refusal(Reason.CREDIT_LIMIT, facts)
+
+
+def _in_use(caller: Caller, account: str) -> Cents:
+    """The highest of what the account needs now, its last margin, and what it has allocated."""
+    risk = caller.clearing.risk
+    committed = risk.opening.get(account, 0)
+    for line in lines_of(caller.venue, account):
+        allocation = risk.allocations.get(line.name)
+        committed += max(risk_in_cents(line.risk), (allocation and allocation.amount) or 0)
+    latest = risk.margins.get(account)
+    return max(need(caller.venue, account).present, latest.total if latest else 0, committed)
 
 
 @COMMANDS.command("collateral [ACCOUNT]", "Show what is pledged, and how it is valued", query=True)

@@ -11,6 +11,7 @@ from exchange.clearing.default import declaration
 from exchange.clearing.risk import concentration, limits
 from exchange.clearing.risk.state import Allocation
 from exchange.refdata.accounts import Pair
+from exchange.venue.cover import check_division
 
 COMMANDS: CommandTable[Caller] = CommandTable(group=Group.MARGINING)
 
@@ -101,8 +102,11 @@ def give_limit(caller: Caller, sub_account: str, member: str, given: Allocation 
     if total > max(limit, was):  # a reduction is allowed even while above the limit
         facts = f"{show_money(total)} would be given, above the limit {show_money(limit)}"
         raise Refusal(Reason.CREDIT_LIMIT, f"{facts} of {account}")
-    check_limits(caller.venue, limits.allocate(limit, lines, after))
+    check_limits(caller.venue, amounts := limits.allocate(limit, lines, after))
+    check_division(caller.venue, amounts)
     clearing.risk.allocations = after
+    for name in lines:
+        clearing.risk.floors.pop(name, None)
     limits.refresh(clearing)
     return ", ".join(f"{name} {show_money(clearing.risk.limits[name])}" for name in lines)
 

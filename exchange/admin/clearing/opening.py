@@ -3,17 +3,22 @@
 from typing import Any
 
 from exchange.admin.clearing.caller import Caller
+from exchange.admin.clearing.settlement import check_not_needed_for_losses
 from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
 from exchange.base.units import show_money
+from exchange.clearing import ledger
 from exchange.clearing.fund.upkeep import in_arrears, note_ported
 from exchange.clearing.membership_state import Porting
-from exchange.refdata.accounts import Account, Beneficiary
+from exchange.clearing.risk import limits
+from exchange.refdata.accounts import Account, Beneficiary, line_name
+from exchange.refdata.clearing import Model
 from exchange.refdata.edits import with_settings
 from exchange.refdata.members import OF_A_CLEARER
 from exchange.venue import changes
+from exchange.venue.cover import check_division
 
 COMMANDS: CommandTable[Caller] = CommandTable(group=Group.ACCOUNTS)
 
@@ -30,7 +35,16 @@ def open_account(
     _check_active(caller, caller.clearing_member(member))
     _check_free(caller, name)
     settings = {"member": member, "beneficiary": beneficiary.value}
-    changes.change(caller.venue, with_settings(caller.venue.document, "accounts", name, settings))
+    document = with_settings(caller.venue.document, "accounts", name, settings)
+    clearing, cash = caller.clearing, ledger.cash(member)
+    # C49: the share is cover, so a member pays for it. The house records a share paid outside.
+    pays = caller.member and clearing.rules.model is Model.MARGIN  # G1 has no share for an account
+    share = clearing.setup.fund.initial_share if pays else 0
+    if share:
+        caller.check_spare(member, cash, clearing.currency, share)
+        check_not_needed_for_losses(caller, member, share)
+    changes.change(caller.venue, document)
+    clearing.ledger.move(cash, ledger.OUTSIDE, clearing.currency, share, f"contribution of {name}")
     return (
         f"account {name} is open, with a share of {show_money(caller.clearing.fund_share_of(name))}"
     )
@@ -48,6 +62,10 @@ def open_sub_account(caller: Caller, account: str, name: str, *traders: str) -> 
         caller.check_house()
     settings = {"account": account, "trading_members": list(traders)}
     document = with_settings(caller.venue.document, "sub_accounts", name, settings)
+    clearing, lines = caller.clearing, limits.lines_by_account(caller.clearing).get(account, [])
+    lines += [line_name(trader, name) for trader in dict.fromkeys(traders or [member])]
+    limit = limits.account_limit(clearing, account)  # C31: the new lines take a part of it
+    check_division(caller.venue, limits.divide(clearing, limit, lines))
     changes.change(caller.venue, document)
     return f"sub-account {name} is open"
 

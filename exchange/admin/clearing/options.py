@@ -10,10 +10,12 @@ from exchange.base.refusal import Reason, Refusal
 from exchange.base.units import Duration
 from exchange.clearing.derivatives import oversight, persons, physical
 from exchange.clearing.derivatives.exercise_state import Declaration, Demand, Intent
+from exchange.clearing.risk import limits
 from exchange.model.events import Phase
 from exchange.products.terms import Kind
 from exchange.refdata.setup import Instrument
 from exchange.trading.phases import timetable
+from exchange.venue.cover import need
 
 COMMANDS: CommandTable[Caller] = CommandTable(group=Group.DERIVATIVES)
 
@@ -145,12 +147,22 @@ def _in_force(caller: Caller, symbol: str, name: str, member: str) -> list[Decla
 
 
 def _declare(caller: Caller, declaration: Declaration, *replaces: Intent) -> str:
-    state = caller.clearing.exercise
+    """A member cannot declare what its cover would not meet, nor anything while in default."""
+    venue, clearing, state = caller.venue, caller.clearing, caller.clearing.exercise
+    on_option = caller.member and declaration.intent in (Intent.EXERCISE, Intent.OPT_OUT)
+    if on_option and declaration.quantity and caller.member in clearing.defaults.members:
+        raise Refusal(Reason.BLOCKED, f"{caller.member} is in default")
+    needs = {each.name: need(venue, each.name) for each in caller.accounts()} if on_option else {}
+    kept = list(state.declarations)
     for each in _in_force(caller, declaration.symbol, declaration.holder, declaration.member):
         if each.intent in replaces:
             state.declarations.remove(each)
     if declaration.quantity:
         state.declarations.append(declaration)
+    for name, before in needs.items():
+        if need(venue, name).outgrows(before, limits.cover(clearing, name)):
+            state.declarations = kept
+            raise Refusal(Reason.CREDIT_LIMIT, f"the cover of {name} would not meet its margin")
     caller.clearing.changed()
     return (
         _show(declaration)

@@ -5,10 +5,12 @@ from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
+from exchange.base.units import Cents
 from exchange.clearing import ledger, timetable
 from exchange.clearing.default import declaration
 from exchange.clearing.default.fails import spare_cash
 from exchange.clearing.position_state import Position
+from exchange.clearing.risk import funding
 from exchange.clearing.settlement import block_trades, naming
 
 COMMANDS: CommandTable[Caller] = CommandTable(group=Group.SETTLEMENT)
@@ -43,12 +45,20 @@ def pay_out(caller: Caller, holder: str, text: str, asset: str = "") -> str:
     amount, place = caller.amount(text, asset), _place(caller, holder, asset)
     if holder in clearing.defaults.members:  # C60
         raise Refusal(Reason.NOT_PERMITTED, f"{holder} is in default")
-    caller.check_balance(place, asset, amount)
-    if asset == clearing.currency and amount > (spare := spare_cash(clearing, holder)):
-        facts = f"overdue buys need all but {caller.show(spare, asset)}"
-        raise Refusal(Reason.NOT_PERMITTED, facts)
+    caller.check_spare(holder, place, asset, amount)
+    if asset == clearing.currency:
+        check_not_needed_for_losses(caller, holder, amount)
     clearing.ledger.move(place, ledger.OUTSIDE, asset, amount, "paid out")
     return balances(caller, holder)
+
+
+def check_not_needed_for_losses(caller: Caller, member: str, amount: Cents) -> None:
+    """Cash stays while it is all that stands behind a loss on futures and options."""
+    clearing = caller.clearing
+    free = max(spare_cash(clearing, member) - funding.uncovered_losses(clearing, member), 0)
+    if amount > free:
+        facts = f"losses above the cover need all but {caller.show(free, clearing.currency)}"
+        raise Refusal(Reason.NOT_PERMITTED, facts)
 
 
 @COMMANDS.command(

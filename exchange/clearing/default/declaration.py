@@ -9,7 +9,7 @@ from exchange.clearing.default.state import Default
 from exchange.clearing.derivatives.cash import collect_arrears
 from exchange.clearing.fund.upkeep import in_arrears
 from exchange.clearing.pro_rata import pro_rata_capped
-from exchange.clearing.risk import limits
+from exchange.clearing.risk import funding, limits
 from exchange.clearing.risk.state import Call
 from exchange.clearing.state import ClearingState
 
@@ -89,11 +89,13 @@ def block_overdue_calls(clearing: ClearingState, *, at_opening: bool) -> None:
 
 def _with_overdue_calls(clearing: ClearingState, at_opening: bool) -> list[str]:
     """The members to block. One with only fixed limits gets calls, but is never blocked."""
-    enforced = limits.lines_by_account(clearing)
+    enforced, accounts = limits.lines_by_account(clearing), clearing.structure.accounts
     return [
-        clearing.structure.accounts[account].member
-        for account, call in clearing.risk.calls.items()
-        if account in enforced and _is_overdue(clearing, call, at_opening)
+        accounts[name].member
+        for name, call in clearing.risk.calls.items()
+        if name in enforced
+        and _is_overdue(clearing, call, at_opening)
+        and name not in funding.calls_to_be_paid(clearing, accounts[name].member)
     ]
 
 
@@ -139,7 +141,7 @@ def charge(clearing: ClearingState, member: str, amount: Cents, why: str) -> Non
 def review(clearing: ClearingState) -> None:
     """Collect debts from spare cash, and end each default that has no cause left."""
     if not clearing.defaults.members:
-        if clearing.risk.calls:  # the positions behind a call may have settled
+        if limits.awaits_cash(clearing):
             limits.refresh(clearing)
         return
     failing = {fail.position.member for fail in fails(clearing)}

@@ -1,10 +1,11 @@
 """Initial margin on futures and options. The rulebook gives no method, so this one is ours."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable
 
 from exchange.base.units import WHOLE, Cents, Price, divide_half_up
 from exchange.clearing.derivatives import holdings
+from exchange.clearing.derivatives.losses import Leg
 from exchange.clearing.prices import worth
 from exchange.clearing.state import ClearingState
 from exchange.products.futures import Option
@@ -12,10 +13,12 @@ from exchange.refdata.setup import Instrument
 
 
 def initial_margin(
-    clearing: ClearingState, account: str, more: Mapping[str, int], *, with_today: bool, live: bool
+    clearing: ClearingState, account: str, more: Iterable[Leg], *, with_today: bool, live: bool
 ) -> Cents:
     """Holdings offset each other within an account and a series, and no further."""
-    net = Counter(more)
+    net = Counter[str]()
+    for leg in more:
+        net[leg.symbol] += leg.quantity
     for each in holdings.every(clearing):
         if each.holder.account == account:
             net[each.symbol] += each.quantity if with_today else each.carried
@@ -31,7 +34,7 @@ def _of_series(clearing: ClearingState, instrument: Instrument, quantity: int, l
     if isinstance(terms := instrument.terms, Option):
         if quantity >= 0:
             return 0
-        symbol = clearing.setup.futures.get((instrument.market, terms.load, terms.delivery))
+        symbol = clearing.setup.underlying(instrument)
         future = (
             _price(clearing, clearing.setup.instruments[symbol], live) if symbol else terms.strike
         )

@@ -5,8 +5,7 @@ from fractions import Fraction
 from itertools import groupby
 
 from exchange.base.units import Cents
-from exchange.clearing import ledger
-from exchange.clearing.risk.collateral import GUARANTEE
+from exchange.clearing.risk.collateral import GUARANTEE, Valued, counted
 from exchange.clearing.risk.margin import Marked, cents
 from exchange.clearing.risk.state import DayRisk, Margin
 from exchange.clearing.state import ClearingState
@@ -24,12 +23,16 @@ def total_risk(positions: Iterable[Marked]) -> Margin:
     return Margin(max(cents(total), 0), tuple(days))
 
 
+def collateral(clearing: ClearingState, pledges: list[Valued]) -> Cents:
+    """G7: only cash and bank guarantees count."""
+    return sum(each.amount for each in pledges if each.asset in (clearing.currency, GUARANTEE))
+
+
 def cover(clearing: ClearingState, account: str) -> Cents:
     """G7: own funds back only the main account. A member that has left the fund has no cover."""
     if account not in clearing.fund.required:
         return 0
-    rules, place = clearing.setup.fund, ledger.collateral(account)
-    extra = sum(clearing.ledger.balance(place, asset) for asset in (clearing.currency, GUARANTEE))
+    rules, extra = clearing.setup.fund, collateral(clearing, counted(clearing, account))
     if not clearing.structure.accounts[account].is_main:
         return extra
     own_funds = dict(rules.own_funds).get(account, rules.usual_own_funds)

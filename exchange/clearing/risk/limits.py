@@ -1,12 +1,16 @@
 """From margin and cover to calls and credit limits (C28-C31, C33)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
+
+from msgspec.structs import replace
 
 from exchange.base.timeline import Alarm
 from exchange.base.units import WHOLE, Cents, Time, show_money
 from exchange.clearing.derivatives.initial_margin import initial_margin
+from exchange.clearing.derivatives.losses import Leg, declared_futures, unpaid_losses
 from exchange.clearing.models import model_of
+from exchange.clearing.pro_rata import pro_rata
 from exchange.clearing.risk import borrowing, concentration
 from exchange.clearing.risk.margin import marked
 from exchange.clearing.risk.state import Allocation, Call, Margin
@@ -35,13 +39,15 @@ def margin_of(
     *,
     with_today: bool = True,
     live: bool = False,
-    more: Mapping[str, int] | None = None,
+    more: Sequence[Leg] = (),
 ) -> Margin:
-    """An account's margin. C19: `more` adds contracts that it would take on, by series."""
+    """An account's margin. C19: `more` adds futures and options that it would take on."""
     before = date.max if with_today else clearing.timeline.today
     margin = model_of(clearing).margin(marked(clearing, account, before, live=live))
-    initial = initial_margin(clearing, account, more or {}, with_today=with_today, live=live)
-    return Margin(margin.total + initial, margin.days, initial)
+    legs = [*more, *declared_futures(clearing, account)] if with_today else more
+    initial = initial_margin(clearing, account, legs, with_today=with_today, live=live)
+    unpaid = unpaid_losses(clearing, account, legs, with_today=with_today, live=live)
+    return Margin(margin.total + initial + unpaid, margin.days, initial, unpaid)
 
 
 def run_risk(clearing: ClearingState, *, with_today: bool, due: Time | None = None) -> None:
@@ -55,7 +61,7 @@ def run_risk(clearing: ClearingState, *, with_today: bool, due: Time | None = No
         for name in clearing.structure.accounts
     }
     if not with_today:
-        risk.opening = {name: margin.total for name, margin in risk.margins.items()}
+        _open_with(clearing, risk.margins)
     for name, account in clearing.structure.accounts.items():
         if calling and name not in risk.calls and (short := shortfall(clearing, name)):
             risk.calls[name] = Call(due, today)
@@ -67,20 +73,27 @@ def run_risk(clearing: ClearingState, *, with_today: bool, due: Time | None = No
     refresh(clearing)
 
 
+def _open_with(clearing: ClearingState, margins: Mapping[str, Margin]) -> None:
+    risk = clearing.risk
+    risk.opening = {name: each.total for name, each in margins.items()}
+    risk.opening_unpaid = {name: each.unpaid for name, each in margins.items() if each.unpaid}
+
+
 def _run_overnight_steps(clearing: ClearingState) -> None:
     today = clearing.timeline.today
     since = clearing.risk.opened_on or clearing.setup.calendar.before(today)
-    clearing.risk.opened_on = today
+    clearing.risk.opened_on, clearing.risk.floors = today, {}
     borrowing.pay_interest(clearing, (today - since).days)
     concentration.measure(clearing, since)
 
 
 def run_intraday(clearing: ClearingState) -> None:
     """C21, C27: margin and limits at the present prices and coefficients, and calls due soon."""
-    clearing.risk.opening = {
-        name: margin_of(clearing, name, with_today=False, live=model_of(clearing).makes_calls).total
-        for name in clearing.structure.accounts
-    }
+    live, accounts = model_of(clearing).makes_calls, clearing.structure.accounts
+    _open_with(
+        clearing,
+        {name: margin_of(clearing, name, with_today=False, live=live) for name in accounts},
+    )
     due = clearing.timeline.now + clearing.rules.intraday_call_deadline
     run_risk(clearing, with_today=True, due=due)
     if any(call.due == due for call in clearing.risk.calls.values()):
@@ -92,6 +105,7 @@ def refresh(clearing: ClearingState) -> None:
     risk, accounts = clearing.risk, clearing.structure.accounts
     borrowing.give_back_to_defaulters(clearing)
     for name, account in accounts.items():
+        _release_paid(clearing, name)
         if name in risk.calls or account.member in clearing.defaults.members:
             _reduce_margin(clearing, name)
     for name in list(risk.calls):
@@ -99,11 +113,33 @@ def refresh(clearing: ClearingState) -> None:
             del risk.calls[name]
     risk.limits = {}
     for name, lines in lines_by_account(clearing).items():
-        risk.limits |= allocate(account_limit(clearing, name), lines, risk.allocations)
+        risk.limits |= divide(clearing, account_limit(clearing, name), lines)
     risk.allocations = {
         line: each for line, each in risk.allocations.items() if line in risk.limits
     }
     clearing.changed()
+
+
+def awaits_cash(clearing: ClearingState) -> bool:
+    """Whether a cycle could end a call or lower a margin, so that `refresh` has work to do."""
+    risk = clearing.risk
+    return bool(risk.calls or risk.opening_unpaid) or any(m.unpaid for m in risk.margins.values())
+
+
+def _release_paid(clearing: ClearingState, account: str) -> None:
+    """A loss leaves the margin, and stops lowering the limit, as soon as it is paid."""
+    risk = clearing.risk
+    if (margin := risk.margins.get(account)) and margin.unpaid:
+        legs = declared_futures(clearing, account) if risk.with_today else ()
+        left = unpaid_losses(clearing, account, legs, with_today=risk.with_today, live=False)
+        if (paid := margin.unpaid - left) > 0:
+            risk.margins[account] = replace(margin, total=margin.total - paid, unpaid=left)
+    if (was := risk.opening_unpaid.pop(account, 0)) and account in risk.opening:
+        live = risk.with_today and model_of(clearing).makes_calls
+        left = min(was, unpaid_losses(clearing, account, with_today=False, live=live))
+        risk.opening[account] -= was - left
+        if left:
+            risk.opening_unpaid[account] = left
 
 
 def _reduce_margin(clearing: ClearingState, account: str) -> None:
@@ -113,7 +149,8 @@ def _reduce_margin(clearing: ClearingState, account: str) -> None:
         now = margin_of(clearing, account, with_today=risk.with_today, live=risk.with_today)
         risk.margins[account] = min(risk.margins[account], now, key=lambda each: each.total)
         earlier = margin_of(clearing, account, with_today=False, live=risk.with_today)
-        risk.opening[account] = min(risk.opening.get(account, 0), earlier.total)
+        if earlier.total < risk.opening.get(account, 0):
+            risk.opening[account], risk.opening_unpaid[account] = earlier.total, earlier.unpaid
 
 
 def lines_by_account(clearing: ClearingState) -> dict[str, list[str]]:
@@ -123,6 +160,19 @@ def lines_by_account(clearing: ClearingState) -> dict[str, list[str]]:
         if line != pair.trading_member or clearing.setup.members[line].limit_from_clearing:
             found.setdefault(clearing.structure.account_of(pair.sub_account).name, []).append(line)
     return found
+
+
+def divide(clearing: ClearingState, limit: Cents, lines: list[str]) -> dict[str, Cents]:
+    """As allocated, but what a line lacks after a give-up comes from the others' unused parts."""
+    given = allocate(limit, lines, clearing.risk.allocations)
+    floors = {line: clearing.risk.floors.get(line, 0) for line in lines}
+    if all(given[line] >= floor for line, floor in floors.items()):
+        return given
+    if (rest := limit - sum(floors.values())) <= 0:
+        return pro_rata(limit, floors)
+    unused = {line: max(given[line] - floor, 0) for line, floor in floors.items()}
+    parts = pro_rata(min(rest, sum(unused.values())), unused)
+    return {line: floor + parts.get(line, 0) for line, floor in floors.items()}
 
 
 def allocated(

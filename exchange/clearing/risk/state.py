@@ -17,7 +17,8 @@ class DayRisk(Struct, frozen=True, array_like=True):
 class Margin(Struct, frozen=True):
     total: Cents = 0  # R3, or the total risk of G6
     days: tuple[DayRisk, ...] = ()
-    initial: Cents = 0  # the part of the total that is for futures and options
+    initial: Cents = 0  # the part of the total that is initial margin on futures and options
+    unpaid: Cents = 0  # the part that is losses and premiums on them, not yet paid
 
 
 class Call(Struct, frozen=True):
@@ -42,3 +43,7 @@ class RiskState(Struct):
     with_today: bool = False  # whether the last run counted today's trades
     opened_on: date | None = None  # the day of the last opening run
     open_value: dict[str, Cents] = {}  # C34: by account, summed over this month's mornings
+    opening_unpaid: dict[str, Cents] = {}  # the unpaid part of `opening`, where there is one
+    floors: dict[
+        str, Cents
+    ] = {}  # C19: what each line used when its account last moved a leg today

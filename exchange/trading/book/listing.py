@@ -4,6 +4,7 @@ from exchange.base.ticks import uniform
 from exchange.base.units import Price, Rate
 from exchange.model.events import Phase
 from exchange.model.orders import Order
+from exchange.products.terms import Kind
 from exchange.refdata.setup import Instrument
 from exchange.trading.book.bands import UNBOUNDED, Band, around, daily_limits, overlap
 from exchange.trading.book.listing_state import ListingState, MarketState
@@ -17,6 +18,7 @@ class Listing:
         "book",
         "high",
         "instrument",
+        "is_option",
         "low",
         "market",
         "max_trades",
@@ -30,6 +32,7 @@ class Listing:
         "symbol",
         "tick",
         "ticks",
+        "underlying",
     )
 
     def __init__(self, instrument: Instrument, market: MarketState, state: ListingState) -> None:
@@ -38,6 +41,8 @@ class Listing:
         self.rules = rules = instrument.rules
         self.size = instrument.terms.size
         self.risk_rate = (rules.general_risk + rules.specific_risk) * self.size
+        self.is_option = instrument.type is Kind.OPTION
+        self.underlying: Listing | None = None  # an option's future, if it is listed
         self.measured = bool(rules.otr_max or rules.otr_max_volume)  # D74
         self.max_trades = instrument.max_trades
         self.market = market

@@ -83,7 +83,7 @@ def _check_changes(
     most = listing.rules.max_open_orders
     if added and most is not None and len(matcher.orders_of[member]) + added > most:
         raise Refusal(Reason.THROTTLE, f"{member} may have {most} open orders; cancel some")
-    line.check_order(wanted, held)
+    line.check_order(listing, wanted, held)
 
 
 def _place(

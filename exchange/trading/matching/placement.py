@@ -16,6 +16,7 @@ from exchange.model.orders import (
 )
 from exchange.trading.book.listing import Listing
 from exchange.trading.engine import MatchingEngine
+from exchange.trading.risk.credit import CreditLine
 
 _AT_CLOSE = TimeInForce.AT_CLOSE
 
@@ -64,18 +65,31 @@ def recheck(matcher: MatchingEngine, listing: Listing, order: Order) -> bool:
 
 
 def enforce_credit(matcher: MatchingEngine, name: str) -> None:
-    """D40, D71: where the rules say so, deactivate the newest orders until the limit covers."""
-    if not (line := matcher.credit[name]).exceeded:
-        return
-    member = matcher.setup.structure.lines[name].trading_member
-    for order in list(reversed(matcher.orders_of[member].values())):
-        if not line.exceeded:
-            return
-        listing = matcher.listings[order.request.symbol]
-        uses_line = order.placement is not INACTIVE and matcher.line_of(order.request) is line
-        if (
-            uses_line
-            and listing.rules.uncovered_inactive
-            and line.is_relieved_without(listing, order)
-        ):
-            deactivate(matcher, listing, order, "CREDIT_LIMIT: the limit no longer covers it")
+    """C61: stop every order of a blocked line.
+
+    D40, D71: where the rules say so, deactivate the newest orders until the limit covers the rest.
+    """
+    line = matcher.credit[name]
+    if line.blocked:
+        why = f"BLOCKED: its clearing member {line.blocked} is in default"
+        for listing, order in active_orders(matcher, line):
+            if listing.rules.uncovered_inactive:
+                deactivate(matcher, listing, order, why)
+            else:
+                matcher.remove(listing, order, Status.CANCELLED, why)
+    elif line.exceeded:
+        for listing, order in reversed(active_orders(matcher, line)):
+            if not line.exceeded:
+                return
+            if listing.rules.uncovered_inactive and line.is_relieved_without(listing, order):
+                deactivate(matcher, listing, order, "CREDIT_LIMIT: the limit no longer covers it")
+
+
+def active_orders(matcher: MatchingEngine, line: CreditLine) -> list[tuple[Listing, Order]]:
+    """The orders that use a line's credit, oldest first: in the book, stops and held orders."""
+    member = matcher.setup.structure.lines[line.name].trading_member
+    return [
+        (matcher.listings[order.request.symbol], order)
+        for order in matcher.orders_of[member].values()
+        if order.placement is not INACTIVE and matcher.line_of(order.request) is line
+    ]

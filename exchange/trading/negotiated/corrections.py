@@ -12,7 +12,6 @@ from exchange.model.events import Closed, TradeCancelled, TradeCorrected
 from exchange.model.negotiation import Negotiations, PastTrade, Stage
 from exchange.model.orders import BUY, SELL, Order, Status
 from exchange.model.statistics import Statistics
-from exchange.refdata.accounts import line_name
 from exchange.trading.book.listing import Listing
 from exchange.trading.engine import MatchingEngine
 from exchange.trading.matching.placement import enforce_credit
@@ -88,15 +87,13 @@ def _revise(matcher: MatchingEngine, past: PastTrade, after: TradeRecord | None,
         matcher.events.append(TradeCorrected(after, before, now, buy, sell, why, bulletin))
         matcher.house.capture(after)
     _close_again(matcher, listing, before, after)
+    if before.negotiated:  # C64: it may have covered a blocked member's fail
+        matcher.take_limits()
     if before.trade_date == matcher.timeline.today and (
         listing.rules.deal_uses_credit or not before.negotiated
     ):
-        names = [line_name(p.member, p.sub_account) for p in (before.buyer, before.seller)]
-        # A sub-account may have closed since, if its leg was given up.
         lines = [
-            (s, matcher.credit[n])
-            for s, n in zip((BUY, SELL), names, strict=True)
-            if n in matcher.credit
+            (side, line) for side in (BUY, SELL) if (line := matcher.line_of_leg(before, side))
         ]
         for side, line in lines:
             line.trade(listing, side, before.price, -before.quantity)

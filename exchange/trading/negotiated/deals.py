@@ -14,11 +14,10 @@ from exchange.trading.book.listing import Listing
 from exchange.trading.engine import MatchingEngine
 from exchange.trading.matching.placement import outside_limits
 from exchange.trading.matching.trades import party, record, trade_value
-from exchange.trading.negotiated.proposals import move, open_proposal
+from exchange.trading.negotiated.proposals import blocked_clearer, move, open_proposal
 from exchange.trading.orders.access import Scope, check_not_barred, is_cut_off, key
 from exchange.trading.orders.checks import check_open
 from exchange.trading.orders.restriction import check_reduces
-from exchange.trading.risk.credit import order_risk
 
 _FINEST: Final[Price] = UNIT // 10_000  # D58
 
@@ -59,6 +58,8 @@ def strike(matcher: MatchingEngine, deals: Negotiations, deal: Deal) -> int:
             matcher.line_of(request).trade(listing, side, deal.price, deal.quantity)
     parties = party(matcher, buy), party(matcher, sell)
     trade = record(matcher, listing, deal.price, deal.quantity, *parties, negotiated=True)
+    if matcher.line_of(deal.buy).blocked:  # C64: it has that much less to cover
+        matcher.take_limits()
     matcher.events.append(Negotiated(trade, buy, sell))
     move(matcher, deals, deal, Stage.DONE, trade_id=trade.id)
     return trade.id
@@ -74,8 +75,6 @@ def check(matcher: MatchingEngine, deal: Deal, asking: str = "") -> None:
     if cap is not None and market.trades >= cap:  # T3
         raise Refusal(Reason.PHASE, f"{market.name} has made its {cap} trades for the day")
     _check_terms(listing, deal.price, deal.quantity)
-    sides = 2 if deal.buy.member == deal.sell.member else 1
-    risk = sides * order_risk(listing, deal.price, deal.quantity)
     for request in (deal.own, deal.contra):
         try:
             check_not_barred(matcher, request)
@@ -85,21 +84,23 @@ def check(matcher: MatchingEngine, deal: Deal, asking: str = "") -> None:
             ):
                 raise Refusal(Reason.NOT_PERMITTED, f"{request.member} is cut off")  # T30
             if request.session:  # the other side has none, and no sub-account, until it is asked
-                _check_line(matcher, request, risk if listing.rules.deal_uses_credit else None)
+                _check_line(matcher, listing, deal, request)
         except Refusal as refusal:
             if asking in ("", request.member):
                 raise
             raise Refusal(refusal.reason, f"{request.member} cannot take this trade") from None
 
 
-def _check_line(matcher: MatchingEngine, request: OrderRequest, risk: int | None) -> None:
+def _check_line(
+    matcher: MatchingEngine, listing: Listing, deal: Deal, request: OrderRequest
+) -> None:
     """C61: even a deal that uses no credit needs a clearing member that may take it."""
-    line = matcher.line_of(request)
-    covers = request.side is BUY and request.quantity <= line.may_cover.get(request.symbol, 0)
-    if line.blocked and not covers:
-        raise Refusal(Reason.BLOCKED, f"its clearing member {line.blocked} is in default")
-    if risk is not None:
-        line.check(risk)
+    if clearer := blocked_clearer(matcher, request):
+        raise Refusal(Reason.BLOCKED, f"its clearing member {clearer} is in default")
+    if listing.rules.deal_uses_credit:
+        line = matcher.line_of(request)
+        sides = (deal.buy, deal.sell) if deal.buy.member == deal.sell.member else (request,)
+        line.check(sum(line.risk_of(listing, each, deal.price, deal.quantity) for each in sides))
 
 
 def _check_terms(listing: Listing, price: Price, quantity: int) -> None:

@@ -10,6 +10,7 @@ from exchange.base.units import MINUTE, Time
 from exchange.model.dropcopy import TradeRecord
 from exchange.model.events import DealMoved, Phase
 from exchange.model.negotiation import Deal, Negotiations, Stage
+from exchange.model.orders import BUY, OrderRequest
 from exchange.trading.engine import MatchingEngine
 
 _AFTER_THE_CLOSE: Final = 5 * MINUTE  # T27
@@ -90,6 +91,26 @@ def review(matcher: MatchingEngine, deals: Negotiations) -> None:
             and (end := agreement_ends(matcher, deals, deal.cancels)) != NEVER
         ):
             matcher.timeline.set(Alarm.PROPOSAL_END, str(deal.id), end)
+
+
+def blocked_clearer(matcher: MatchingEngine, request: OrderRequest) -> str:
+    """C61: the blocked member behind one side of a deal, unless that side covers a fail (C64)."""
+    line = matcher.line_of(request)
+    covers = request.side is BUY and request.quantity <= line.may_cover.get(request.symbol, 0)
+    return "" if covers else line.blocked
+
+
+def lapse_blocked(matcher: MatchingEngine, deals: Negotiations) -> None:
+    """C61: end each deal that a party has agreed to through a member that is now blocked.
+
+    Both parties read the reason, so it names no member.
+    """
+    for deal in list(deals.open.values()):
+        agreed = (each for each in (deal.buy, deal.sell) if each.session)
+        if not (deal.cancels or _overtaken(matcher, deal)) and any(
+            blocked_clearer(matcher, each) for each in agreed
+        ):
+            move(matcher, deals, deal, Stage.LAPSED, "BLOCKED: a party can no longer clear it")
 
 
 def _overtaken(matcher: MatchingEngine, deal: Deal) -> str:

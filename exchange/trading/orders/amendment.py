@@ -63,7 +63,7 @@ def amend(matcher: MatchingEngine, command: Amend) -> None:
         else line.risk_of(listing, request, order.price, order.leaves)
     )
     to_hold = 0 if placement is INACTIVE else line.risk_of(listing, request, price, leaves)
-    line.check_order(to_hold, held)
+    line.check_order(listing, to_hold, held)
 
     stays = not leaves or (
         placement is order.placement and _keeps_priority(listing, order, request, price, leaves)

@@ -32,7 +32,7 @@ def enter(matcher: MatchingEngine, command: Enter) -> None:
     to_hold = 0 if placement is INACTIVE else request.quantity
     if matcher.barred:
         check_reduces(matcher, listing, request, to_hold)
-    line.check_order(line.risk_of(listing, request, request.price, to_hold))
+    line.check_order(listing, line.risk_of(listing, request, request.price, to_hold))
 
     order = matcher.admit(listing, request, placement)
     matcher.events.append(Accepted(replace(order)))

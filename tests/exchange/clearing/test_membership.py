@@ -112,7 +112,7 @@ def test_a_default_during_the_notice_keeps_the_share_for_a_month():
 
 @pytest.mark.rule("C5", "C7")
 def test_a_segregated_account_closes_once_nothing_uses_it():
-    market = Market()
+    market = Market("members.M1.cash = 100000")
     as_member(market, "M1", "open-account M1 SEG")
     assert held(market, "share:SEG") == {"EUR": "100000.00"}
     market.buy(1, "100.00", account="SEG")

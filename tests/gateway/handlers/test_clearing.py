@@ -85,7 +85,8 @@ async def test_a_member_asks_for_its_own_trades_and_positions(start_venue, versi
 @pytest.mark.rule("C78")
 @EITHER_VERSION
 async def test_a_member_pledges_and_takes_back_collateral(start_venue, version):
-    venue = start_venue(SESSIONS % version)
+    owns = "members.M1.cash = 60000\nmembers.M1.holdings = { AAA = 2000 }"
+    venue = start_venue(SESSIONS % version + owns)
     own = await venue.client("C1")
 
     async def assign(name, action, **named):
@@ -96,6 +97,7 @@ async def test_a_member_pledges_and_takes_back_collateral(start_venue, version):
     assert (await assign("A", 0, Quantity="60000")).kind == "acknowledged"
     assert (await assign("A", 0, Quantity="60000"))["Text"].startswith("DUPLICATE_ID")
     assert (await assign("A", 0, Quantity="60000", PossResend="Y")).kind == "acknowledged"
+    assert (await assign("F", 0, Quantity="0.01"))["Text"].startswith("QUANTITY")
     assert (await assign("B", 0, Quantity="2000.00", Symbol="AAA")).kind == "acknowledged"
     assert (await assign("C", 3, Quantity="10000")).kind == "acknowledged"
     assert (await assign("D", 3, Quantity="50000.01"))[906] == "3"
@@ -110,7 +112,7 @@ async def test_a_member_pledges_and_takes_back_collateral(start_venue, version):
 
 @pytest.mark.rule("C78")
 async def test_a_clearing_session_has_only_clearing_commands_and_hears_its_notices(start_venue):
-    venue = start_venue(SESSIONS % "4.4" + "members.M1.share = 0")
+    venue = start_venue(SESSIONS % "4.4" + "members.M1.share = 0\nmembers.M1.cash = 1800")
     await trade(venue, ("M1", "M2", 1000, "AAA", "10.00"))
     operator, house = await venue.operator(), await venue.client("HOUSE")
 

@@ -8,12 +8,12 @@ import pytest
 from emporion.offline.standalone import Standalone
 from exchange.base.refusal import Refusal
 from exchange.base.units import parse_price, show_money
-from exchange.clearing import give_ups
 from exchange.clearing.capture_state import Offer
 from exchange.clearing.default import procedure
 from exchange.model.dropcopy import ClosingPrice, Party, TradeRecord
 from exchange.model.events import Cleared
 from exchange.model.orders import BUY
+from exchange.venue import leg_moves
 from tests.support.clearing import REAL, clearing, notices
 from tests.support.market import Market, only, refusal
 
@@ -230,9 +230,9 @@ def test_initial_margin_covers_futures_and_short_options(model):
     market.trade(1, "6.00", symbol="CALL")
     market.wait("1d")
     margins = clearing(market).risk.margins
-    assert margins["M1"].total == 20_520_00  # 15% of 2 x 720 x 95
+    assert margins["M1"].initial == 20_520_00  # 15% of 2 x 720 x 95
     assert margins["M2"].total == 20_520_00 + 10_260_00 + 720 * 6_00
-    assert clearing(market).risk.opening["M1"] == 20_520_00
+    assert clearing(market).risk.opening["M1"] == 20_520_00 + 720 * 6_00  # and the premium
 
 
 @pytest.mark.rule("D70")
@@ -266,7 +266,7 @@ def test_a_leg_that_was_given_up_is_taken_back_from_its_new_account():
     account = 'accounts.CLIENTS = { member = "M1", collateral = 50_000 }\n'
     market = Market(MARCH + account + "clearing.corrections_enabled = true", **FREE)
     trade = only(Cleared, market.trade(1, "95.00", symbol="MAR"))[0].trade
-    give_ups.give_up(clearing(market), Offer(trade, BUY, "CLIENTS", "allocation"), "M1")
+    leg_moves.give_up(market.venue, Offer(trade, BUY, "CLIENTS", "allocation"), "M1")
     assert market.ask("holdings CLIENTS") == "CLIENTS M1 MAR +1"
     market.wait("1d")
     market.venue.house.reverse(trade)

@@ -155,6 +155,7 @@ def test_an_unmet_call_blocks_until_a_deposit_meets_it():
     next_day(market)
     assert refusal(market.buy(1, "10.00")).startswith("BLOCKED")
 
+    market.ask("pay-in M1 14600")
     as_member(market, "M1", "deposit M1 13599.99")
     assert refusal(market.buy(1, "10.00")).startswith("BLOCKED")
     as_member(market, "M1", "deposit M1 1000.01")

@@ -1,0 +1,60 @@
+"""The cover that an account needs now, for both its positions and its orders (C19, C31, C38)."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from exchange.base.refusal import Reason, Refusal
+from exchange.base.units import Cents, show_money
+from exchange.clearing.risk import limits
+from exchange.trading.matching.placement import active_orders
+from exchange.trading.risk.credit import CreditLine, risk_in_cents
+from exchange.venue.venue import Venue
+
+
+class Need(NamedTuple):
+    """Two measures of the same risk. The cover must meet each."""
+
+    present: Cents  # margin at the latest prices, today's trades included, plus open orders
+    intraday: Cents  # the margin that the day's limit allows for, plus the credit in use
+
+    def outgrows(self, before: "Need", cover: Cents) -> bool:
+        """Whether a measure has risen, and is now above the cover."""
+        return any(now > max(was, cover) for now, was in zip(self, before, strict=True))
+
+
+def lines_of(venue: Venue, account: str) -> list[CreditLine]:
+    structure = venue.setup.structure
+    return [
+        venue.matcher.credit[name]
+        for name, pair in structure.lines.items()
+        if structure.account_of(pair.sub_account).name == account
+    ]
+
+
+def need(
+    venue: Venue, account: str, margin: Cents | None = None, risks: Mapping[str, int] | None = None
+) -> Need:
+    """`margin` and `risks`, by credit line, replace the present ones to try a change."""
+    clearing, lines = venue.house.state, lines_of(venue, account)
+    if margin is None:
+        margin = limits.margin_of(clearing, account, live=True).total
+    orders = sum(max(line.risk - line.trade_risk, 0) for line in lines)  # G9: they may offset
+    used = sum(risk_in_cents((risks or {}).get(line.name, line.risk)) for line in lines)
+    return Need(margin + risk_in_cents(orders), clearing.risk.opening.get(account, 0) + used)
+
+
+def check_division(venue: Venue, amounts: Mapping[str, Cents]) -> None:
+    """C31: one line cannot be given credit that another line uses and cannot give back.
+
+    Trades cannot be given back. Orders can, where an uncovered order is made inactive (D40).
+    """
+    for name, amount in amounts.items():
+        line = venue.matcher.credit.get(name)
+        if line is None or amount >= venue.house.state.risk.limits.get(name, 0):
+            continue
+        stay = any(
+            not each.rules.uncovered_inactive for each, _ in active_orders(venue.matcher, line)
+        )
+        if amount < (used := risk_in_cents(line.risk if stay else min(line.risk, line.trade_risk))):
+            facts = f"{name} would have {show_money(amount)}, below the {show_money(used)} in use"
+            raise Refusal(Reason.CREDIT_LIMIT, facts)

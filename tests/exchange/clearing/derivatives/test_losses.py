@@ -1,0 +1,155 @@
+import pytest
+
+from tests.support.clearing import as_member, clearing, notices
+from tests.support.market import Market, refusal
+
+FREE = {"daily_limit": "none", "vi_static": "none", "vi_dynamic": "none", "tick": "0.01"}
+APRIL = 'market = "EQ", profile = "base", delivery = "2027-04"'
+CALL = 'type = "option", right = "call", strike = "100"'
+VENUE = f"""
+instruments.AAA = {{ {APRIL}, type = "future", reference_price = "100" }}
+instruments.CALL = {{ {APRIL}, {CALL}, reference_price = "4" }}
+members.M1.credit_limit = "clearing"
+members.M1.collateral = 200000
+members.M2.cash = 1000000
+members.M3.clearer = "M3"
+fund.usual_own_funds = 25000
+"""
+MODELS = pytest.mark.parametrize("model", ["margin", "net-value"])
+
+
+def venue(model="margin", *, cash=0, assumed=False):
+    """A contract is 720 MWh. Under either model, M1 has 100,000 of cover beside its collateral."""
+    settings = f'clearing.model = "{model}"\nclearing.assume_delivery = {str(assumed).lower()}\n'
+    return Market(f"{VENUE}{settings}members.M1.cash = {cash}", credit_rate="15%", **FREE)
+
+
+def round_trip(market, quantity, bought, sold):
+    assert not refusal(market.trade(quantity, bought))
+    assert not refusal(market.trade(quantity, sold, buyer="M2", seller="M1"))
+
+
+def margin(market):
+    return market.ask("margin M1").partition("margin ")[2]
+
+
+def most_withdrawn(market, amount):
+    """Whether M1 may withdraw this amount, and not a cent more."""
+    more = refusal(as_member(market, "M1", f"withdraw M1 {amount}.01"))
+    return "CREDIT_LIMIT" in (more or "") and not refusal(
+        as_member(market, "M1", f"withdraw M1 {amount}")
+    )
+
+
+@pytest.mark.rule("C22", "C38", "D90")
+@MODELS
+@pytest.mark.parametrize("wait", ["1m", "9h", "23h"])
+def test_a_flat_holdings_loss_keeps_its_collateral_until_it_is_paid(model, wait):
+    """4 x 720 x 50 is lost. It counts once: before the mark, after it, and the next morning."""
+    market = venue(model)
+    round_trip(market, 4, "100.00", "50.00")
+    market.wait(wait)
+    market.restart()
+
+    assert most_withdrawn(market, 300_000 - 144_000)
+
+
+@pytest.mark.rule("C27", "C38")
+@MODELS
+def test_a_withdrawal_allows_for_the_latest_price(model):
+    market = venue(model)
+    market.trade(4, "100.00")
+    market.wait("1d")
+    market.trade(1, "50.00", buyer="M3")
+
+    assert most_withdrawn(market, 300_000 - 144_000 - 21_600)  # 15% of 4 x 720 x 50
+
+
+@pytest.mark.rule("C30", "D90", "D94")
+@MODELS
+@pytest.mark.parametrize("assumed", [True, False])
+def test_margin_falls_and_the_limit_rises_when_the_cash_is_paid(model, assumed):
+    market = venue(model, cash=20_000, assumed=assumed)
+    round_trip(market, 1, "100.00", "90.00")
+    market.trade(1, "5.00", symbol="CALL")
+    market.wait("23h")
+    assert margin(market) == "10800.00, limit 289200.00, call 0.00"
+
+    market.restart()
+    market.wait("8h")
+
+    assert margin(market) == "0.00, limit 300000.00, call 0.00"
+    assert market.ask("credit M1").startswith("limit 300000.00, used 0.00")
+
+
+@pytest.mark.rule("C23", "D90")
+def test_a_gain_offsets_only_the_losses_that_are_paid_with_it():
+    market = venue()
+    round_trip(market, 1, "100.00", "120.00")
+    market.trade(1, "5.00", symbol="CALL")
+    market.wait("23h")
+    assert margin(market).startswith("0.00")
+
+    market.trade(1, "120.00")
+    market.trade(1, "110.00", buyer="M3")
+    market.ask("risk")
+
+    assert margin(market).startswith("19080.00")  # 7,200 lost, and 15% of 720 x 110
+
+
+@pytest.mark.rule("C29", "C60")
+@MODELS
+def test_arrears_stay_in_the_margin_until_they_are_collected(model):
+    market = venue(model)
+    round_trip(market, 1, "100.00", "90.00")
+    market.wait("1d7h")
+    assert clearing(market).derivatives.arrears
+    assert margin(market).startswith("7200.00")
+
+    market.ask("pay-in M1 7200")
+
+    assert margin(market).startswith("0.00")
+
+
+def called(**how):
+    """On Friday at 09:00, M1 owes 360,000 against its cover of 300,000."""
+    market = venue(**how)
+    round_trip(market, 10, "100.00", "50.00")
+    assert any("needs 60000.00" in text for text in notices(market.wait("23h")))
+    return market
+
+
+@pytest.mark.rule("C29", "C33")
+@pytest.mark.parametrize("how", [{"cash": 360_000}, {"assumed": True}])
+def test_a_member_that_holds_the_cash_for_its_loss_need_not_pledge_it_too(how):
+    market = called(**how)
+    market.wait("45m")
+    assert not clearing(market).defaults.members
+    assert refusal(market.buy(1, "50.00")).startswith("CREDIT_LIMIT")
+
+    market.wait("7h")
+
+    assert not refusal(market.buy(1, "50.00"))
+
+
+@pytest.mark.rule("C29", "C61")
+def test_a_member_that_is_blocked_for_its_loss_is_free_once_it_has_paid():
+    market = called()
+    market.wait("45m")
+    assert refusal(market.buy(1, "50.00")).startswith("BLOCKED")
+
+    market.ask("pay-in M1 360000")
+    market.wait("15m")
+
+    assert not refusal(market.buy(1, "50.00"))
+
+
+@pytest.mark.rule("C38")
+@pytest.mark.parametrize("line", ["pay-out M1 340000.01", "open-account M1 SEG"])
+def test_cash_stays_while_it_stands_behind_a_loss_above_the_cover(line):
+    market = called(cash=400_000)
+    if "open" in line:
+        market.ask("pay-out M1 300000")
+
+    assert "losses above the cover need" in refusal(as_member(market, "M1", line))
+    assert not refusal(as_member(market, "M1", "pay-out M1 40000"))
