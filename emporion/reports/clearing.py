@@ -96,7 +96,12 @@ CLEARING_REPORTS: Final = {
         "account, asset",
         member=_OWN,
     ),
-    "fund-shares": Report("Each account's part of the fund", "fund_shares", "account", member=_OWN),
+    "fund-shares": Report(
+        "Each account's part of the fund; required is for its cash and guarantee together",
+        "fund_shares",
+        "account",
+        member=_OWN,
+    ),
     "fund-dues": Report(
         "What members must pay into the fund", "fund_dues", "number", member=_OWN, day="due_date"
     ),
@@ -106,7 +111,7 @@ CLEARING_REPORTS: Final = {
         "What is overdue, and what it lacks", "fails", "position_id", member=_OWN, day="trade_date"
     ),
     "arrears": Report(
-        "Variation margin and premiums that are overdue",
+        "Variation margin, premiums and market claims that are overdue",
         "arrears",
         "trade_date, member, account",
         member=_OWN,

@@ -16,6 +16,7 @@ class Totals(Struct, array_like=True):
 class Flow(Struct, array_like=True):
     bought: Cents = 0
     sold: Cents = 0
+    is_derivative: bool = False
 
 
 class Offer(Struct, frozen=True):
@@ -33,3 +34,4 @@ class DayState(Struct):
     given_up: dict[str, str] = {}  # C18: the sub-account of each moved leg, by an id such as 17B
     offers: dict[str, Offer] = {}  # by the same ids, until the other member answers
     declared: list[tuple[str, str]] = []  # C3: (clearing member, trading member) for today
+    paid_for_clients: dict[str, Cents] = {}  # by client account: what its member received, net

@@ -16,6 +16,8 @@ SETTLEMENT: Final = "house:settlement"  # cash collected and not yet paid out
 INCOME: Final = "house:income"  # charges and fines, less the odd cents that the house bears
 _MAY_GO_NEGATIVE: Final = (OUTSIDE, ADVANCE, INCOME)
 
+GUARANTEE: Final = "guarantee"  # the asset that stands for bank guarantees, in cents
+
 _one_copy = lru_cache(maxsize=2**16)  # entries reuse one string for each account name
 
 

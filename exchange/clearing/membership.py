@@ -4,7 +4,7 @@ from exchange.base.calendar import add_months
 from exchange.base.refusal import Reason, Refusal
 from exchange.clearing import ledger
 from exchange.clearing.derivatives.holdings import is_involved
-from exchange.clearing.fund import upkeep
+from exchange.clearing.fund import dues, upkeep
 from exchange.clearing.fund.state import Purpose
 from exchange.clearing.state import ClearingState
 from exchange.refdata.accounts import Pair
@@ -127,6 +127,7 @@ def _owes(clearing: ClearingState, member: str) -> bool:
     accounts = clearing.structure.accounts_of(member)
     unsettled = any(member in (each.member, each.participant) for each in clearing.positions)
     unsettled = unsettled or is_involved(clearing, member)
+    unsettled = unsettled or dues.awaits_loss(clearing, member)
     return unsettled or any(owes_fund(clearing, each.name) for each in accounts)
 
 

@@ -8,6 +8,7 @@ from exchange.clearing import ledger
 from exchange.clearing.corporate.state import ActionsState
 from exchange.clearing.corporate.upgrade import actions_of_edition_1
 from exchange.clearing.derivatives.state import Holder, Payment
+from exchange.clearing.fund.upgrade import count_guarantees
 from exchange.clearing.ledger import Ledger
 from exchange.clearing.position_state import ObligationKey
 from exchange.clearing.positions import Positions
@@ -31,7 +32,7 @@ class ClearingState:
         self.settlement = state.settlement
         self.instructions = state.instructions
         self.defaults = state.defaults
-        self.fund = state.fund
+        self.fund = count_guarantees(state.fund, self.ledger)
         self.opened = state.opened
         self.membership = state.membership
         self.derivatives = state.derivatives

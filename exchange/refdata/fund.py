@@ -62,7 +62,10 @@ class FundRules:
         rule="G2",
     )
     levy_until: Cents = setting(
-        values.money, 427_150_36, means="The fund share at which the levy stops", rule="G2"
+        values.money,
+        427_150_36,
+        means="The fund share, with its guarantee, at which the levy stops",
+        rule="G2",
     )
     bank_line: Cents = setting(
         values.money,

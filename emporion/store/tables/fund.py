@@ -8,7 +8,6 @@ from msgspec.structs import astuple
 from emporion.store.batch import Row
 from exchange.base.units import show_money
 from exchange.clearing.fund import accounting
-from exchange.clearing.fund.guarantee import guarantee_of
 from exchange.clearing.fund.state import Period
 from exchange.clearing.state import ClearingState
 
@@ -36,7 +35,7 @@ def _fund_shares(clearing: ClearingState) -> Iterator[Row]:
     for name, account in clearing.structure.accounts.items():
         amounts = (
             clearing.fund_share_of(name),
-            guarantee_of(clearing, name),
+            accounting.guarantee_of(clearing, name),
             clearing.fund.required.get(name, 0),
         )
         yield (name, account.member, *map(show_money, amounts))

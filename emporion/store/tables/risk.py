@@ -1,6 +1,7 @@
 """The tables of margin, cover and default. They are small, and written whole."""
 
 from collections.abc import Callable, Iterable, Iterator
+from datetime import date
 from typing import Final
 
 from emporion.store.batch import Row
@@ -79,8 +80,13 @@ def _fails(clearing: ClearingState) -> Iterator[Row]:
 
 
 def _arrears(clearing: ClearingState) -> Iterator[Row]:
+    """One row for each trade day and account, which can have several market claims unpaid."""
+    rows: dict[tuple[date, str, str], tuple[date, int]] = {}
     for each in (arrear.payment for arrear in clearing.derivatives.arrears):
-        yield (each.trade_date, each.settles, each.member, each.account, show_money(-each.amount))
+        due, owed = rows.get(key := (each.trade_date, each.member, each.account), (each.settles, 0))
+        rows[key] = due, owed - each.amount
+    for (day, member, account), (due, owed) in rows.items():
+        yield (day, due, member, account, show_money(owed))
 
 
 def _defaults(clearing: ClearingState) -> Iterator[Row]:

@@ -6,7 +6,7 @@ from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
 from exchange.base.refusal import Reason, Refusal
 from exchange.base.units import Cents, show_money
-from exchange.clearing import ledger
+from exchange.clearing import ledger, segregation
 from exchange.clearing.default import declaration
 from exchange.clearing.models import model_of
 from exchange.clearing.risk import borrowing, limits
@@ -51,6 +51,7 @@ def deposit(caller: Caller, name: str, text: str, asset: str = "") -> str:
             caller.check_house()  # C35: only the house can confirm a bank's guarantee
         source = _home(caller, account, asset)
         caller.check_spare(account.member, source, asset, amount)
+        segregation.give_to_client(clearing, name, amount * (asset == clearing.currency))
     clearing.ledger.move(source, ledger.collateral(name), asset, amount, "collateral deposited")
     limits.refresh(clearing)
     declaration.review(clearing)

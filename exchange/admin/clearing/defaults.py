@@ -15,6 +15,7 @@ from exchange.clearing.default.cover import compensate, cover, outcome
 from exchange.clearing.default.fails import Fail, Lack, fails
 from exchange.clearing.default.state import Default, Fine
 from exchange.clearing.derivatives.holdings import is_involved
+from exchange.clearing.fund import accounting
 from exchange.clearing.prices import worth
 from exchange.refdata.accounts import Beneficiary
 
@@ -134,11 +135,16 @@ def return_assets(caller: Caller, name: str) -> str:
     held = any(each.account == name for each in clearing.positions) or is_involved(clearing, name)
     if default.losses or unsold or held:
         raise Refusal(Reason.NOT_PERMITTED, f"{name} still answers for positions or losses")
-    returned = []
-    for place in (ledger.fund_share(name), ledger.collateral(name)):
-        for asset, amount in clearing.ledger.holdings(place).items():
-            clearing.ledger.move(place, ledger.OUTSIDE, asset, amount, "returned to the client")
-            returned.append(caller.show(amount, asset))
+    places = ledger.fund_share(name), ledger.collateral(name)
+    returned = [
+        caller.show(amount, asset)
+        for place in places
+        for asset, amount in clearing.ledger.holdings(place).items()
+    ]
+    memo = "returned to the client"
+    accounting.pay_out(clearing, name, ledger.OUTSIDE, memo)
+    for asset, amount in clearing.ledger.holdings(ledger.collateral(name)).items():
+        clearing.ledger.move(ledger.collateral(name), ledger.OUTSIDE, asset, amount, memo)
     clearing.fund.required[name] = 0
     clearing.tell(account.member, told := f"{name} gets back {', '.join(returned) or 'nothing'}")
     declaration.review(clearing)

@@ -29,8 +29,10 @@ def fund(caller: Caller, name: str | None = None) -> str:
     size = f", size {show_money(clearing.fund.size.total)}" if clearing.fund.size else ""
     lines = [f"fund {show_money(sum(accounting.fund_shares(clearing).values()))}{size}"]
     for each in (account.name for account in caller.accounts(name)):
+        lodged = accounting.guarantee_of(clearing, each)
         facts = [
-            f"share {show_money(clearing.fund_share_of(each))}",
+            f"share {show_money(accounting.size_of_share(clearing, each))}"
+            + f" ({show_money(lodged)} as a guarantee)" * bool(lodged),
             f"required {show_money(clearing.fund.required.get(each, 0))}",
             *(
                 f"{due.purpose} {show_money(due.amount)} on {due.day}"
@@ -78,6 +80,22 @@ def fund_pay(caller: Caller, member: str) -> str:
     return fund(caller, member)
 
 
+@COMMANDS.command(
+    "fund-guarantee ACCOUNT AMOUNT", "Record a new bank guarantee that tops up a share"
+)
+def fund_guarantee(caller: Caller, name: str, text: str) -> str:
+    """G14: a used fund share is topped up with cash or with a new guarantee."""
+    _check_model(caller, Model.NET_VALUE)
+    clearing, account = caller.clearing, caller.account(name)
+    amount = caller.amount(text, clearing.currency)
+    if amount > (most := dues.payable_by_guarantee(clearing, account.name)):
+        facts = f"{name} has top-ups of only {show_money(most)} that a guarantee can pay"
+        raise Refusal(Reason.QUANTITY, facts)
+    dues.pay_by_guarantee(clearing, account.name, amount)
+    declaration.review(clearing)
+    return fund(caller, name)
+
+
 @COMMANDS.command("fund-income AMOUNT", "Spread the fund's income over the shares")
 def fund_income(caller: Caller, text: str) -> str:
     return _spread(caller, text, 1)
@@ -107,6 +125,7 @@ def fund_recover(caller: Caller, member: str) -> str:
     if caller.clearing_member(member) not in caller.clearing.defaults.members:
         raise Refusal(Reason.INVALID, f"{member} is not in default")
     raised = guarantee.call_guarantees(caller.clearing, member)
+    upkeep.after_loss(caller.clearing)
     declaration.review(caller.clearing)
     return f"{show_money(raised)} is raised from {member}"
 
@@ -122,6 +141,7 @@ def fund_leave(caller: Caller, member: str) -> str:
         "has left already": member not in clearing.fund.required,
         "is in default": member in clearing.defaults.members,
         "owes the fund a payment": any(due.account in own for due in clearing.fund.dues),
+        "is liable for a default whose loss is not yet known": dues.awaits_loss(clearing, member),
         "has open positions": any(each.member == member for each in clearing.positions)
         or is_involved(clearing, member),
         "clears live orders": any(matcher.orders_of[name] for name in clears),

@@ -6,7 +6,7 @@ from exchange.admin.table import CommandTable
 from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
 from exchange.base.units import Cents
-from exchange.clearing import ledger, timetable
+from exchange.clearing import ledger, segregation, timetable
 from exchange.clearing.default import declaration
 from exchange.clearing.default.fails import spare_cash
 from exchange.clearing.position_state import Position
@@ -49,6 +49,8 @@ def pay_out(caller: Caller, holder: str, text: str, asset: str = "") -> str:
     if asset == clearing.currency:
         check_not_needed_for_losses(caller, holder, amount)
     clearing.ledger.move(place, ledger.OUTSIDE, asset, amount, "paid out")
+    if asset == clearing.currency:
+        segregation.note_passed_on(clearing, holder, amount)
     return balances(caller, holder)
 
 

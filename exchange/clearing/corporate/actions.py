@@ -123,7 +123,7 @@ def _convert_unsold(clearing: ClearingState, conversion: Conversion) -> Cents:
         if units and cash < lot.cost:
             lot.cost -= cash
             continue
-        cover.realise(clearing, lot, cash, conversion.memo, conversion.memo)
+        cover.realise(clearing, lot, cash, conversion.memo)
         if not units:
             clearing.defaults.unsold.remove(lot)
     return kept

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from exchange.base.units import Cents, show_money
-from exchange.clearing import ledger
+from exchange.clearing import ledger, segregation
 from exchange.clearing.corporate.conversion import Conversion
 from exchange.clearing.derivatives.state import Arrear, Payment
 from exchange.clearing.ledger import ADVANCE, HOUSE
@@ -113,11 +113,15 @@ def _settle_in_cash(clearing: ClearingState, position: Position, value: Cents, m
         clearing.ledger.top_up(cash, currency, owed, "assumed payment")
     paid = min(owed, clearing.cash_of(position.settler))
     clearing.ledger.move(cash, ADVANCE, currency, paid, memo)
+    if paid < 0:
+        segregation.received(clearing, position.settler, position.account, -paid)
     if paid < owed:
         today = clearing.timeline.today
         payment = Payment(position.trade_date, today, position.member, position.account)
         clearing.change_payment(payment, paid - owed)
-        clearing.derivatives.arrears.append(Arrear(payment))
+        clearing.derivatives.arrears.append(
+            Arrear(payment, what=f"a market claim on {position.symbol}")
+        )
 
 
 def _group(position: Position) -> _Group:

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from datetime import date
 
 from exchange.base.units import Cents, Price, show_money, show_price
-from exchange.clearing import ledger
+from exchange.clearing import ledger, segregation
 from exchange.clearing.default.declaration import is_blocked
 from exchange.clearing.default.fails import Fail, Lack
 from exchange.clearing.default.state import Default, Unsold
@@ -105,12 +105,12 @@ def _offset(clearing: ClearingState, taken: list[Position]) -> None:
 
 def _keep(clearing: ClearingState, buy: Position, quantity: int) -> None:
     """C68: take over a suspended security. The seller is paid now; the sell-out waits."""
-    cost = _take_over(clearing, buy, quantity).value
+    ours = _take_over(clearing, buy, quantity)
     until = clearing.setup.calendar.after(
         clearing.timeline.today, clearing.setup.default.sell_out_days
     )
     clearing.defaults.unsold.append(
-        Unsold(buy.member, buy.account, buy.symbol, quantity, cost, until)
+        Unsold(buy.member, buy.account, buy.symbol, quantity, ours.value, until, ours.id)
     )
     clearing.defaults.members.setdefault(buy.member, Default(clearing.timeline.today))
     clearing.tell(buy.member, f"the house takes {quantity} {buy.symbol}, which is suspended")
@@ -130,23 +130,22 @@ def sell_unsold(clearing: ClearingState) -> None:
             memo = f"sell-out for {lot.member} through {next_broker(clearing)}"
             clearing.ledger.move(OUTSIDE, ADVANCE, clearing.currency, proceeds, memo)
             clearing.defaults.unsold.remove(lot)
-            realise(clearing, lot, proceeds, memo, f"{memo}: {what} at {show_price(price)}")
+            realise(clearing, lot, proceeds, f"{memo}: {what} at {show_price(price)}")
         elif lot.cost and lot.until <= clearing.timeline.today:
             bear(clearing, lot.member, lot.account, lot.cost, f"{what} cannot be sold")
             lot.cost = 0
 
 
-def realise(clearing: ClearingState, lot: Unsold, proceeds: Cents, memo: str, what: str) -> None:
+def realise(clearing: ClearingState, lot: Unsold, proceeds: Cents, what: str) -> None:
     """Set cash that a lot has brought the house against the lot's cost.
 
-    C72: if the cost was counted as a loss already, the cash first repays those who bore it.
+    C72: if the cost was counted as a loss already, the waterfall repays those who bore it.
     """
-    loss = lot.cost - proceeds
-    if not lot.cost and (default := clearing.defaults.members.get(lot.member)):
-        owed = min(proceeds, default.debt - default.charges)
-        clearing.ledger.move(ADVANCE, ledger.cash(lot.member), clearing.currency, owed, memo)
-        loss += owed
-    lot.cost = 0
+    default = clearing.defaults.members.get(lot.member)
+    if default and not lot.cost and not lot.position and lot.account not in default.losses:
+        # Edition 1 kept no record of whose loss the fund had paid.
+        clearing.defaults.pooled.setdefault(lot.account, default.debt - default.charges)
+    loss, lot.cost = lot.cost - proceeds, 0
     bear(clearing, lot.member, lot.account, loss, what)
 
 
@@ -168,12 +167,15 @@ def compensate(clearing: ClearingState, fail: Fail, price: Price | None = None) 
             unpaid = buy.value_of(part)
             owed = max(worth(instrument, price, part) - unpaid, 0)
             memo = f"compensation for {part} {sale.symbol}"
-            if buy.member == HOUSE:  # the house has resold them, so it pays its own buyer
+            if lot := next((u for u in clearing.defaults.unsold if u.position == buy.id), None):
+                _cancel_part(clearing, lot, part, unpaid, owed)
+            elif buy.member == HOUSE:  # the house has resold them, so it pays its own buyer
                 clearing.ledger.move(ADVANCE, OUTSIDE, clearing.currency, unpaid + owed, memo)
             else:
                 clearing.ledger.move(
                     ADVANCE, ledger.cash(buy.settler), clearing.currency, owed, memo
                 )
+                segregation.received(clearing, buy.settler, buy.account, owed)
             clearing.positions.change(buy, -part, -unpaid)
             quantity, loss, difference = quantity - part, loss + owed, difference + unpaid
     # The cancelled buys may have had other prices than the sale; the house pays the difference.
@@ -181,6 +183,17 @@ def compensate(clearing: ClearingState, fail: Fail, price: Price | None = None) 
     what = f"cash compensation for {fail.quantity} {sale.symbol}"
     bear(clearing, sale.member, sale.account, loss + difference, what)
     return loss + difference
+
+
+def _cancel_part(clearing: ClearingState, lot: Unsold, part: int, cost: Cents, owed: Cents) -> None:
+    """Securities that the house was to keep for a defaulter will not come, and cost nothing."""
+    lot.quantity -= part
+    if not lot.quantity:
+        clearing.defaults.unsold.remove(lot)
+    not_counted = min(cost, lot.cost)
+    lot.cost -= not_counted
+    what = f"the purchase of {part} {lot.symbol} ends in cash compensation"
+    bear(clearing, lot.member, lot.account, not_counted - cost - owed, what)
 
 
 def bear(clearing: ClearingState, member: str, account: str, loss: Cents, what: str) -> None:

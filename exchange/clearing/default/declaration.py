@@ -3,12 +3,12 @@
 from typing import Final
 
 from exchange.base.units import Cents, divide_half_up, show_money
-from exchange.clearing import ledger
+from exchange.clearing import ledger, segregation
+from exchange.clearing.default import recovery
 from exchange.clearing.default.fails import Fail, fails, fails_by_batch, spare_cash
 from exchange.clearing.default.state import Default
 from exchange.clearing.derivatives.cash import collect_arrears
 from exchange.clearing.fund.upkeep import in_arrears
-from exchange.clearing.pro_rata import pro_rata_capped
 from exchange.clearing.risk import funding, limits
 from exchange.clearing.risk.state import Call
 from exchange.clearing.state import ClearingState
@@ -30,6 +30,7 @@ def declare(clearing: ClearingState, member: str, cause: str, *, block: bool) ->
     clearing.tell(
         member, f"{member} is in default{' and blocked' * blocking}: {cause}", regulator=True
     )
+    segregation.take_back(clearing, member)
     return default
 
 
@@ -51,7 +52,7 @@ def note_fails(clearing: ClearingState) -> None:
     for arrear in clearing.derivatives.arrears:
         if arrear.failed_on is None:
             arrear.failed_on, payment = today, arrear.payment
-            cause = f"{show_money(-payment.amount)} for futures and options was not paid"
+            cause = f"{show_money(-payment.amount)} for {arrear.what} was not paid"
             default = declare(clearing, payment.member, cause, block=False)
             default.uncharged[today] = default.uncharged.get(today, 0) - payment.amount
 
@@ -158,26 +159,17 @@ def review(clearing: ClearingState) -> None:
         barred = default.insolvent or default.sanction or (member in late and default.blocked)
         if not (member in failing or unpaid or barred):
             del clearing.defaults.members[member]
+            recovery.forget(clearing, member)
             clearing.tell(member, f"{member} is no longer in default", regulator=True)
     clearing.changed()
 
 
 def _collect(clearing: ClearingState, member: str, default: Default) -> None:
     """Collect a defaulter's debt. C72: the fund shares that bore the loss are repaid first."""
-    source, currency, owed = ledger.cash(member), clearing.currency, default.owed_to_shares
+    source, currency = ledger.cash(member), clearing.currency
     if clearing.rules.assume_delivery and not default.insolvent:
         clearing.ledger.top_up(source, currency, default.debt, "assumed payment")
     spare = spare_cash(clearing, member) if default.debt else 0
-    for account, amount in pro_rata_capped(spare, owed, owed).items():
-        clearing.ledger.move(
-            source, ledger.fund_share(account), currency, amount, f"recovery from {member}"
-        )
-        owed[account] -= amount
-        spare -= amount
-    default.owed_to_shares = {account: left for account, left in owed.items() if left}
-    repaid = min(default.uncovered, spare)
-    clearing.ledger.move(source, ledger.ADVANCE, currency, repaid, f"recovery from {member}")
-    default.uncovered -= repaid
-    paid = min(default.charges, spare - repaid)
+    paid = min(default.charges, recovery.repay(clearing, member, source, spare))
     clearing.ledger.move(source, ledger.INCOME, currency, paid, "charges")
     default.charges -= paid

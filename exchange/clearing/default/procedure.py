@@ -9,6 +9,7 @@ from exchange.clearing.default.fails import Fail, Lack, fails_by_batch
 from exchange.clearing.default.holdings_cover import close_out_holdings
 from exchange.clearing.fund.upkeep import after_loss
 from exchange.clearing.models import model_of
+from exchange.clearing.risk.borrowing import give_back_to_defaulters
 from exchange.clearing.settlement import naming
 from exchange.clearing.settlement.cycles import run_cycle
 from exchange.clearing.state import ClearingState
@@ -93,5 +94,6 @@ def after_cover(clearing: ClearingState) -> None:
 
 
 def absorb(clearing: ClearingState, member: str) -> None:
+    give_back_to_defaulters(clearing)
     model_of(clearing).absorb_losses(clearing, member)
     after_loss(clearing)

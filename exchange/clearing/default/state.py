@@ -35,6 +35,7 @@ class Unsold(Struct):
     quantity: int
     cost: Cents  # zero once it has been counted as a loss
     until: date
+    position: int = 0  # the house's position that brings the securities
 
 
 class Fine(Struct):
@@ -50,3 +51,7 @@ class DefaultsState(Struct):
     unsold: list[Unsold] = []
     fines: dict[int, Fine] = {}  # C75: not yet due
     last_fine: int = 0
+    set_aside: dict[str, Cents] = {}  # by client account: its cash, put in its collateral
+    # C71, step 2, so far. For a client account, what it has added to its member's pool. For a main
+    # account, the whole pool, which is negative if a surplus has been paid out.
+    pooled: dict[str, Cents] = {}

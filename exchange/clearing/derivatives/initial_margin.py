@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from exchange.base.units import WHOLE, Cents, Price, divide_half_up
+from exchange.base.units import WHOLE, Cents, Price, Rate, divide_half_up
 from exchange.clearing.derivatives import holdings
 from exchange.clearing.derivatives.losses import Leg
 from exchange.clearing.prices import worth
@@ -28,7 +28,13 @@ def initial_margin(
     )
 
 
-def _of_series(clearing: ClearingState, instrument: Instrument, quantity: int, live: bool) -> Cents:
+def _of_series(
+    clearing: ClearingState,
+    instrument: Instrument,
+    quantity: int,
+    live: bool,
+    move: Rate | None = None,
+) -> Cents:
     """A short option is margined as its future, plus the cost of buying the option back."""
     price, buy_back = _price(clearing, instrument, live), 0
     if isinstance(terms := instrument.terms, Option):
@@ -40,7 +46,17 @@ def _of_series(clearing: ClearingState, instrument: Instrument, quantity: int, l
         )
         price, buy_back = future, worth(instrument, max(price, terms.intrinsic(future)), -quantity)
     value = abs(worth(instrument, price, quantity))
-    return divide_half_up(value * instrument.rules.initial_margin, WHOLE) + buy_back
+    rate = instrument.rules.initial_margin if move is None else move
+    return divide_half_up(value * rate, WHOLE) + buy_back
+
+
+def loss_on_a_move(clearing: ClearingState, account: str, move: Rate) -> Cents:
+    """C51: the same method at the settlement prices, with one price move for every series."""
+    net, instruments = Counter[str](), clearing.setup.instruments
+    for each in holdings.every(clearing):
+        if each.holder.account == account:
+            net[each.symbol] += each.quantity
+    return sum(_of_series(clearing, instruments[s], held, False, move) for s, held in net.items())
 
 
 def _price(clearing: ClearingState, instrument: Instrument, live: bool) -> Price:

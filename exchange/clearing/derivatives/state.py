@@ -48,6 +48,7 @@ class Arrear(Struct):
     payment: Payment
     failed_on: date | None = None  # C60: set when the default is declared
     past_deadline: bool = False  # C64
+    what: str = "futures and options"  # or a market claim
 
 
 class DerivativesState(Struct):

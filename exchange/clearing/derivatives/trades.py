@@ -1,6 +1,7 @@
 """A trade in a future or an option changes holdings, and makes no delivery (D60, D86, D94)."""
 
 from exchange.base.refusal import Reason, Refusal
+from exchange.clearing.capture_state import Flow
 from exchange.clearing.derivatives import holdings
 from exchange.clearing.derivatives.state import Holder
 from exchange.clearing.state import ClearingState
@@ -26,6 +27,13 @@ def book_leg(
     else:
         holdings.change(clearing, holder, trade.symbol, quantity, quantity * party.hedge)
         holdings.owe(clearing, holder, -value)
+    if trade.trade_date == clearing.timeline.today:
+        flows = clearing.day.flows.setdefault(account.name, {})
+        flow = flows.get(trade.symbol) or flows.setdefault(trade.symbol, Flow(is_derivative=True))
+        if side is BUY:  # a price may be negative
+            flow.bought += sign * abs(trade.value)
+        else:
+            flow.sold += sign * abs(trade.value)
 
 
 def party_of(trade: TradeRecord, side: Side) -> Party:

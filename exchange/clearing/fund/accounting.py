@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from exchange.base.units import Cents
 from exchange.clearing import ledger
 from exchange.clearing.fund.state import Period, Purpose
+from exchange.clearing.ledger import GUARANTEE
 from exchange.clearing.pro_rata import pro_rata
 from exchange.clearing.state import ClearingState
 
@@ -19,17 +20,54 @@ def period(clearing: ClearingState) -> Period:
     return clearing.fund.periods.setdefault(half_year(clearing.timeline.today), Period())
 
 
+def guarantee_of(clearing: ClearingState, account: str) -> Cents:
+    return clearing.ledger.balance(ledger.fund_share(account), GUARANTEE)
+
+
+def size_of_share(clearing: ClearingState, account: str) -> Cents:
+    """G1: a fund share is its cash and its bank guarantee together."""
+    return clearing.fund_share_of(account) + guarantee_of(clearing, account)
+
+
 def fund_shares(clearing: ClearingState) -> dict[str, Cents]:
-    return {name: clearing.fund_share_of(name) for name in clearing.structure.accounts}
+    return {name: size_of_share(clearing, name) for name in clearing.structure.accounts}
 
 
 def add_to_fund_share(
-    clearing: ClearingState, account: str, source: str, amount: Cents, memo: str
+    clearing: ClearingState, account: str, source: str, amount: Cents, memo: str, asset: str = ""
 ) -> None:
-    """Move cash into a fund share, or out if negative. The caller updates the Period."""
-    clearing.ledger.move(source, ledger.fund_share(account), clearing.currency, amount, memo)
+    """Move cash or an asset into a fund share, or out if negative.
+
+    The caller updates the Period.
+    """
+    if not asset:
+        call_guarantee(clearing, account, -amount)
+    clearing.ledger.move(
+        source, ledger.fund_share(account), asset or clearing.currency, amount, memo
+    )
     clearing.fund.reported[account] = clearing.fund.reported.get(account, 0) + amount
     clearing.changed()
+
+
+def lodge_guarantee(clearing: ClearingState, account: str, amount: Cents) -> None:
+    add_to_fund_share(clearing, account, ledger.OUTSIDE, amount, "contribution", GUARANTEE)
+    period(clearing).contributions += amount
+
+
+def call_guarantee(clearing: ClearingState, account: str, needed: Cents) -> None:
+    """Have the bank pay under a fund share's guarantee, as far as the share lacks that cash."""
+    if (amount := needed - clearing.fund_share_of(account)) > 0:
+        place, memo = ledger.fund_share(account), "guarantee called"
+        clearing.ledger.move(place, ledger.OUTSIDE, GUARANTEE, amount, memo)
+        clearing.ledger.move(ledger.OUTSIDE, place, clearing.currency, amount, memo)
+
+
+def pay_out(clearing: ClearingState, account: str, target: str, memo: str) -> None:
+    """Empty a fund share. Its cash goes to `target`, and its guarantee is handed back."""
+    period(clearing).payouts += size_of_share(clearing, account)
+    add_to_fund_share(clearing, account, target, -clearing.fund_share_of(account), memo)
+    lodged = guarantee_of(clearing, account)
+    add_to_fund_share(clearing, account, ledger.OUTSIDE, -lodged, "guarantee returned", GUARANTEE)
 
 
 def spread(clearing: ClearingState, amount: Cents) -> None:

@@ -4,8 +4,9 @@ from collections import Counter
 from datetime import date, timedelta
 from typing import Final
 
-from exchange.base.units import WHOLE, Cents, divide_half_up, show_money
+from exchange.base.units import WHOLE, Cents, divide_half_up
 from exchange.clearing import ledger
+from exchange.clearing.default import recovery, waterfall
 from exchange.clearing.fund import accounting, dues
 from exchange.clearing.fund.sizing import joined
 from exchange.clearing.fund.state import Due, Interest, Purpose
@@ -22,13 +23,8 @@ def join(clearing: ClearingState, account: Account) -> Cents:
     """G1: lodge a member's bank guarantee. Returns the cash contribution that is also due."""
     if not account.is_main:
         return 0
-    rules, fund_share = clearing.setup.fund, ledger.fund_share(account.name)
-    clearing.ledger.move(OUTSIDE, fund_share, GUARANTEE, rules.basic_guarantee, "contribution")
-    return rules.basic_contribution
-
-
-def guarantee_of(clearing: ClearingState, account: str) -> Cents:
-    return clearing.ledger.balance(ledger.fund_share(account), GUARANTEE)
+    accounting.lodge_guarantee(clearing, account.name, clearing.setup.fund.basic_guarantee)
+    return clearing.setup.fund.basic_contribution
 
 
 def charge_levy(clearing: ClearingState) -> None:
@@ -39,11 +35,13 @@ def charge_levy(clearing: ClearingState) -> None:
         for flow in clearing.day.flows.get(name, {}).values():
             turnover[account.member] += flow.bought + flow.sold
     for member, value in turnover.items():
-        fund_share = clearing.fund_share_of(member) + dues.pending(clearing, member)
+        fund_share = dues.promised(clearing, member)
         levy = min(divide_half_up(value * rules.levy, WHOLE), rules.levy_until - fund_share)
         if levy > 0 and member in fund.required:
             fund.required[member] = max(fund.required[member], fund_share) + levy
-            fund.dues.append(Due(member, Purpose.TOP_UP, levy, clearing.timeline.today))
+            fund.dues.append(
+                Due(member, Purpose.TOP_UP, levy, clearing.timeline.today, is_levy=True)
+            )
 
 
 def top_up_day(clearing: ClearingState) -> date:
@@ -58,38 +56,61 @@ def absorb_losses(clearing: ClearingState, member: str) -> None:
     What is still uncovered is later called from the members.
     """
     default, accounts = clearing.defaults.members[member], clearing.structure.accounts
-    loss, default.losses = sum(default.losses.values()), {}
-    if loss <= 0:
-        memo = f"profit from {member}'s default"
-        clearing.ledger.move(ADVANCE, ledger.INCOME, clearing.currency, -loss, memo)
-        accounting.period(clearing).income -= loss
-        return
-    liable = [
-        n for n in accounts if n in clearing.fund.required and joined(clearing, n) <= default.since
-    ]
-    for own in (True, False):
-        held = {
-            n: clearing.fund_share_of(n) for n in liable if (accounts[n].member == member) is own
-        }
+    if loss := _bear_alone(clearing, member):
+        waterfall.let_others_bear_alone(clearing, _bear_alone)
+        liable = [
+            n
+            for n in accounts
+            if n in clearing.fund.required and joined(clearing, n) <= default.since
+        ]
+        held = {name: accounting.size_of_share(clearing, name) for name in liable}
         for name, part in pro_rata_capped(loss, held, held).items():
-            loss -= part
-            _use_fund_share(clearing, name, part, member)
-    default.uncovered += loss - _draw(
-        clearing, [n for n in liable if accounts[n].is_main], loss, member
-    )
-    clearing.fund.interest.setdefault(member, Interest(clearing.timeline.today))
+            loss -= _use_fund_share(clearing, name, part, member)
+            _give_claim(clearing, name, part, member)
+        members = [name for name in liable if accounts[name].is_main]
+        default.uncovered += loss - _draw(clearing, members, loss, member)
+        clearing.fund.interest.setdefault(member, Interest(clearing.timeline.today))
     clearing.changed()
 
 
-def _use_fund_share(clearing: ClearingState, account: str, amount: Cents, defaulter: str) -> None:
-    if amount:
-        fund, fund_share = clearing.fund, ledger.fund_share(account)
+def _bear_alone(clearing: ClearingState, member: str) -> Cents:
+    """Each client pays its own loss, and then the defaulter's fund shares pay. Returns the rest.
+
+    G12: all the covers of one default have one result, in whatever order they are made.
+    """
+    before, loss = waterfall.pool_losses(clearing, member, _use_fund_share)
+    if loss < 0:
+        left = recovery.repay(clearing, member, ADVANCE, -loss)
+        # The defaulter gets back what it paid itself, and no more.
+        profit = min(left, max(-(before + loss), 0))
+        memo = f"recovery for {member}"
+        own = clearing.fund.required.get(member, 0) - accounting.size_of_share(clearing, member)
+        to_share = max(min(left - profit, own), 0)
+        clearing.ledger.move(ADVANCE, ledger.fund_share(member), clearing.currency, to_share, memo)
+        clearing.ledger.move(
+            ADVANCE, ledger.cash(member), clearing.currency, left - profit - to_share, memo
+        )
+        _take_profit(clearing, member, profit)
+        return 0
+    earlier_profit = min(loss, max(-before, 0))
+    _take_profit(clearing, member, -earlier_profit)
+    loss -= earlier_profit
+    for account in waterfall.own_accounts(clearing, member):
+        loss -= _use_fund_share(clearing, account, loss, member)
+    return loss
+
+
+def _take_profit(clearing: ClearingState, member: str, amount: Cents) -> None:
+    memo = f"profit from {member}'s default"
+    clearing.ledger.move(ADVANCE, ledger.INCOME, clearing.currency, amount, memo)
+    accounting.period(clearing).income += amount
+
+
+def _use_fund_share(clearing: ClearingState, account: str, needed: Cents, defaulter: str) -> Cents:
+    if needed and account in clearing.fund.required and accounting.size_of_share(clearing, account):
         # G14: the fund share must be topped up to what it held, with any income and costs.
-        fund.required[account] = clearing.fund_share_of(account) + dues.pending(clearing, account)
-        clearing.ledger.move(fund_share, ADVANCE, clearing.currency, amount, f"loss of {defaulter}")
-        _give_claim(clearing, account, amount, defaulter)
-        told = f"the share of {account} pays {show_money(amount)} of {defaulter}'s loss"
-        clearing.tell(clearing.structure.accounts[account].member, told)
+        clearing.fund.required[account] = dues.promised(clearing, account)
+    return waterfall.use_fund_share(clearing, account, needed, defaulter)
 
 
 def _draw(clearing: ClearingState, members: list[str], needed: Cents, defaulter: str) -> Cents:
@@ -110,8 +131,8 @@ def _draw(clearing: ClearingState, members: list[str], needed: Cents, defaulter:
 
 
 def _give_claim(clearing: ClearingState, account: str, amount: Cents, defaulter: str) -> None:
-    """G14: a member that paid for a defaulter has a claim on the defaulter."""
-    if amount and clearing.structure.accounts[account].member != defaulter:
+    """G14: whoever paid for a defaulter has a claim on it, the defaulter's clients too."""
+    if amount and account != defaulter:
         owed = clearing.defaults.members[defaulter].owed_to_shares
         owed[account] = owed.get(account, 0) + amount
 
@@ -137,8 +158,9 @@ def call_guarantees(clearing: ClearingState, member: str) -> Cents:
     """G14: turn a defaulter's guarantees and cash collateral into cash, as far as its debt goes."""
     cash, currency = ledger.cash(member), clearing.currency
     needed = wanted = max(clearing.defaults.members[member].debt - clearing.cash_of(member), 0)
-    pledged, fund_share = ledger.collateral(member), ledger.fund_share(member)
-    for place, asset in ((pledged, currency), (pledged, GUARANTEE), (fund_share, GUARANTEE)):
+    pledged = map(ledger.collateral, waterfall.own_accounts(clearing, member))
+    places = [(place, asset) for place in pledged for asset in (currency, GUARANTEE)]
+    for place, asset in (*places, (ledger.fund_share(member), GUARANTEE)):
         amount = min(needed, clearing.ledger.balance(place, asset))
         clearing.ledger.move(place, OUTSIDE, asset, amount, "security called")
         clearing.ledger.move(OUTSIDE, cash, currency, amount, "security called")
@@ -149,11 +171,6 @@ def call_guarantees(clearing: ClearingState, member: str) -> Cents:
 def leave(clearing: ClearingState, member: str) -> None:
     """G15: return the fund share and guarantee. The caller has checked that nothing is owed."""
     for name in (account.name for account in clearing.structure.accounts_of(member)):
-        amount, lodged = clearing.fund_share_of(name), guarantee_of(clearing, name)
-        accounting.add_to_fund_share(clearing, name, ledger.cash(member), -amount, "share returned")
-        accounting.period(clearing).payouts += amount
-        clearing.ledger.move(
-            ledger.fund_share(name), OUTSIDE, GUARANTEE, lodged, "guarantee returned"
-        )
+        accounting.pay_out(clearing, name, ledger.cash(member), "share returned")
         clearing.fund.required.pop(name, None)
     clearing.tell(member, f"{member} has left the fund", regulator=True)

@@ -1,7 +1,7 @@
 """How large the fund and each fund share must be (C49-C52)."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from fractions import Fraction
 from statistics import mean
@@ -10,10 +10,14 @@ from typing import Final
 from exchange.base.calendar import add_months
 from exchange.base.units import WHOLE, Cents, divide_half_up
 from exchange.clearing import ledger
+from exchange.clearing.derivatives import holdings
+from exchange.clearing.derivatives.initial_margin import loss_on_a_move
+from exchange.clearing.derivatives.state import Payment
 from exchange.clearing.fund.state import Sample, Size
 from exchange.clearing.prices import worth
 from exchange.clearing.risk.collateral import collateral_value
 from exchange.clearing.risk.margin import cents
+from exchange.clearing.segregation import is_client
 from exchange.clearing.state import ClearingState
 from exchange.refdata.fund import FundRules
 
@@ -22,18 +26,38 @@ _MARKET_FACTOR: Final = Fraction(4, 3)
 
 
 def take_sample(clearing: ClearingState) -> None:
-    fund, margins = clearing.fund, {}
+    fund, derivatives = clearing.fund, clearing.derivatives
+    payments = [p for p in derivatives.payments.values() if p.trade_date == clearing.timeline.today]
+    active = {each.holder.account for each in holdings.every(clearing)}
+    active.update(each.account for each in payments)
     nets: dict[str, Counter[str]] = {}
     for name, account in clearing.structure.accounts.items():
         for symbol, flow in clearing.day.flows.get(name, {}).items():
             if flow.bought or flow.sold:
-                margins[name] = clearing.risk.opening.get(name, 0)
-                nets.setdefault(account.member, Counter())[symbol] += flow.bought - flow.sold
+                active.add(name)
+                if not flow.is_derivative:
+                    nets.setdefault(account.member, Counter())[symbol] += flow.bought - flow.sold
+    margins = {
+        n: clearing.risk.opening.get(n, 0) for n in clearing.structure.accounts if n in active
+    }
     today = {member: max((+net).total(), (-net).total()) for member, net in nets.items()}
+    for member, owed in _owed(clearing, payments).items():
+        today[member] = today.get(member, 0) + owed
     fund.heavier_sides = [*fund.heavier_sides, today][-_WINDOW:]
     sums = sum(map(Counter, fund.heavier_sides), Counter[str]())
     liquidity = max(sums.values(), default=0)
     fund.samples.append(Sample(clearing.timeline.today, margins, liquidity, _stress_loss(clearing)))
+
+
+def _owed(clearing: ClearingState, payments: Iterable[Payment]) -> Counter[str]:
+    """What the house must find for each member that fails. A client's gain does not lower it."""
+    owed: Counter[str] = Counter()
+    for each in payments:
+        if each.member != ledger.HOUSE and (
+            each.amount < 0 or not is_client(clearing, each.account)
+        ):
+            owed[each.member] -= each.amount
+    return +owed
 
 
 def _stress_loss(clearing: ClearingState) -> Cents:
@@ -46,14 +70,25 @@ def _stress_loss(clearing: ClearingState) -> Cents:
             price = clearing.close_as_traded(instrument, day)
             net[symbol] += worth(instrument, price, exposure.quantity)
         moved = divide_half_up(sum(map(abs, net.values())) * clearing.setup.fund.stress_move, WHOLE)
+        moved += _stress_of_derivatives(clearing, name)
         cover = collateral_value(clearing, name)
         # A client's spare collateral cannot pay another account's loss (C37).
-        losses[account.member] += moved - cover if account.is_main else max(moved - cover, 0)
+        losses[account.member] += (
+            max(moved - cover, 0) if is_client(clearing, name) else moved - cover
+        )
     return max([0, *losses.values()])
 
 
+def _stress_of_derivatives(clearing: ClearingState, account: str) -> Cents:
+    """The initial margin with `stress_move` as its rate, and the cash that is still unpaid."""
+    state, move = clearing.derivatives, clearing.setup.fund.stress_move
+    unpaid = (*state.payments.values(), *(each.payment for each in state.arrears))
+    owed = -sum(each.amount for each in unpaid if each.account == account)
+    return max(loss_on_a_move(clearing, account, move) + owed, 0)
+
+
 def averages(samples: Sequence[Sample]) -> dict[str, Fraction]:
-    """C50: each account's mean margin, over the days on which it took trades."""
+    """C50: each account's mean margin, over the days on which it took trades or had holdings."""
     seen: dict[str, list[Fraction]] = {}
     for sample in samples:
         for account, margin in sample.margins.items():
@@ -91,12 +126,18 @@ def joined(clearing: ClearingState, account: str) -> date:
     return clearing.opened.get(ledger.collateral(account), clearing.timeline.today)
 
 
-def required_fund_share(
-    clearing: ClearingState, name: str, size: Size, average: Mapping[str, Fraction]
-) -> Cents:
-    """C52: the account's part of the fund, by average margin, but at least its minimum.
+def required_fund_shares(
+    clearing: ClearingState, names: Sequence[str], size: Size, average: Mapping[str, Fraction]
+) -> dict[str, Cents]:
+    """C52: each account's part of the fund, by average margin, but at least its minimum.
 
-    The minimums may take the sum of the fund shares above the fund's size.
+    The minimums may take the sum above the fund's size. The sum is never below the size.
     """
-    part = average[name] / sum(average.values()) if average.get(name) else Fraction()
-    return max(least_fund_share(clearing, name), cents(size.total * part))
+    weights = average if any(average.values()) else dict.fromkeys(names, Fraction(1))
+    whole = sum(weights.values(), Fraction())
+    exact = {name: size.total * weights.get(name, 0) / whole for name in names}
+    shares = {name: max(least_fund_share(clearing, name), cents(exact[name])) for name in names}
+    rounded_down = sorted(names, key=lambda name: (shares[name] - exact[name], name))
+    for name in rounded_down[: max(size.total - sum(shares.values()), 0)]:
+        shares[name] += 1
+    return shares

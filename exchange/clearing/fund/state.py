@@ -12,7 +12,7 @@ class Sample(Struct, frozen=True, array_like=True):
     """All that sizing needs of one business day."""
 
     day: date
-    margins: dict[str, Cents]  # before the open, of the accounts that took trades
+    margins: dict[str, Cents]  # before the open, of the accounts that took trades or had holdings
     liquidity: Cents  # W of C50
     stress: Cents  # C51: the worst member's loss beyond its collateral
 
@@ -39,6 +39,7 @@ class Due(Struct, array_like=True):
     amount: Cents  # what is still to pay
     day: date
     defaulter: str = ""
+    is_levy: bool = False  # G2: a top-up that no guarantee can pay
 
 
 class Period(Struct):
@@ -73,3 +74,4 @@ class FundState(Struct):
     periods: dict[str, Period] = {}  # by a name such as 2027-H1
     reported: dict[str, Cents] = {}  # the balance of each fund share that `periods` accounts for
     interest: dict[str, Interest] = {}  # by defaulter
+    counts_guarantees: bool = False  # G1: in edition 1, these figures were of cash alone

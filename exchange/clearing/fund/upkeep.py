@@ -29,7 +29,7 @@ def open_fund_share(clearing: ClearingState, account: Account) -> None:
     amount = usual if account.share is None else account.share
     accounting.add_to_fund_share(clearing, account.name, ledger.OUTSIDE, amount, "contribution")
     accounting.period(clearing).contributions += amount
-    clearing.fund.required[account.name] = amount
+    clearing.fund.required[account.name] = accounting.size_of_share(clearing, account.name)
     clearing.fund.ported.pop(account.name, None)  # the name may have been another account's
 
 
@@ -45,7 +45,7 @@ def end_day(clearing: ClearingState) -> None:
     else:
         sizing.take_sample(clearing)
         del clearing.fund.samples[:-_MOST_DAYS]
-        if _shrunk_by_deletion(clearing):  # C54
+        if _shrunk_by_deletion(clearing) or _is_undersubscribed(clearing):  # C54
             recalculate(clearing, recent_samples(clearing))
     dues.pay(clearing)
     clearing.fund.ported = {
@@ -63,6 +63,16 @@ def _shrunk_by_deletion(clearing: ClearingState) -> bool:
         amount for name, amount in fund.ported.items() if sizing.joined(clearing, name) == today
     ]
     return sum(deleted) > sum(moved)
+
+
+def _is_undersubscribed(clearing: ClearingState) -> bool:
+    """C52: whether the fund will stay below its size, even if all who can pay do so."""
+    fund, able = clearing.fund, dues.contributors(clearing)
+    expected = sum(
+        required if name in able else min(required, clearing.fund_share_of(name))
+        for name, required in fund.required.items()
+    )
+    return bool(able) and fund.size is not None and expected < fund.size.total
 
 
 def start_day(clearing: ClearingState) -> None:
@@ -98,8 +108,9 @@ def recalculate(clearing: ClearingState, samples: Sequence[Sample]) -> None:
     fund.size = size = sizing.size_of(samples, average, clearing.setup.fund, today)
     fund.announce_on = clearing.setup.calendar.after(today)
     clearing.tell("", f"fund: its size is {show_money(size.total)}")
-    for name in names:
-        fund.required[name] = required = sizing.required_fund_share(clearing, name, size, average)
+    fund.dues = [due for due in fund.dues if due.purpose is not Purpose.REFUND]
+    for name, required in sizing.required_fund_shares(clearing, names, size, average).items():
+        fund.required[name] = required
         text = (
             f"its size is {show_money(size.total)}; the share of {name} is {show_money(required)}"
         )

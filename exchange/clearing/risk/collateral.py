@@ -14,7 +14,7 @@ from exchange.products.terms import Kind
 from exchange.refdata.clearing import Pledge
 from exchange.refdata.setup import Instrument
 
-GUARANTEE: Final = "guarantee"  # the asset that stands for bank guarantees, in cents
+GUARANTEE: Final = ledger.GUARANTEE
 _SECURITIES: Final = (Kind.SHARE, Kind.WARRANT, Kind.BOND, Kind.BILL)
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from exchange.clearing import ledger
+from exchange.clearing import ledger, segregation
 from exchange.clearing.position_state import Position
 from exchange.clearing.state import ClearingState
 from exchange.model.orders import BUY
@@ -54,5 +54,6 @@ def settle_block_trade(clearing: ClearingState, buy: Position, sale: Position) -
         source, ledger.securities(buy.securities_account), sale.symbol, sale.quantity, memo
     )
     clearing.ledger.move(payer, ledger.cash(sale.settler), clearing.currency, buy.value, memo)
+    segregation.received(clearing, sale.settler, sale.account, buy.value)
     close(clearing, buy, sale)
     return True

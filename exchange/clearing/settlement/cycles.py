@@ -5,7 +5,7 @@ from typing import Final
 from exchange.clearing import ledger
 from exchange.clearing.derivatives import cash
 from exchange.clearing.position_state import BatchKey, Position
-from exchange.clearing.settlement import block_trades, naming
+from exchange.clearing.settlement import block_trades, naming, ring_fence
 from exchange.clearing.settlement.delivery import Cycle, totals_by_participant
 from exchange.clearing.settlement.instructions import run_instructions
 from exchange.clearing.settlement.pair_off import pair_off
@@ -126,11 +126,16 @@ def _take_back_undelivered(clearing: ClearingState, position: Position) -> None:
 
 def _settle(clearing: ClearingState, batch: BatchState, with_cash: bool) -> None:
     positions = open_in(clearing, batch)
+    ring_fence.review(clearing, batch, with_cash=with_cash)
     if with_cash:
+        ring_fence.fund_clients(clearing, batch, positions)
         for participant, totals in totals_by_participant(batch, positions).items():
             _provide(clearing, participant, cash_needed(totals))
-    pair_off(clearing, batch, positions, with_cash=with_cash)
-    Cycle(clearing, batch, open_in(clearing, batch), with_cash=with_cash).run()
+    with ring_fence.counting(clearing, batch, positions):
+        pair_off(clearing, batch, positions, with_cash=with_cash)
+    positions = open_in(clearing, batch)
+    with ring_fence.counting(clearing, batch, positions):
+        Cycle(clearing, batch, positions, with_cash=with_cash).run()
     if with_cash:
         pay(clearing, batch, totals_by_participant(batch, open_in(clearing, batch)))
 

@@ -28,32 +28,70 @@ class BatchTotals:
     named_sales: Cents = 0  # only the reserved part counts as named
     all_buys: Cents = 0
     all_sales: Cents = 0
+    # Behind a ring fence, each client account's part of these totals.
+    clients: dict[str, "BatchTotals"] = field(default_factory=dict)
 
     @property
     def credit(self) -> Cents:
-        """What its sales and its payments so far leave for further buys."""
+        """What its sales and its payments so far leave for further buys of any account."""
         tally = self.tally
-        return tally.sold + self.named_sales + tally.paid_in - tally.bought
+        credit = tally.sold + self.named_sales + tally.paid_in - tally.bought
+        return credit - sum(self.fenced_credit.values()) if self.clients else credit
+
+    @property
+    def fenced_credit(self) -> dict[str, Cents]:
+        """By client account, the credit that only its own buys may use."""
+        return {name: max(client.credit, 0) for name, client in self.clients.items()}
+
+    def add(self, position: Position) -> None:
+        if position.side is BUY:
+            self.all_buys += position.value
+            if position.securities_account:
+                self.named_buys += position.value
+                self.buys.append(position)
+        else:
+            self.all_sales += position.value
+            self.named_sales += position.value_of(position.reserved)
+        if client := self.clients.get(position.account):
+            client.add(position)
+
+
+class Capacity:
+    """C56: how much each participant can still pay for."""
+
+    def __init__(self, totals: dict[str, BatchTotals], cash: dict[str, Cents]) -> None:
+        self.common = {name: each.credit + cash[name] for name, each in totals.items()}
+        self._fenced = {name: each.fenced_credit for name, each in totals.items()}
+
+    def of(self, buy: Position) -> Cents:
+        return max(self.common[buy.settler] + self._fenced[buy.settler].get(buy.account, 0), 0)
+
+    def spend(self, buy: Position, value: Cents) -> None:
+        if buy.account in (fenced := self._fenced[buy.settler]):
+            own = min(fenced[buy.account], value)
+            fenced[buy.account] -= own
+            value -= own
+        self.common[buy.settler] -= value
 
 
 def totals_by_participant(
     batch: BatchState, positions: Iterable[Position]
 ) -> dict[str, BatchTotals]:
     """Does not change the batch, so a query may call it. See `open_tallies`."""
-    found = {participant: BatchTotals(tally) for participant, tally in batch.tallies.items()}
+
+    def opened(participant: str, tally: Tally) -> BatchTotals:
+        unpaid = batch.fenced.get(participant, {})
+        return BatchTotals(tally, clients={n: BatchTotals(Tally(net)) for n, net in unpaid.items()})
+
+    found = {
+        participant: opened(participant, tally) for participant, tally in batch.tallies.items()
+    }
     for position in positions:
         if position.block_trade:
             continue
         if (totals := found.get(position.settler)) is None:
-            totals = found[position.settler] = BatchTotals(Tally())
-        if position.side is BUY:
-            totals.all_buys += position.value
-            if position.securities_account:
-                totals.named_buys += position.value
-                totals.buys.append(position)
-        else:
-            totals.all_sales += position.value
-            totals.named_sales += position.value_of(position.reserved)
+            totals = found[position.settler] = opened(position.settler, Tally())
+        totals.add(position)
     return found
 
 
@@ -83,7 +121,7 @@ class Cycle:
             participant: min(clearing.cash_of(participant), each.named_buys) if with_cash else 0
             for participant, each in self._totals.items()
         }
-        self._capacity = {o: each.credit + self._cash[o] for o, each in self._totals.items()}
+        self._capacity = Capacity(self._totals, self._cash)
         self._with_cash = with_cash
         self._sales = [each for each in positions if each.reserved]
         self._salt = clearing.timeline.draw(_PRIME - 1) + 1
@@ -113,7 +151,7 @@ class Cycle:
             if sale.reserved:
                 by_symbol[sale.symbol].append(sale)
         offers = {symbol: _Offers(sales) for symbol, sales in by_symbol.items()}
-        strength = self._cash if self._with_cash else self._capacity
+        strength = self._cash if self._with_cash else self._capacity.common
         lots = {name: self._at_random(place) for place, name in enumerate(sorted(strength))}
         participants = iter(sorted(strength, key=lambda name: (-strength[name], lots[name])))
         while group := list(islice(participants, self._clearing.rules.operator_group_size)):
@@ -125,7 +163,7 @@ class Cycle:
     def _settle(self, buy: Position, offers: "_Offers") -> None:
         """Settle whole units of a buy, while its participant's capacity lasts."""
         clearing, participant = self._clearing, buy.settler
-        capacity = max(self._capacity[participant], 0)
+        capacity = self._capacity.of(buy)
         affordable = buy.quantity if buy.value <= capacity else capacity * buy.quantity // buy.value
         if not (quantity := min(affordable, offers.total)):
             return
@@ -135,7 +173,7 @@ class Cycle:
             left -= self._deliver(sale, buy, min(left, sale.reserved))
             offers.put_back(sale)
         value = buy.value_of(quantity)
-        self._capacity[participant] -= value
+        self._capacity.spend(buy, value)
         self._totals[participant].tally.bought += value
         clearing.positions.change(buy, -quantity, -value)
 

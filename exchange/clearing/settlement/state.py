@@ -21,6 +21,8 @@ class BatchState(Struct):
     overdue: bool = False  # its last cycle has passed
     failed: dict[str, date] = {}  # C60: the day on which each member was found to fail
     past_deadline: list[str] = []  # C64: those of them whose time to cure has run out
+    # By member with a ring fence, and client account: what has settled, net, and is not yet paid.
+    fenced: dict[str, dict[str, Cents]] = {}
 
 
 class SettlementState(Struct):

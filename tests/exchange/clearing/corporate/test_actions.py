@@ -238,6 +238,8 @@ def test_a_sale_that_fails_until_maturity_ends_in_cash(sellers_cash):
     assert not list(clearing(market).positions)
     unpaid = sum(each.payment.amount for each in clearing(market).derivatives.arrears)
     assert unpaid == (0 if sellers_cash else -99_99)
+    told = " ".join(notices(market.log))
+    assert ("99.99 for a market claim on BND was not paid" in told) == bool(unpaid)
 
 
 @pytest.mark.rule("T11")

@@ -342,3 +342,96 @@ def test_an_expulsion_makes_fines_due_and_blocks_until_it_is_lifted():
 
     assert (held(market, "cash:M2"), set(market.venue.house.blocked)) == ({}, {"M2"})
     assert market.ask("lift-sanction M2") == "no defaults"
+
+
+def absorb(market, **losses):
+    house = clearing(market)
+    for account, loss in losses.items():
+        house.ledger.move("house:advance", "outside", "EUR", loss * 100, "cover")
+        house.defaults.members["M2"].losses[account] = loss * 100
+    market.ask("waterfall M2")
+
+
+@pytest.mark.rule("C66", "C72")
+def test_a_surplus_repays_the_fund_even_while_the_defaulter_has_a_fail():
+    market = failing("M1 100000", settings=MANUAL)
+    until(market, FAILED)
+    absorb(market, M2=130_000)
+
+    absorb(market, M2=-35_000)
+
+    assert held(market, "share:M1") == {"EUR": "100000.00"}
+    assert held(market, "cash:M2") == {"EUR": "5000.00"}
+
+
+@pytest.mark.rule("C66", "C72")
+def test_a_surplus_that_was_paid_out_meets_a_later_loss_of_the_same_default():
+    market = depository(MANUAL)
+    market.ask("insolvent M2")
+    absorb(market, M2=-35_000)
+    market.restart()
+
+    absorb(market, M2=40_000)
+
+    assert (held(market, "cash:M2"), held(market, "share:M2")) == ({}, {"EUR": "95000.00"})
+
+
+@pytest.mark.rule("C71", "C72")
+def test_a_clients_recovery_repays_only_what_others_paid_for_that_client():
+    """S1 cannot pay 5,000 of its loss. The fund also pays for M2's own loss."""
+    market = depository(MANUAL + CLIENT)
+    market.ask("insolvent M2")
+    absorb(market, M2=81_000, S1=25_000)
+    assert held(market, "share:M1") == {"EUR": "65000.00"}
+
+    absorb(market, S1=-12_000)
+
+    assert held(market, "share:M1") == {"EUR": "70000.00"}
+    assert held(market, "collateral:S1") == {"EUR": "7000.00"}
+
+
+@pytest.mark.rule("C68", "C72")
+def test_the_late_sale_of_a_clients_lot_does_not_repay_its_members_loss():
+    market = depository(MANUAL + CLIENT, "M1 1000 AAA")
+    market.sell(1000, "10.00", member="M1")
+    market.buy(1000, "10.00", member="M2", account="CLIENT")
+    market.ask("suspend AAA")
+    market.wait("1d")
+    close_out_m2(market)
+    until(market, "03-10 12:00")
+    absorb(market, M2=81_000)
+    assert held(market, "share:S1") == {"EUR": "5000.00"}  # less its lot, and 1/6 of 30,000
+
+    market.ask("reinstate AAA")
+    until(market, "03-12 12:00")
+    market.ask("waterfall M2")
+
+    assert held(market, "collateral:S1") == {"EUR": "10000.00"}
+    assert market.ask("defaults M2").endswith("owed to the fund 30000.00")
+
+
+@pytest.mark.rule("C68", "C69")
+def test_a_lot_whose_seller_pays_compensation_is_neither_kept_nor_written_off():
+    market = failing(settings=MANUAL)
+    market.ask("suspend AAA")
+    until(market, DEADLINE)
+    market.ask("sell-out M1 AAA")
+
+    market.ask("compensate M2 AAA 10.50")
+
+    house = clearing(market)
+    assert not house.defaults.unsold
+    losses = {name: each.losses[name] for name, each in house.defaults.members.items()}
+    assert losses == {"M1": -5_000_00, "M2": 5_000_00}
+    assert held(market, "house:advance") == {}
+
+
+@pytest.mark.rule("C40", "C71")
+def test_collateral_that_the_house_has_borrowed_pays_before_the_fund():
+    market = depository(MANUAL + "members.M2.collateral = 9_000")
+    market.ask("use-collateral M2 9000")
+    market.ask("insolvent M2")
+
+    absorb(market, M2=9_000)
+
+    assert held(market, "share:M2") == {"EUR": "100000.00"}

@@ -14,6 +14,7 @@ members.M1.collateral = 200000
 members.M2.cash = 1000000
 members.M3.clearer = "M3"
 fund.usual_own_funds = 25000
+fund.levy = "0%"
 """
 MODELS = pytest.mark.parametrize("model", ["margin", "net-value"])
 

@@ -195,3 +195,89 @@ def test_a_deleted_share_brings_one_recalculation():
 
     assert clearing(market).fund.size.day == date(2027, 3, 5)
     assert clearing(market).fund.periods["2027-H1"].payouts == 100 * K
+
+
+NO_FLOORS = "fund = { initial_share = 0, share_floor = 0, general_share_floor = 0 }\n"
+
+
+def sampled(market, margins, liquidity):
+    clearing(market).fund.samples.append(Sample(date(2027, 3, 3), margins, liquidity, 0))
+    market.ask("fund-size")
+    return clearing(market).fund.required
+
+
+@pytest.mark.rule("C52")
+@pytest.mark.parametrize("margins", [{}, {"M1": 0}, {"M1": 1, "M2": 1, "P": 1}])
+def test_the_required_shares_reach_the_size_to_the_cent(margins):
+    shares = sampled(Market(NO_FLOORS + "members.P = {}"), margins, 1000 * K)
+
+    assert shares == {"M1": 333_333_34, "M2": 333_333_33, "P": 333_333_33}
+
+
+@pytest.mark.rule("C52", "C54")
+def test_the_part_of_an_insolvent_member_falls_on_the_others():
+    market = Market(NO_FLOORS + "members.P = {}")
+    assert sampled(market, {"P": 9 * K}, 900 * K) == {"M1": 0, "M2": 0, "P": 900 * K}
+    market.ask("insolvent P")
+
+    market.wait("1d")
+
+    assert sum(required(market, "M1", "M2")) * K == clearing(market).fund.size.total == 900 * K
+
+
+@pytest.mark.rule("C53")
+def test_a_refund_waits_while_the_fund_is_below_its_size():
+    market = real_market("members.M1.share = 400_000")
+    assert sampled(market, {"M2": K}, 450 * K) == {"M1": 100 * K, "M2": 450 * K}
+
+    market.wait("6d")
+    assert (share(market, "M1"), share(market, "M2")) == ("350000.00", "100000.00")
+
+    market.ask("pay-in M2 350000")
+    market.wait("1d")
+    assert (share(market, "M1"), share(market, "M2")) == ("100000.00", "450000.00")
+
+
+@pytest.mark.rule("C72")
+def test_a_recovery_lowers_every_call_for_an_uncovered_loss_alike():
+    market = Market("members.M4 = {}")
+    lose(market, "M2", 350 * K)
+    market.ask("pay-in M2 230000")  # 200,000 for the shares, and 30,000 of the uncovered 50,000
+
+    market.wait("5d")
+
+    assert clearing(market).defaults.members["M2"].owed_to_shares == {"M1": 10 * K, "M4": 10 * K}
+
+
+APRIL = 'market = "EQ", profile = "base", delivery = "2027-04"'
+CALL = 'type = "option", right = "call", strike = "110"'
+DERIVATIVES = f"""
+instruments.APR = {{ {APRIL}, type = "future", reference_price = "100.00" }}
+instruments.CALL = {{ {APRIL}, {CALL}, reference_price = "2" }}
+"""
+
+
+@pytest.mark.rule("C50", "C51")
+def test_futures_count_on_every_day_that_they_are_held():
+    """10 contracts of 720 MWh at 100.00 are worth 720,000, and need 15% of that as margin."""
+    market = Market(DERIVATIVES + "members.M1.collateral = 16_000\nmembers.M2.collateral = 20_000")
+    market.trade(10, "100.00", symbol="APR")
+    market.wait("5d")
+
+    market.ask("fund-size")
+
+    fund = clearing(market).fund
+    assert [each.margins["M1"] for each in fund.samples] == [0, 108 * K, 108 * K]
+    assert (fund.size.market, fund.size.liquidity, fund.size.stress) == (192 * K, 0, 200 * K)
+
+
+@pytest.mark.rule("C50", "C51")
+def test_an_options_premium_is_liquidity_and_its_writer_is_stressed():
+    market = Market(DERIVATIVES)
+    market.trade(10, "2.00", symbol="CALL")
+
+    market.wait("1d")
+
+    (sample,) = clearing(market).fund.samples
+    assert sample.liquidity == 14_400_00  # the premium: 10 x 720 x 2.00
+    assert sample.stress == 216 * K  # 30% of 720,000; the premium to come pays for the buy-back
