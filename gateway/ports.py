@@ -10,8 +10,9 @@ from exchange.base.units import Price, Time
 from exchange.core import Exchange
 from exchange.model.commands import Command
 from exchange.model.dropcopy import TradeRecord
-from exchange.model.events import Cleared, Closed, Event, TradeCancelled
-from exchange.model.orders import Order
+from exchange.model.events import Cleared, Closed, Event, GivenUp, TradeCancelled
+from exchange.model.orders import Order, Side
+from exchange.model.redating import DateMoves
 from exchange.model.statistics import Statistics
 from exchange.venue.venue import Venue
 from gateway.stored import SessionNumbers, Traffic, UsedId
@@ -49,6 +50,8 @@ class History(Protocol):
         self, after: int, through: int, days: tuple[date, date], symbol: str, most: int
     ) -> dict[int, tuple[TradeRecord, date]]: ...
 
+    def given_up(self, after: int, through: int) -> dict[tuple[int, Side], str]: ...
+
     def book_prices(self, symbol: str, day: date) -> dict[int, Price]: ...
 
     def close(self, symbol: str, day: date) -> tuple[Price, Statistics] | None: ...
@@ -60,6 +63,8 @@ class PendingTrades(NamedTuple):
     made: Mapping[int, Cleared]  # or corrected
     cancelled: Mapping[int, TradeCancelled]
     closes: Mapping[tuple[date, str], Closed]
+    given_up: Mapping[tuple[int, Side], GivenUp]
+    date_moves: DateMoves  # of the trades that were committed
 
 
 class RefusalLog(Protocol):

@@ -1,19 +1,13 @@
 """Fills in what a venue file only names: rule presets, public holidays and yearly days."""
 
-import re
-from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, timedelta
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from dateutil.easter import EASTER_ORTHODOX, EASTER_WESTERN, easter
-
+from emporion.config.closed_days import financial_holidays, public_holidays, yearly_days
 from emporion.config.toml import read_toml
 from emporion.resources import PRESETS
 from exchange.base import values
-from exchange.base.notation import Ambiguous
 from exchange.base.settings import (
     SettingError,
     Table,
@@ -24,11 +18,9 @@ from exchange.base.settings import (
     suggestion,
     takes,
 )
+from exchange.refdata.setup import NO_CALENDAR, calendar_name
 
-_HOLIDAY_YEARS = range(2000, 2061)
 _DAY_LISTS = ("holidays", "early_days")
-_EASTER = re.compile(r"(orthodox-)?easter([+-][0-9]{1,3})?")
-_MONTH_AND_DAY = re.compile(r"[0-9]{2}-[0-9]{2}")
 
 
 @takes("the name of a preset")
@@ -36,14 +28,26 @@ def _preset_name(value: Any) -> str:
     return str(value).strip().lower()
 
 
+@takes('an exchange such as `"XETR"`, or `"none"`')
+def _exchange_holidays(value: Any) -> tuple[str, ...]:
+    return () if (name := calendar_name(value)) == NO_CALENDAR else financial_holidays(name)
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class PresetChoice:
-    """The key of a market that the exchange does not see. It gets the preset's values instead."""
+    """The keys of a market that the exchange does not see. It gets what they stand for."""
 
     rules: str = setting(
         _preset_name,
         "standard",
         means="The preset, which gives a value to the keys that the market leaves out",
+    )
+    calendar: tuple[str, ...] | None = setting(
+        _exchange_holidays,
+        None,
+        means="The [exchange](../rules/calendar.md#named-calendars) whose holidays up to 2060 are "
+        "added to `holidays`, in place of the preset's days",
+        rule="T1, D13",
     )
 
 
@@ -53,14 +57,17 @@ def preset_files() -> dict[str, Path]:
 
 def with_preset(market: Table, place: str) -> dict[str, Any]:
     presets = preset_files()
-    name = PresetChoice(**read_values(PresetChoice, market, place)).rules
+    choice = PresetChoice(**read_values(PresetChoice, market, place))
+    name = choice.rules
     own = {key: value for key, value in market.items() if key not in keys_of(PresetChoice)}
     if name not in presets:
         raise SettingError(
             f"{place}.rules", f"there is no preset {name}{suggestion(name, presets)}"
         )
     preset = read_toml(presets[name])
-    filled = preset | own | _calendar(preset, own, place)
+    if choice.calendar:
+        preset = {key: each for key, each in preset.items() if key not in ("country", *_DAY_LISTS)}
+    filled = preset | own | _calendar(preset, own, choice.calendar or (), place)
     if "types" in filled:
         filled["types"] = _types(preset, own, f"{place}.types")
     return filled
@@ -77,7 +84,7 @@ def _types(preset: Table, own: Table, place: str) -> dict[str, Any]:
     return types
 
 
-def _calendar(preset: Table, own: Table, place: str) -> dict[str, list[str]]:
+def _calendar(preset: Table, own: Table, named: tuple[str, ...], place: str) -> dict[str, list[str]]:
     """A market's days add to its preset's, unless it names another country."""
     country = own.get("country", preset.get("country", "none"))
     same = str(country).strip().lower() == preset.get("country", "none").lower()
@@ -87,49 +94,12 @@ def _calendar(preset: Table, own: Table, place: str) -> dict[str, list[str]]:
         raise SettingError(f"{place}.country", str(error)) from None
     lists = {}
     for key in _DAY_LISTS:
-        days = set(public if key == "holidays" else ())
+        days = set((*public, *named) if key == "holidays" else ())
         try:
             for table in (preset, own) if same else (own,):
-                days.update(*values.set_of(_days)(table.get(key, [])))
+                days.update(*values.set_of(yearly_days)(table.get(key, [])))
         except ValueError as error:
             raise SettingError(f"{place}.{key}", str(error)) from None
         if days or key in preset:
             lists[key] = sorted(days)
     return lists
-
-
-def _days(value: Any) -> tuple[str, ...]:
-    """One date, or a day of every year such as "12-24" or "orthodox-easter+2"."""
-    written = values.text(value).lower()
-    if match := _EASTER.fullmatch(written):
-        church = EASTER_ORTHODOX if match[1] else EASTER_WESTERN
-        offset = timedelta(days=int(match[2] or 0))
-        return tuple(str(easter(year, church) + offset) for year in _HOLIDAY_YEARS)
-    try:
-        if _MONTH_AND_DAY.fullmatch(written):
-            return tuple(str(date.fromisoformat(f"{year}-{written}")) for year in _HOLIDAY_YEARS)
-        return (str(values.day(value)),)
-    except Ambiguous:
-        raise
-    except ValueError:
-        raise ValueError(
-            f'{value!r} is not a date such as 2027-03-25, nor a day of every year such as "12-24", '
-            '"easter-2" or "orthodox-easter+2"'
-        ) from None
-
-
-@takes("a two-letter country code")
-def public_holidays(country: Any) -> list[str]:
-    # The library looks a longer code up among all its names, and would find "MON" or "DEC".
-    if re.fullmatch("[A-Z]{2}", code := values.text(country).upper()):
-        with suppress(NotImplementedError):
-            return list(_weekday_holidays(code))
-    raise ValueError(f'{country!r} is not a two-letter country code such as "CY" or "GR"')
-
-
-@cache
-def _weekday_holidays(code: str) -> tuple[str, ...]:
-    import holidays  # slow to import, and most venue files name no country
-
-    days = holidays.country_holidays(code, years=_HOLIDAY_YEARS)
-    return tuple(sorted(day.isoformat() for day in days if day.weekday() < 5))

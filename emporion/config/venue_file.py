@@ -6,8 +6,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from emporion.config.closed_days import public_holidays, with_settlement_days
 from emporion.config.lists import with_lists
-from emporion.config.presets import PresetChoice, public_holidays, with_preset
+from emporion.config.presets import PresetChoice, with_preset
 from emporion.config.sessions import check_guarded, check_instruments, read_session
 from emporion.config.tls import server_context
 from emporion.config.toml import read_toml
@@ -199,7 +200,7 @@ def _for_exchange(venue: Table, server: ServerSettings) -> dict[str, Any]:
     shared = {key: venue[key] for key in keys_of(Venue) if key in venue}
     if server.country and isinstance(listed := shared.get("holidays", []), list):
         shared["holidays"] = [*listed, *server.country]
-    return shared
+    return with_settlement_days(shared)
 
 
 def _market(name: str, table: Table, place: str) -> tuple[str, dict[str, Any]]:

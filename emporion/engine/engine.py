@@ -108,8 +108,9 @@ class Engine(ports.Engine):
     def pending_trades(self) -> ports.PendingTrades:
         self.committer.wait()
         self._encode_pending()
+        changes = self._changes
         return ports.PendingTrades(
-            self._changes.trades, self._changes.cancelled, self._changes.closes
+            changes.trades, changes.cancelled, changes.closes, changes.given_up, changes.date_moves
         )
 
     def audit(self, user: str, line: str, answer: str, *, refused: bool = False) -> None:

@@ -18,11 +18,13 @@ def _leg(side: str, party: str) -> str:
         return "json_extract(record, '$[{}][{}]')".format(*places)
 
     return (
-        f"SELECT trade_id, trade_date, settlement_date, {part('clearer')} AS member,"
-        f" coalesce(nullif({part('sub_account')}, ''), {part('clearer')}) AS sub_account,"
+        "SELECT trades.trade_id, trade_date, settlement_date,"
+        f" coalesce(moved.member, {part('clearer')}) AS member, coalesce(moved.sub_account,"
+        f" nullif({part('sub_account')}, ''), {part('clearer')}) AS sub_account,"
         f" {party} AS trading_member, {part('account')} AS investor,"
         f" {part('cl_ord_id')} AS client_id, symbol, '{side}' AS side, quantity, price, value,"
-        " negotiated FROM trades"
+        " negotiated FROM trades LEFT JOIN given_up AS moved"
+        f" ON (moved.trade_id, moved.side) = (trades.trade_id, '{side}')"
     )
 
 
@@ -49,8 +51,7 @@ _LINES: Final = " UNION ALL ".join(
 
 CLEARING_REPORTS: Final = {
     "legs": Report(
-        "Each side of every trade that stands, with nothing netted. Its clearing member and"
-        " settlement date are as traded; positions shows them after a give-up or a re-dating",
+        "Each side of every trade that stands, with nothing netted, under its present member",
         f"({_leg('buy', 'buyer')} UNION ALL {_leg('sell', 'seller')})",
         "trade_id, side",
         member=":member IN (member, trading_member)",

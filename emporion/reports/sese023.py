@@ -7,7 +7,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from exchange.base.units import show_money
 from exchange.clearing.settlement.instruction_state import Direction, Instruction, Payment
-from exchange.refdata.setup import Setup
+from exchange.products.debt import Debt
+from exchange.refdata.setup import Instrument, Setup
 
 _NAMESPACE: Final = "urn:iso:std:iso:20022:tech:xsd:sese.023.001.11"
 _ISSUER: Final = "EMPORION"  # of the venue's own names for parties
@@ -43,7 +44,10 @@ def document(name: str, each: Instruction, setup: Setup, *, partial: bool) -> by
             "ISIN": instrument and instrument.isin,
             "OthrId": {"Id": _id(each.symbol), "Tp/Cd": "TIKR"},
         },
-        "QtyAndAcctDtls": {"SttlmQty/Qty/Unit": each.quantity, "SfkpgAcct/Id": _id(each.account)},
+        "QtyAndAcctDtls": {
+            "SttlmQty/Qty": _quantity(each.quantity, instrument),
+            "SfkpgAcct/Id": _id(each.account),
+        },
         "SttlmParams": {
             "HldInd/Ind": "true" if each.held else "false",
             "SctiesTxTp/Cd": "TRAD",
@@ -74,6 +78,16 @@ def _party(name: str) -> Mapping[str, object]:
 def _side(depository: str, party: Mapping[str, object]) -> Mapping[str, object]:
     name = _NOT_XML.sub("?", depository)[:_NOTE_CHARACTERS]
     return {"Dpstry/Id/NmAndAdr/Nm": name, "Pty1": party}
+
+
+def _quantity(units: int, instrument: Instrument | None) -> Mapping[str, object]:
+    """A depository holds bonds and bills by face amount, and anything else in units."""
+    tag, amount = "Unit", units
+    if instrument and isinstance(instrument.terms, Debt):
+        tag, amount = "FaceAmt", units * instrument.terms.face_value
+    if amount >= 10**_DIGITS:
+        raise DoesNotFit(f"its quantity has more than {_DIGITS} digits")
+    return {tag: amount}
 
 
 def _amount(received: int, delivers: bool) -> Mapping[str, object]:

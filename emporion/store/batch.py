@@ -68,6 +68,7 @@ class Rows(NamedTuple):
     put: Sequence[Row | Raw]  # each replaces any with its primary key; a Raw is several rows
     drop: Sequence[Row] = ()  # primary keys
     clear: bool = False  # empty the table first
+    update: Sequence[Row] = ()  # for the table's own step in the writer, which runs before `put`
 
 
 TableChanges: TypeAlias = dict[str, Rows]

@@ -18,7 +18,7 @@ from emporion.store.mark import read_mark
 from emporion.store.soundness import check_contents, check_files, check_snapshot, damaged
 from exchange.base.units import Price, parse_price
 from exchange.model.dropcopy import TradeRecord
-from exchange.model.orders import Order
+from exchange.model.orders import Order, Side
 from exchange.model.statistics import Method, Statistics
 from exchange.venue.snapshot import VenueSnapshot
 from gateway.stored import Direction, SessionNumbers, Traffic, UsedId
@@ -142,6 +142,14 @@ class Records:
             number: (msgspec.json.decode(record, type=TradeRecord), date.fromisoformat(settles))
             for number, record, settles in rows
         }
+
+    def given_up(self, after: int, through: int) -> dict[tuple[int, Side], str]:
+        """The clearing member of each leg that was given up, in a range of trade ids."""
+        rows = self._query(
+            "SELECT trade_id, side, member FROM given_up WHERE trade_id > ? AND trade_id <= ?",
+            (after, through),
+        )
+        return {(number, Side[side.upper()]): member for number, side, member in rows}
 
     def book_prices(self, symbol: str, day: date) -> dict[int, Price]:
         """By trade id. Ids rise with the date, so the search stops at the day before."""

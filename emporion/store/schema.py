@@ -131,6 +131,16 @@ _STEPS: Final = (
     + OPTION_SCHEMA
     + MAKER_SCHEMA
     + CREATE_INSTRUCTIONS,
+    # Format 1 left a trade's first settlement date in its row, so open trades take their positions'.
+    """
+    CREATE TABLE given_up (
+        trade_id INTEGER, side TEXT, member TEXT, sub_account TEXT, PRIMARY KEY (trade_id, side)
+    ) WITHOUT ROWID;
+    UPDATE trades SET settlement_date = due FROM (
+        SELECT trade_date AS day, symbol AS instrument, min(settlement_date) AS due
+        FROM positions GROUP BY 1, 2 HAVING due = max(settlement_date)
+    ) WHERE (trade_date, symbol) = (day, instrument) AND settlement_date != due;
+    """,
 )
 FORMAT: Final = len(_STEPS)
 

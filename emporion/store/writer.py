@@ -30,6 +30,22 @@ def _rows_of(column: str) -> str:
     return f"(SELECT value FROM json_each(new.{column}) LIMIT -1 OFFSET 0)"
 
 
+# The rows are `DateMove`s. Trade ids rise with the date, so only the last days are searched.
+_REDATE: Final = f"""
+    UPDATE trades SET settlement_date = settles FROM (
+        WITH moves (day, instrument, was, settles, block_trade, with_negotiated)
+        AS (SELECT {_items(6)} FROM json_each(new.update_trades) LIMIT -1 OFFSET 0)
+        SELECT * FROM moves
+    )
+    WHERE (trade_date, symbol, settlement_date) = (day, instrument, was)
+    AND (block_trade = trade_id OR NOT block_trade AND (with_negotiated OR NOT negotiated))
+    AND trade_id > coalesce((
+        SELECT trade_id FROM trades WHERE trade_date
+        < (SELECT min({_items(1)}) FROM json_each(new.update_trades))
+        ORDER BY trade_id DESC LIMIT 1
+    ), 0);
+"""
+
 # What the trigger does with each column.
 _OWN_STEPS: Final = {
     "number": "INSERT INTO journal VALUES (new.number, new.commands, new.events);",
@@ -38,6 +54,7 @@ _OWN_STEPS: Final = {
     " FROM json_each(new.traffic);",
     "snapshot": "DELETE FROM snapshots;"
     " INSERT INTO snapshots VALUES (new.number, new.crc, new.snapshot);",
+    "update_trades": _REDATE,
 }
 _SERVING: Final = ("commands", "events", "frames", "crc")  # these have no step of their own
 
@@ -103,11 +120,13 @@ def encode_batch(batch: Batch, tables: TableChanges) -> Values:
 
 def encode_tables(tables: TableChanges) -> Values:
     values: Values = {}
-    for name, (put, drop, clear) in tables.items():
+    for name, (put, drop, clear, update) in tables.items():
         if clear:
             values[f"clear_{name}"] = True
         if drop:
             values[f"drop_{name}"] = _json(drop)
+        if update:
+            values[f"update_{name}"] = _json(update)
         if put:
             values[f"put_{name}"] = _json(put)
     return values

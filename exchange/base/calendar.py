@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from calendar import monthrange
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
@@ -32,6 +33,13 @@ class Calendar:
             self._counted[day, business_days] = found
         return found
 
+    def on_or_after(self, day: date) -> date:
+        return day if self.is_business_day(day) else self.after(day)
+
+    def without(self, days: Collection[date]) -> "Calendar":
+        """This calendar, with those days closed too."""
+        return Calendar(self.zone, self.holidays.union(days)) if days else self
+
     def before(self, day: date, business_days: int = 1) -> date:
         for _ in range(business_days):
             day -= _ONE_DAY
@@ -41,8 +49,7 @@ class Calendar:
 
     def trade_date(self, moment: Time) -> date:
         """A weekend or holiday belongs to the business day that follows it."""
-        day = self.local(moment).date()
-        return day if self.is_business_day(day) else self.after(day)
+        return self.on_or_after(self.local(moment).date())
 
     def local(self, moment: Time) -> datetime:
         return to_datetime(moment).astimezone(self.zone)

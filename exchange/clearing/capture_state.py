@@ -1,5 +1,7 @@
 """What clearing has captured on the current trade day."""
 
+from datetime import date
+
 from msgspec import Struct
 
 from exchange.base.units import Cents
@@ -35,3 +37,5 @@ class DayState(Struct):
     offers: dict[str, Offer] = {}  # by the same ids, until the other member answers
     declared: list[tuple[str, str]] = []  # C3: (clearing member, trading member) for today
     paid_for_clients: dict[str, Cents] = {}  # by client account: what its member received, net
+    # By earlier trade day: when its futures and options are paid for, and the series that traded.
+    series_traded: dict[date, tuple[date, list[str]]] = {}

@@ -11,6 +11,7 @@ from exchange.clearing.derivatives.losses import Leg
 from exchange.clearing.position_state import Position
 from exchange.clearing.risk.limits import margin_of
 from exchange.clearing.state import ClearingState
+from exchange.model.events import GivenUp
 from exchange.refdata.accounts import Account, Pair
 
 
@@ -48,6 +49,8 @@ def complete(clearing: ClearingState, offer: Offer) -> str:
         taken = clearing.positions.book(key, trade.quantity, trade.value)
         capture.count_flow(clearing, taken, trade.value)
     clearing.day.offers.pop(leg, None)
+    moved = account.member, offer.sub_account, held.member, held.settles
+    clearing.events.append(GivenUp(trade, offer.side, *moved))
     for member in dict.fromkeys((held.member, account.member)):
         clearing.tell(member, f"moved from {held.sub_account}: {describe(offer)}")
     return f"leg {leg} is in {offer.sub_account}"

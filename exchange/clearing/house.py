@@ -6,7 +6,6 @@ blocked members.
 
 from collections import Counter
 from collections.abc import Iterable
-from datetime import date
 
 from exchange.base.timeline import Alarm, Timeline
 from exchange.base.units import Cents
@@ -40,7 +39,7 @@ class ClearingHouse:
         expiry.forget_unlisted(clearing)
         membership.close_accounts(clearing, before)
         membership.open_accounts(clearing)
-        if _holidays(before) != _holidays(setup):
+        if dating.calendars_differ(before, setup):
             dating.redate(clearing, before, clearing.membership.suspended_days)
         actions.apply_due(clearing)
         limits.refresh(clearing)
@@ -111,13 +110,14 @@ class ClearingHouse:
         return holdings.open_interest(self.state, symbol)
 
     def end_day(self) -> None:
-        moved = give_ups.still_moved(self.state)
+        moved, series = give_ups.still_moved(self.state), dating.series_to_settle(self.state)
         timetable.end_day(self.state)
-        self.state.day.given_up = moved
+        self.state.day.given_up, self.state.day.series_traded = moved, series
         self.announce()
 
     def start_day(self) -> None:
-        membership.review_resignations(self.state)
+        if self.state.settles_today:
+            membership.review_resignations(self.state)
         timetable.start_day(self.state)
 
     @property
@@ -146,7 +146,3 @@ class ClearingHouse:
             if covers and each.trade_date >= defaults[each.member].since:
                 blocked[each.member][each.symbol] -= each.quantity
         return blocked
-
-
-def _holidays(setup: Setup) -> dict[str, frozenset[date]]:
-    return {symbol: each.calendar.holidays for symbol, each in setup.instruments.items()}

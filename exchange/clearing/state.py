@@ -75,6 +75,11 @@ class ClearingState:
             self.actions,
         )
 
+    @property
+    def settles_today(self) -> bool:
+        """False on a day when markets trade, but no money or securities can move."""
+        return self.setup.settlement_calendar.is_business_day(self.timeline.today)
+
     def changed(self) -> None:
         """Note a change, so that trading rereads the limits and the store rewrites its tables."""
         self.revision += 1

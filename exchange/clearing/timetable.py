@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import date, time
 from functools import lru_cache
+from typing import Final
 
 from exchange.base.calendar import Calendar
 from exchange.base.timeline import Alarm
@@ -52,7 +53,8 @@ def take_steps(clearing: ClearingState) -> None:
     timeline, paused = clearing.timeline, clearing.settlement.paused_until
     if paused is None or timeline.today > paused:  # C12
         for clock, step in steps(clearing):
-            if _moment(clearing.setup.calendar, timeline.today, clock) == timeline.now:
+            due = _moment(clearing.setup.calendar, timeline.today, clock) == timeline.now
+            if due and (clearing.settles_today or step in _WHILE_SETTLEMENT_IS_CLOSED):
                 step(clearing)
     wait_for_step(clearing)
 
@@ -87,6 +89,17 @@ def finalise(clearing: ClearingState) -> None:
 
 def evening_risk(clearing: ClearingState) -> None:
     limits.run_risk(clearing, with_today=True)
+
+
+_WHILE_SETTLEMENT_IS_CLOSED: Final = (finalise, evening_risk)
+
+
+def run_day_end(clearing: ClearingState) -> None:
+    """The evening's steps at once, for the operator."""
+    if clearing.settles_today:
+        last_cycle(clearing)
+    finalise(clearing)
+    evening_risk(clearing)
 
 
 def end_day(clearing: ClearingState) -> None:

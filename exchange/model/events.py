@@ -105,6 +105,34 @@ class Cleared(_Event, frozen=True):
     settlement_date: date
 
 
+class DateMove(Struct, frozen=True, array_like=True):
+    """The trades of one day in one instrument that were due on `was` now settle on `settles`."""
+
+    trade_date: date
+    symbol: str
+    was: date
+    settles: date
+    block_trade: int = 0  # C58: only this trade, which settles by itself
+    with_negotiated: bool = True  # false if each negotiated trade has a move of its own
+
+
+class Redated(_Event, frozen=True):
+    """C10, C12: settlement dates have moved. No trade takes more than one of the moves."""
+
+    moves: tuple[DateMove, ...]
+
+
+class GivenUp(_Event, frozen=True):
+    """C18: one side of a trade has moved to another sub-account. `trade` stays as it was made."""
+
+    trade: TradeRecord
+    side: Side
+    member: str
+    sub_account: str
+    from_member: str
+    settlement_date: date
+
+
 class MarketMoved(_Event, frozen=True):
     time: Time
     market: str
@@ -259,4 +287,6 @@ Event: TypeAlias = (
     | MakerMeasured
     | Noticed
     | DayBegan
+    | Redated
+    | GivenUp
 )

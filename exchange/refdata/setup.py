@@ -56,6 +56,20 @@ class Clock(StrEnum):
     MANUAL = "manual"
 
 
+BY_CURRENCY, NO_CALENDAR = "currency", "none"
+
+# The loader of venue files has turned yearly days, and the holidays of a country or of a named
+# calendar, into dates.
+_days = takes('a list of dates, or of yearly days: `"12-24"`, `"easter-2"`, `"orthodox-easter+2"`')(
+    values.set_of(values.day)
+)
+
+
+@takes('`"currency"`, `"none"`, or a calendar such as `"TARGET"`')
+def calendar_name(value: object) -> str:
+    return values.text(value).strip().lower()
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Venue:
     timezone: ZoneInfo = setting(
@@ -77,12 +91,28 @@ class Venue:
         means="Dates that are not business days in any market, besides weekends",
         rule="C10",
     )
+    settlement_calendar: str = setting(
+        calendar_name,
+        BY_CURRENCY,
+        means="The [days of settlement](../rules/calendar.md#settlement-days). With `\"currency\"`, "
+        "a euro venue settles when the market and TARGET are both open. With `\"none\"`, it settles "
+        "when the market is open. A named calendar applies whether or not a market is open",
+        rule="C10",
+    )
+    settlement_holidays: frozenset[date] = setting(
+        _days,
+        frozenset(),
+        means="More days on which nothing settles. Markets may trade on them",
+        rule="C10",
+    )
+
+    def settlement_days(self, trading: Calendar) -> Calendar:
+        """When the trades of a market with that calendar can settle."""
+        if self.settlement_calendar in (BY_CURRENCY, NO_CALENDAR):
+            return trading.without(self.settlement_holidays)
+        return Calendar(trading.zone, self.holidays | self.settlement_holidays)
 
 
-# The loader of venue files has turned yearly days and a country's holidays into dates.
-_days = takes('a list of dates, or of yearly days: `"12-24"`, `"easter-2"`, `"orthodox-easter+2"`')(
-    values.set_of(values.day)
-)
 _country = takes('a two-letter country code, or `"none"`')(lambda code: values.text(code))
 # Kept as written. `_market` reads them into `rules_by_kind`.
 _types = takes("a table of [rule settings](#rule-settings) for each type")(lambda tables: tables)
@@ -94,6 +124,7 @@ class Market:
     rules: Rules
     rules_by_kind: dict[Kind, Rules]
     calendar: Calendar  # the venue's, with this market's own zone and holidays
+    settlement_calendar: Calendar
     types: Table | None = setting(
         _types,
         None,
@@ -170,6 +201,7 @@ class Instrument:
     rules: Rules
     terms: Terms
     calendar: Calendar
+    settlement_calendar: Calendar
     max_trades: int | None  # its market's
     life: Life | None  # of a future or an option
     product_name: str
@@ -196,7 +228,8 @@ class Instrument:
         return self.product_name or self.symbol
 
     def settles(self, trade_date: date) -> date:
-        return self.calendar.after(trade_date, self.rules.settlement_days)
+        calendar = self.settlement_calendar
+        return calendar.on_or_after(calendar.after(trade_date, self.rules.settlement_days))
 
     def entitlement(self, action: Action) -> Entitlement:
         """T11: the ex-date is the first trading day whose trades settle after the record date."""
@@ -228,7 +261,8 @@ class SeriesOf:
 @dataclass(frozen=True, slots=True)
 class Setup:
     venue: Venue
-    calendar: Calendar
+    calendar: Calendar  # the days on which a market or settlement is open
+    settlement_calendar: Calendar
     markets: dict[str, Market]
     instruments: dict[str, Instrument]
     members: dict[str, Member]
@@ -263,14 +297,16 @@ def read_setup(document: Table) -> Setup:
     }
     members = read_members(document)
     closed = [market.calendar.holidays for market in markets.values()] or [venue.holidays]
-    calendar = Calendar(venue.timezone, frozenset.intersection(*closed))
+    trading = Calendar(venue.timezone, frozenset.intersection(*closed))
+    settlement = venue.settlement_days(trading)
     clearing = read_table(ClearingRules, document.get("clearing", {}), "clearing")
     check_clearing(clearing, venue.currency, instruments, members)
     fund = read_table(FundRules, document.get("fund", {}), "fund")
     _check_model(clearing, fund, instruments, members)
     return Setup(
         venue,
-        calendar,
+        Calendar(venue.timezone, trading.holidays & settlement.holidays),
+        settlement,
         markets,
         instruments,
         members,
@@ -313,7 +349,8 @@ def _market(name: str, table: Table, place: str, venue: Venue) -> Market:
     own = read_values(Market, table, place)
     holidays = venue.holidays.union(own.get("holidays", ()), own.get("declared_holidays", ()))
     calendar = Calendar(own.get("timezone", venue.timezone), holidays)
-    market = Market(name=name, rules=rules, rules_by_kind=by_kind, calendar=calendar, **own)
+    own |= {"calendar": calendar, "settlement_calendar": venue.settlement_days(calendar)}
+    market = Market(name=name, rules=rules, rules_by_kind=by_kind, **own)
     schedule = replace(
         market.schedule, calendar=calendar, early_days=market.early_days, early_by=market.early_by
     )
@@ -373,6 +410,7 @@ def _instrument(
         rules=rules,
         terms=terms,
         calendar=market.calendar,
+        settlement_calendar=market.settlement_calendar,
         max_trades=market.max_trades,
         life=terms.life(market.calendar),
         product_name=product,

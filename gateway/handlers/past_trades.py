@@ -1,6 +1,6 @@
 """Finds trades in the store: many to report, or one with all that a command needs to change it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Final
 
@@ -10,7 +10,7 @@ from exchange.base.refusal import Reason, Refusal
 from exchange.base.units import Price
 from exchange.model.dropcopy import TradeRecord
 from exchange.model.negotiation import PastTrade
-from exchange.model.orders import Order
+from exchange.model.orders import BUY, SELL, Order, Side
 from gateway.messages.trade_requests import Wanted
 from gateway.ports import Engine
 
@@ -63,14 +63,35 @@ def search_trades(
         found = engine.history.trades(after, through, days, wanted.symbol, most)
         if len(found) == most:
             through = max(found)
+        found = {n: (t, pending.date_moves.date_of(t, day)) for n, (t, day) in found.items()}
         for number in pending.cancelled:
             found.pop(number, None)
         for number, cleared in pending.made.items():
             if after < number <= through and wanted.matches(cleared.trade):
                 found[number] = cleared.trade, cleared.settlement_date
-        yield [found[number] for number in sorted(found)], through == end
+        clearers = _given_up(engine, after, through)
+        rows = (found[number] for number in sorted(found))
+        yield [(with_clearers(trade, clearers), day) for trade, day in rows], through == end
         if (after := through) == end:
             return
+
+
+def as_now_cleared(engine: Engine, trade: TradeRecord) -> TradeRecord:
+    """C18: the trade, with the clearing members that hold its legs after any give-up."""
+    return with_clearers(trade, _given_up(engine, trade.id - 1, trade.id))
+
+
+def with_clearers(trade: TradeRecord, clearers: Mapping[tuple[int, Side], str]) -> TradeRecord:
+    if buying := clearers.get((trade.id, BUY)):
+        trade = replace(trade, buyer=replace(trade.buyer, clearer=buying))
+    if selling := clearers.get((trade.id, SELL)):
+        trade = replace(trade, seller=replace(trade.seller, clearer=selling))
+    return trade
+
+
+def _given_up(engine: Engine, after: int, through: int) -> dict[tuple[int, Side], str]:
+    pending = {leg: event.member for leg, event in engine.pending_trades().given_up.items()}
+    return engine.history.given_up(after, through) | pending
 
 
 def _current_trade(engine: Engine, trade_id: int) -> TradeRecord | None:

@@ -18,6 +18,7 @@ from gateway.codec.codes import ExecType, MsgType
 from gateway.codec.versions import FIX42, FIX50SP2
 from gateway.codec.wire import fields
 from gateway.handlers.audience import Audience
+from gateway.handlers.past_trades import as_now_cleared, with_clearers
 from gateway.messages import status
 from gateway.messages.capture import fix_date, may_see, trade_capture
 from gateway.messages.deals_out import deal_report, fill_id, revised_fill
@@ -49,6 +50,7 @@ class Publisher:
             ev.Removed: self._removed,
             ev.Traded: self._traded,
             ev.Cleared: self._cleared,
+            ev.GivenUp: self._given_up,
             ev.DealMoved: self._deal_moved,
             ev.Negotiated: self._negotiated,
             ev.TradeCancelled: self._trade_cancelled,
@@ -148,10 +150,22 @@ class Publisher:
         self._tell_clearing(event.trade, event.settlement_date)
 
     def _tell_clearing(self, trade: TradeRecord, settles: date | None) -> None:
+        if self._audience.clearing and (trade.revision or settles is None):
+            trade = as_now_cleared(self._engine, trade)
         for session in self._audience.clearing:
             viewer = session.settings.member
             if may_see(viewer, trade):
                 body = trade_capture(session.version, trade, settles, viewer)
+                session.send(MsgType.TRADE_CAPTURE_REPORT, body)
+
+    def _given_up(self, event: ev.GivenUp) -> None:
+        """The member that takes a leg up gets its trade, unless it has had the trade already."""
+        trade = as_now_cleared(self._engine, event.trade)
+        before = with_clearers(trade, {(trade.id, event.side): event.from_member})
+        for session in self._audience.clearing:
+            viewer = session.settings.member
+            if may_see(viewer, trade) and not may_see(viewer, before):
+                body = trade_capture(session.version, trade, event.settlement_date, viewer)
                 session.send(MsgType.TRADE_CAPTURE_REPORT, body)
 
     def _deal_moved(self, event: ev.DealMoved) -> None:

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 from msgspec.structs import replace
 
+from emporion.config.closed_days import with_settlement_days
 from emporion.config.presets import with_preset
 from emporion.config.toml import parse_toml
 from emporion.store import codec
@@ -19,7 +20,7 @@ from exchange.model.orders import BUY, SELL, OrderRequest, TimeInForce
 THURSDAY = "2027-03-04 10:00"
 
 _VENUE = """
-venue = { timezone = "Europe/Athens", clock = "manual" }
+venue = { timezone = "Europe/Athens", clock = "manual", settlement_calendar = "none" }
 markets.EQ = { rules = "standard" }
 instruments.AAA = { market = "EQ", reference_price = "100.00" }
 instruments.BBB = { market = "EQ", reference_price = "2.50", specific_risk = "30%" }
@@ -183,6 +184,7 @@ def _without(table, key, *inner):
 
 
 def _with_presets(file):
+    file = file | {"venue": with_settlement_days(file["venue"])}
     markets = file["markets"].items()
     return file | {"markets": {name: with_preset(m, f"markets.{name}") for name, m in markets}}
 

@@ -4,6 +4,7 @@ from datetime import date
 from typing import Final
 
 from msgspec import Raw
+from msgspec.structs import astuple
 
 from emporion.store.batch import Row, Rows, TableChanges
 from emporion.store.spool import piece
@@ -21,9 +22,11 @@ from exchange.model.events import (
     ConductMeasured,
     Deactivated,
     Event,
+    GivenUp,
     MakerMeasured,
     Negotiated,
     Noticed,
+    Redated,
     Removed,
     Restated,
     TradeCancelled,
@@ -31,12 +34,14 @@ from exchange.model.events import (
     Traded,
     Triggered,
 )
-from exchange.model.orders import BUY, OPEN, Order
+from exchange.model.orders import BUY, OPEN, Order, Side
+from exchange.model.redating import DateMoves
 
 TABLES: Final = (
     "orders",
     "trades",
     "cancelled_trades",
+    "given_up",
     "notices",
     *CLEARING_TABLES,
     "closes",
@@ -54,6 +59,8 @@ class Changes:
         self.trades: dict[int, Cleared] = {}
         self.cancelled: dict[int, TradeCancelled] = {}
         self.closes: dict[tuple[date, str], Closed] = {}
+        self.given_up: dict[tuple[int, Side], GivenUp] = {}
+        self.date_moves = DateMoves()  # of the trades of earlier batches
         self._orders: list[Raw] = []
         self._ratios: list[Row] = []
         self._makers: list[Row] = []
@@ -85,9 +92,21 @@ class Changes:
                 self._ratios.append(_ratio_row(event))
             elif isinstance(event, MakerMeasured):
                 self._makers.append(maker_row(event))
+            elif isinstance(event, GivenUp):
+                self.given_up[event.trade.id, event.side] = event
+            elif isinstance(event, Redated):
+                self._redate(event)
         if orders:
             self._orders.append(piece([_order_row(order) for order in orders.values()]))
             self.finished |= {o.id: o for o in orders.values() if o.status is not OPEN}
+
+    def _redate(self, event: Redated) -> None:
+        self.date_moves.add(event)
+        latest = DateMoves()
+        latest.add(event)
+        for number, each in self.trades.items():
+            if (day := latest.date_of(each.trade, each.settlement_date)) != each.settlement_date:
+                self.trades[number] = Cleared(each.trade, day)
 
     def tables(self, clearing: ClearingState) -> TableChanges:
         """Call once: it also takes what has changed in the clearing state."""
@@ -96,7 +115,9 @@ class Changes:
             "trades": Rows(
                 [_trade_row(cleared) for cleared in self.trades.values()],
                 [(trade_id,) for trade_id in self.cancelled],
+                update=[astuple(move) for move in self.date_moves],
             ),
+            "given_up": Rows([_given_up_row(event) for event in self.given_up.values()]),
             "cancelled_trades": Rows([_cancelled_row(event) for event in self.cancelled.values()]),
             "ratios": Rows(self._ratios),
             "makers": Rows(self._makers),
@@ -146,6 +167,10 @@ def _trade_row(cleared: Cleared) -> Row:
 
 def _cancelled_row(event: TradeCancelled) -> Row:
     return (*_terms(event.trade), event.trade.negotiated, show_time(event.time), event.text)
+
+
+def _given_up_row(event: GivenUp) -> Row:
+    return (event.trade.id, "buy" if event.side is BUY else "sell", event.member, event.sub_account)
 
 
 def _close_row(event: Closed) -> Row:

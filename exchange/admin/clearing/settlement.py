@@ -20,6 +20,10 @@ read_number = values.whole(1, 10**18)
 
 def _place(caller: Caller, holder: str, asset: str) -> str:
     if asset in caller.clearing.setup.instruments:
+        today = caller.clearing.timeline.today
+        if any(a.symbol == asset and a.record_date < today for a in caller.clearing.actions.pending):
+            facts = f"settlement is closed, and the holders of {asset} wait for an entitlement"
+            raise Refusal(Reason.PHASE, facts)
         return ledger.securities(caller.securities_account(holder).name)
     return ledger.cash(caller.participant(holder))
 
@@ -83,13 +87,19 @@ def balances(caller: Caller, holder: str) -> str:
 
 def check_running(caller: Caller) -> None:
     caller.check_house()
-    _check_not_paused(caller)
+    _check_can_settle(caller)
 
 
-def _check_not_paused(caller: Caller) -> None:
+def _check_not_suspended(caller: Caller) -> None:
     paused = caller.clearing.settlement.paused_until
     if paused is not None and caller.clearing.timeline.today <= paused:
         raise Refusal(Reason.PHASE, f"clearing is suspended through {paused}")
+
+
+def _check_can_settle(caller: Caller) -> None:
+    _check_not_suspended(caller)
+    if not caller.clearing.settles_today:
+        raise Refusal(Reason.PHASE, f"settlement is closed on {caller.clearing.timeline.today}")
 
 
 @COMMANDS.command("settle", "Run a settlement cycle now, over all that is due")
@@ -101,9 +111,9 @@ def settle(caller: Caller) -> str:
 
 @COMMANDS.command("day-end", "Run the last cycle, finalise today's trades and work out margin now")
 def day_end(caller: Caller) -> str:
-    check_running(caller)
-    for step in (timetable.last_cycle, timetable.finalise, timetable.evening_risk):
-        step(caller.clearing)
+    caller.check_house()
+    _check_not_suspended(caller)
+    timetable.run_day_end(caller.clearing)
     return f"{_still_due(caller)}; {len(caller.clearing.risk.calls)} margin calls"
 
 
@@ -123,7 +133,7 @@ def _block_trade(caller: Caller, trade: int) -> tuple[Position, Position]:
 )
 def settle_block_trade(caller: Caller, trade: int) -> str:
     """C58: a block trade may settle early, all or nothing, if both sides ask."""
-    _check_not_paused(caller)
+    _check_can_settle(caller)
     clearing, (buy, sale) = caller.clearing, _block_trade(caller, trade)
     if not clearing.actions.is_cum(sale.symbol, sale.trade_date):
         facts = f"block trade {trade} is ex-entitlement, so it cannot settle before the record date"

@@ -30,6 +30,8 @@ def apply_due(clearing: ClearingState) -> bool:
     """
     today, state = clearing.timeline.today, clearing.actions
     state.pending = [each for each in state.pending if each.symbol in clearing.setup.instruments]
+    if not clearing.settles_today:
+        return False
     due = [each for each in state.pending if each.record_date < today or _is_needed(clearing, each)]
     for each in due:
         apply_through(clearing, each.symbol, each.ex_date)
@@ -45,6 +47,8 @@ def apply_through(clearing: ClearingState, symbol: str, day: date) -> None:
 
 def redeem_matured(clearing: ClearingState) -> None:
     """Repay the holders of each matured bond or bill. A failed trade in it ends in cash."""
+    if not clearing.settles_today:
+        return
     today = clearing.timeline.today
     for symbol, instrument in clearing.setup.instruments.items():
         terms = instrument.terms

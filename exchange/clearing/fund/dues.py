@@ -92,6 +92,8 @@ def call_uncovered(clearing: ClearingState, day: date) -> None:
 
 def pay(clearing: ClearingState, *, early: str = "") -> None:
     """Make the payments that are due or, if `early` names a member, all that it owes."""
+    if not (early or clearing.settles_today):
+        return
     fund, accounts = clearing.fund, clearing.structure.accounts
     fund.dues = [d for d in fund.dues if d.account in accounts and d.account in fund.required]
     _shrink_calls(clearing)

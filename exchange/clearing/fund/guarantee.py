@@ -39,15 +39,14 @@ def charge_levy(clearing: ClearingState) -> None:
         levy = min(divide_half_up(value * rules.levy, WHOLE), rules.levy_until - fund_share)
         if levy > 0 and member in fund.required:
             fund.required[member] = max(fund.required[member], fund_share) + levy
-            fund.dues.append(
-                Due(member, Purpose.TOP_UP, levy, clearing.timeline.today, is_levy=True)
-            )
+            day = clearing.setup.settlement_calendar.on_or_after(clearing.timeline.today)
+            fund.dues.append(Due(member, Purpose.TOP_UP, levy, day, is_levy=True))
 
 
 def top_up_day(clearing: ClearingState) -> date:
     """G14: the deadline for a top-up, in calendar days, moved on to a business day."""
     last = clearing.timeline.today + timedelta(days=clearing.setup.fund.top_up_days)
-    return clearing.setup.calendar.after(last - timedelta(days=1))
+    return clearing.setup.settlement_calendar.after(last - timedelta(days=1))
 
 
 def absorb_losses(clearing: ClearingState, member: str) -> None:

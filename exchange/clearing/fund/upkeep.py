@@ -82,7 +82,8 @@ def start_day(clearing: ClearingState) -> None:
         _announce_payments(clearing)
     dues.pay(clearing)
     if is_guarantee_fund(clearing):
-        guarantee.charge_interest(clearing)
+        if clearing.settles_today:
+            guarantee.charge_interest(clearing)
     elif (months := clearing.setup.fund.period_months) and fund.samples:
         last = _period_of(fund.samples[-1].day, months)
         if _period_of(clearing.timeline.today, months) != last:  # C50
@@ -119,7 +120,7 @@ def recalculate(clearing: ClearingState, samples: Sequence[Sample]) -> None:
 
 def _announce_payments(clearing: ClearingState) -> None:
     """C53: announce top-ups and refunds, one business day after a recalculation."""
-    day = clearing.setup.calendar.after(clearing.timeline.today, _PAYMENT_DAYS - 1)
+    day = clearing.setup.settlement_calendar.after(clearing.timeline.today, _PAYMENT_DAYS - 1)
     clearing.fund.announce_on = None
     for name in dues.contributors(clearing):
         amount = dues.lacking(clearing, name)
@@ -137,7 +138,7 @@ def after_loss(clearing: ClearingState) -> None:
         for name in dues.contributors(clearing):
             dues.announce(clearing, Due(name, Purpose.TOP_UP, dues.lacking(clearing, name), day))
     else:
-        day = clearing.setup.calendar.after(clearing.timeline.today, _PAYMENT_DAYS)
+        day = clearing.setup.settlement_calendar.after(clearing.timeline.today, _PAYMENT_DAYS)
         if now.losses + now.payouts > before.losses + before.payouts:
             recalculate(clearing, recent_samples(clearing))
     dues.call_uncovered(clearing, day)

@@ -83,7 +83,9 @@ def _run_overnight_steps(clearing: ClearingState) -> None:
     today = clearing.timeline.today
     since = clearing.risk.opened_on or clearing.setup.calendar.before(today)
     clearing.risk.opened_on, clearing.risk.floors = today, {}
-    borrowing.pay_interest(clearing, (today - since).days)
+    if clearing.settles_today:
+        paid_on = min(since, clearing.setup.settlement_calendar.before(today))
+        borrowing.pay_interest(clearing, (today - paid_on).days)
     concentration.measure(clearing, since)
 
 

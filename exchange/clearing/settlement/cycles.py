@@ -53,7 +53,7 @@ def run_cycle(
             for batch in batches:
                 _run_batch(clearing, batch, with_cash, batch.overdue, batch.overdue)
         for batch in batches:
-            batch.overdue = batch.overdue or last
+            batch.overdue, batch.had_cycle = batch.overdue or last, True
             if not open_in(clearing, batch) and not any(_unpaid(batch)):
                 clearing.settlement.batches.remove(batch)
         block_trades.forget_requests(clearing)

@@ -82,9 +82,10 @@ def _check_dates(clearing: ClearingState, instruction: Instruction) -> None:
         )
     if settles < today:
         raise Refusal(Reason.TOO_LATE, f"settles: {settles} has passed")
-    if not calendar.is_business_day(settles):
+    if not instrument.settlement_calendar.is_business_day(settles):
         raise Refusal(Reason.INVALID, f"settles: {settles} is not a business day")
-    if settles > (latest := min(calendar.after(traded, LONGEST_GAP), instrument.settles(traded))):
+    longest = instrument.settlement_calendar.after(traded, LONGEST_GAP)
+    if settles > (latest := min(longest, instrument.settles(traded))):
         raise Refusal(Reason.INVALID, f"settles: a trade of {traded} must settle by {latest}")
 
 

@@ -148,7 +148,7 @@ def _check_in_time(clearing: ClearingState, position: Position) -> None:
     day, clock = position.settles, clearing.rules.cut_off_at
     # A suspension puts off the cut-off of a batch that had started, and so kept its date.
     while day in clearing.membership.suspended_days:
-        day = clearing.setup.calendar.after(day)
+        day = clearing.setup.settlement_calendar.after(day)
     if clearing.timeline.now > clearing.setup.calendar.at(day, clock):
         raise Refusal(Reason.TOO_LATE, f"the cut-off was at {clock:%H:%M} on {day}")
 

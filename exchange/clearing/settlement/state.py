@@ -23,6 +23,11 @@ class BatchState(Struct):
     past_deadline: list[str] = []  # C64: those of them whose time to cure has run out
     # By member with a ring fence, and client account: what has settled, net, and is not yet paid.
     fenced: dict[str, dict[str, Cents]] = {}
+    had_cycle: bool = True  # a close-out or a market claim can open a batch before its first
+
+    def has_started(self, today: date) -> bool:
+        """Edition 1 did not record `had_cycle`, so the date is checked too."""
+        return self.had_cycle and self.settles <= today
 
 
 class SettlementState(Struct):
@@ -34,7 +39,7 @@ class SettlementState(Struct):
         for batch in self.batches:
             if (batch.trade_date, batch.settles) == (trade_date, settles):
                 return batch
-        self.batches.append(batch := BatchState(trade_date, settles))
+        self.batches.append(batch := BatchState(trade_date, settles, had_cycle=False))
         return batch
 
     def house_tally(self, trade_date: date, settles: date) -> Tally:
