@@ -123,6 +123,7 @@ class Exchange:
             day.review(venue.matcher, seen)
         else:
             self._negotiate(command)
+            venue.follow_clearing()
         return None
 
     def _negotiate(self, command: Command) -> None:

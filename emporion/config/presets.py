@@ -84,7 +84,9 @@ def _types(preset: Table, own: Table, place: str) -> dict[str, Any]:
     return types
 
 
-def _calendar(preset: Table, own: Table, named: tuple[str, ...], place: str) -> dict[str, list[str]]:
+def _calendar(
+    preset: Table, own: Table, named: tuple[str, ...], place: str
+) -> dict[str, list[str]]:
     """A market's days add to its preset's, unless it names another country."""
     country = own.get("country", preset.get("country", "none"))
     same = str(country).strip().lower() == preset.get("country", "none").lower()

@@ -131,7 +131,7 @@ _STEPS: Final = (
     + OPTION_SCHEMA
     + MAKER_SCHEMA
     + CREATE_INSTRUCTIONS,
-    # Format 1 left a trade's first settlement date in its row, so open trades take their positions'.
+    # Format 1 kept a trade's first settlement date. An open trade takes its positions' date.
     """
     CREATE TABLE given_up (
         trade_id INTEGER, side TEXT, member TEXT, sub_account TEXT, PRIMARY KEY (trade_id, side)

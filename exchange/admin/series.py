@@ -91,7 +91,11 @@ def suspend_product(venue: Venue, name: str) -> str:
         raise Refusal(Reason.PHASE, f"{name} is already suspended")
     venue.register.suspended.append(name)
     for listing in listings:
-        if not (listing.state.suspended or listing.state.ended):
+        life = listing.instrument.life
+        # D87: a month stops trading before it expires.
+        to_expire = life and life.expiry >= venue.timeline.today
+        held = to_expire and venue.house.open_interest(listing.symbol)
+        if not listing.state.suspended and (held or not listing.state.ended):
             halts.suspend(venue.matcher, listing)
     return announce(venue, f"{name} is suspended")
 

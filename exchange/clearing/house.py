@@ -5,11 +5,19 @@ blocked members.
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from exchange.base.timeline import Alarm, Timeline
-from exchange.base.units import Cents
-from exchange.clearing import capture, dating, give_ups, membership, reconciliation, timetable
+from exchange.base.units import Cents, Price
+from exchange.clearing import (
+    capture,
+    dating,
+    give_ups,
+    membership,
+    reconciliation,
+    repricing,
+    timetable,
+)
 from exchange.clearing.capture_state import Totals
 from exchange.clearing.corporate import actions
 from exchange.clearing.default import declaration
@@ -39,6 +47,7 @@ class ClearingHouse:
         expiry.forget_unlisted(clearing)
         membership.close_accounts(clearing, before)
         membership.open_accounts(clearing)
+        clearing.prices.keep_only(setup.instruments)
         if dating.calendars_differ(before, setup):
             dating.redate(clearing, before, clearing.membership.suspended_days)
         actions.apply_due(clearing)
@@ -52,14 +61,19 @@ class ClearingHouse:
         capture.reverse(self.state, trade)
 
     def mark(self, close: ClosingPrice) -> None:
-        prices = self.state.prices
-        if derivative := trades.is_derivative(self.state, close.symbol):
-            expiry.note_suspension(self.state, close)
-        prices.mark(close)
-        others = [symbol for symbol in prices.suspended if symbol != close.symbol]
-        prices.suspended = others + [close.symbol] * close.suspended
-        if derivative:
+        repricing.note_suspension(self.state, close.symbol, close.suspended)
+        self.state.prices.mark(close)
+        if trades.is_derivative(self.state, close.symbol):
             expiry.on_price(self.state, close)
+
+    def revise_prices(
+        self, symbol: str, last: Price | None, closes: Sequence[ClosingPrice]
+    ) -> None:
+        repricing.revise(self.state, symbol, last, closes)
+
+    def set_suspended(self, symbol: str, suspended: bool) -> None:
+        if repricing.note_suspension(self.state, symbol, suspended):
+            limits.reassess(self.state, symbol)
 
     def go_ex(self, action: GoneEx) -> None:
         actions.go_ex(self.state, action)

@@ -1,9 +1,9 @@
 """All that passes between trading and clearing. Neither imports the other."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
-from exchange.base.units import Cents
+from exchange.base.units import Cents, Price
 from exchange.model.dropcopy import ClosingPrice, GoneEx, TradeRecord
 
 
@@ -18,6 +18,17 @@ class ClearingInterface(Protocol):
 
     def mark(self, close: ClosingPrice) -> None:
         """Take in a closing price."""
+
+    def revise_prices(
+        self, symbol: str, last: Price | None, closes: Sequence[ClosingPrice]
+    ) -> None:
+        """D86: after a trade is cancelled or corrected, the prices of the trades that stand.
+
+        `last` is the last trade since the latest close. `closes` are those that have changed.
+        """
+
+    def set_suspended(self, symbol: str, suspended: bool) -> None:
+        """Take in a suspension or its end, as it happens. Repeating it changes nothing."""
 
     def go_ex(self, action: GoneEx) -> None:
         """Take in a corporate action, before the first trade without its entitlement."""

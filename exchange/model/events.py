@@ -185,6 +185,7 @@ class TradeCancelled(_Event, frozen=True):
     sell: Order
     text: str
     bulletin: Closed | None = None  # new figures, if the trade is from an earlier session
+    later_bulletins: tuple[Closed, ...] = ()  # of the days that started from that day's close
 
 
 class TradeCorrected(_Event, frozen=True):
@@ -197,6 +198,7 @@ class TradeCorrected(_Event, frozen=True):
     sell: Order
     text: str
     bulletin: Closed | None = None
+    later_bulletins: tuple[Closed, ...] = ()
 
 
 class LimitsMoved(_Event, frozen=True):

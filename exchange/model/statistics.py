@@ -37,7 +37,7 @@ class Evidence(Struct, array_like=True):
     starting: Price = 0
     quotes: tuple[Price, Price] | None = None
     suspended: bool = False
-    told_suspended: bool = False  # the suspension as last sent to clearing
+    told_suspended: bool = False  # no longer used, but stored
 
 
 class Statistics(Struct, array_like=True):

@@ -165,7 +165,7 @@ class ClearingRules:
     suspended_risk: Rate = setting(
         values.percent,
         920_000,
-        means="The least `specific_risk` of a security that was suspended at its close",
+        means="The least `specific_risk` of a security that is suspended",
         rule="C21",
     )
     intraday_call_deadline: Duration = setting(

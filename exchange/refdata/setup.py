@@ -94,8 +94,8 @@ class Venue:
     settlement_calendar: str = setting(
         calendar_name,
         BY_CURRENCY,
-        means="The [days of settlement](../rules/calendar.md#settlement-days). With `\"currency\"`, "
-        "a euro venue settles when the market and TARGET are both open. With `\"none\"`, it settles "
+        means='The [days of settlement](../rules/calendar.md#settlement-days). With `"currency"`, '
+        'a euro venue settles when the market and TARGET are both open. With `"none"`, it settles '
         "when the market is open. A named calendar applies whether or not a market is open",
         rule="C10",
     )

@@ -76,6 +76,7 @@ class Venue:
                 case Alarm.SCHEDULE:
                     timetable.follow_schedule(matcher, matcher.markets[subject])
                     self.send_totals(seen)
+                    self.follow_clearing()
                 case Alarm.AUCTION_END:
                     transitions.call_has_ended(matcher, matcher.listings[subject])
                     self.send_totals(seen)
@@ -106,6 +107,7 @@ class Venue:
             if known and known.reference_price != instrument.reference_price:
                 state.listings[symbol].reference = instrument.reference_price
                 state.listings[symbol].limit_centre = None
+                state.listings[symbol].corrected_reference = None
         for name in (
             *(symbol for symbol in before.instruments if symbol not in setup.instruments),
             *(market for market in before.markets if market not in setup.markets),
@@ -125,7 +127,9 @@ class Venue:
                 transitions.follow_market(self.matcher, listing)
             elif had[symbol] != (listing.limits, listing.ticks):
                 limits.apply_limits(self.matcher, listing)
+            self.house.set_suspended(symbol, listing.state.suspended)
         self._start_markets(before)
+        self.follow_clearing()
         proposals.review(self.matcher, self.deals)
 
     def adopt_limits(self, document: dict[str, Any]) -> None:
@@ -234,6 +238,7 @@ class Venue:
         self.follow_clearing()
         measures.start_day(self.matcher, self.measures)
         timetable.start_day(self.matcher, carry_on)
+        self.follow_clearing()  # a bond that matures is suspended as its session starts
 
 
 def checked_setup(document: dict[str, Any]) -> Setup:

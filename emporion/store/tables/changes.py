@@ -81,7 +81,8 @@ class Changes:
             elif isinstance(event, (Negotiated, TradeCancelled, TradeCorrected)):
                 orders[event.buy.id], orders[event.sell.id] = event.buy, event.sell
                 if not isinstance(event, Negotiated) and event.bulletin:
-                    self.closes[event.trade.trade_date, event.trade.symbol] = event.bulletin
+                    for each in (event.bulletin, *event.later_bulletins):
+                        self.closes[each.price.day, each.price.symbol] = each
                 if isinstance(event, TradeCancelled):
                     self.trades.pop(event.trade.id, None)
                     self.cancelled[event.trade.id] = event

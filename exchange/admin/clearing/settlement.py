@@ -21,7 +21,9 @@ read_number = values.whole(1, 10**18)
 def _place(caller: Caller, holder: str, asset: str) -> str:
     if asset in caller.clearing.setup.instruments:
         today = caller.clearing.timeline.today
-        if any(a.symbol == asset and a.record_date < today for a in caller.clearing.actions.pending):
+        if any(
+            a.symbol == asset and a.record_date < today for a in caller.clearing.actions.pending
+        ):
             facts = f"settlement is closed, and the holders of {asset} wait for an entitlement"
             raise Refusal(Reason.PHASE, facts)
         return ledger.securities(caller.securities_account(holder).name)

@@ -12,16 +12,6 @@ from exchange.products.futures import Future, Option
 from exchange.refdata.setup import Instrument
 
 
-def note_suspension(clearing: ClearingState, close: ClosingPrice) -> None:
-    """D87: keep the last price before a suspension. Call before the close is recorded."""
-    kept = clearing.derivatives.before_suspension
-    if close.suspended:
-        instrument = clearing.setup.instruments[close.symbol]
-        kept.setdefault(close.symbol, clearing.prices.close(instrument)[1])
-    else:
-        kept.pop(close.symbol, None)
-
-
 def on_price(clearing: ClearingState, close: ClosingPrice) -> None:
     """Mark the series, and expire each future that was waiting only for this price."""
     state, today = clearing.derivatives, clearing.timeline.today

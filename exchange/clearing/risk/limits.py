@@ -1,6 +1,6 @@
 """From margin and cover to calls and credit limits (C28-C31, C33)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
 from msgspec.structs import replace
@@ -12,6 +12,7 @@ from exchange.clearing.derivatives.losses import Leg, declared_futures, unpaid_l
 from exchange.clearing.models import model_of
 from exchange.clearing.pro_rata import pro_rata
 from exchange.clearing.risk import borrowing, concentration
+from exchange.clearing.risk.collateral import counted
 from exchange.clearing.risk.margin import marked
 from exchange.clearing.risk.state import Allocation, Call, Margin
 from exchange.clearing.state import ClearingState
@@ -62,14 +63,49 @@ def run_risk(clearing: ClearingState, *, with_today: bool, due: Time | None = No
     }
     if not with_today:
         _open_with(clearing, risk.margins)
-    for name, account in clearing.structure.accounts.items():
-        if calling and name not in risk.calls and (short := shortfall(clearing, name)):
-            risk.calls[name] = Call(due, today)
+    _make_calls(clearing, clearing.structure.accounts, due)
+
+
+def reassess(clearing: ClearingState, symbol: str) -> None:
+    """Repeat the last risk run, after a suspension or a corrected price.
+
+    An account with nothing in the instrument gets no higher margin, and no call.
+    """
+    risk, concerned = clearing.risk, _accounts_with(clearing, symbol)
+    if clearing.timeline.today in clearing.membership.suspended_days:  # C12
+        concerned = []
+    live = risk.with_today and model_of(clearing).makes_calls
+    for name in concerned:
+        risk.margins[name] = margin_of(clearing, name, with_today=risk.with_today, live=live)
+        opening = margin_of(clearing, name, with_today=False, live=live)
+        risk.opening[name], risk.opening_unpaid[name] = opening.total, opening.unpaid
+    for name in clearing.structure.accounts:
+        if name not in concerned:
+            _reduce_margin(clearing, name)
+    _make_calls(clearing, concerned, None)
+
+
+def _accounts_with(clearing: ClearingState, symbol: str) -> list[str]:
+    held = {each.holder.account for each in clearing.derivatives.holdings.get(symbol, {}).values()}
+    return [
+        name
+        for name in clearing.structure.accounts
+        if name in held
+        or any(exposed == symbol for _, exposed in clearing.positions.exposures(name))
+        or any(each.asset == symbol for each in counted(clearing, name))
+    ]
+
+
+def _make_calls(clearing: ClearingState, accounts: Iterable[str], due: Time | None) -> None:
+    risk = clearing.risk
+    for name in accounts if model_of(clearing).makes_calls else ():
+        if name not in risk.calls and (short := shortfall(clearing, name)):
+            risk.calls[name] = Call(due, clearing.timeline.today)
             when = (
                 f"by {clearing.setup.calendar.local(due):%H:%M}" if due else "before it next trades"
             )
             needs = f"account {name} needs {show_money(short)} {when}"
-            clearing.tell(account.member, f"margin call: {needs}")
+            clearing.tell(clearing.structure.accounts[name].member, f"margin call: {needs}")
     refresh(clearing)
 
 

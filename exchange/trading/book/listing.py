@@ -102,6 +102,12 @@ class Listing:
         return self.state.reference
 
     @property
+    def starting_price(self) -> Price:
+        """What the session closes at if nothing sets a price."""
+        state = self.state
+        return state.reference if state.corrected_reference is None else state.corrected_reference
+
+    @property
     def limit_centre(self) -> Price:
         state = self.state
         return state.reference if state.limit_centre is None else state.limit_centre

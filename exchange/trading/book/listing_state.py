@@ -26,6 +26,11 @@ class MarketState(Struct):
         return Phase.HALTED if self.halted else self.phase
 
 
+class ClosedDay(Struct, array_like=True):
+    price: Price
+    figures: Statistics  # a copy, with its evidence
+
+
 class ListingState(Struct):
     reference: Price  # the previous close
     statistics: Statistics
@@ -47,3 +52,6 @@ class ListingState(Struct):
     interrupted: bool = False  # in a volatility auction
     extended: bool = False
     blackout_from: Time | None = None
+    # D86: the previous close, if a cancellation has changed it. The session keeps its limits.
+    corrected_reference: Price | None = None
+    closed_days: list[ClosedDay] = []  # the latest, oldest first. These outlast a session

@@ -7,16 +7,16 @@ from msgspec.structs import replace
 from exchange.base.refusal import Reason, Refusal
 from exchange.base.units import show_price
 from exchange.model.commands import Bust, Correct, Reassign
-from exchange.model.dropcopy import ClosingPrice, TradeRecord
-from exchange.model.events import Closed, TradeCancelled, TradeCorrected
+from exchange.model.dropcopy import TradeRecord
+from exchange.model.events import TradeCancelled, TradeCorrected
 from exchange.model.negotiation import Negotiations, PastTrade, Stage
 from exchange.model.orders import BUY, SELL, Order, Status
-from exchange.model.statistics import Statistics
 from exchange.trading.book.listing import Listing
 from exchange.trading.engine import MatchingEngine
 from exchange.trading.matching.placement import enforce_credit
 from exchange.trading.matching.trades import trade_value
 from exchange.trading.negotiated.proposals import check_agreed, move, request_on
+from exchange.trading.negotiated.recount import Recounted, recount
 from exchange.trading.phases import settlement_price
 
 # D83's codes. Any other account is an investor's.
@@ -77,15 +77,17 @@ def _revise(matcher: MatchingEngine, past: PastTrade, after: TradeRecord | None,
     listing = matcher.listing(before.symbol)
     matcher.house.reverse(before)  # the last check
     buy, sell = (_revise_fill(matcher, order, before, after) for order in (past.buy, past.sell))
+    same_terms = after and (after.price, after.quantity) == (before.price, before.quantity)
+    recounted = Recounted() if same_terms else recount(listing, past, after, matcher.timeline.today)
+    bulletins = next(iter(recounted.bulletins), None), recounted.bulletins[1:]
     if after is None:
-        bulletin = _recount(matcher, listing, past, after)
-        matcher.events.append(TradeCancelled(before, now, buy, sell, why, bulletin))
+        matcher.events.append(TradeCancelled(before, now, buy, sell, why, *bulletins))
     else:
         after = replace(after, revision=before.revision + 1)
-        same_terms = (after.price, after.quantity) == (before.price, before.quantity)
-        bulletin = None if same_terms else _recount(matcher, listing, past, after)
-        matcher.events.append(TradeCorrected(after, before, now, buy, sell, why, bulletin))
+        matcher.events.append(TradeCorrected(after, before, now, buy, sell, why, *bulletins))
         matcher.house.capture(after)
+    if not same_terms:
+        matcher.house.revise_prices(listing.symbol, listing.state.last, recounted.closes)
     _close_again(matcher, listing, before, after)
     if before.negotiated:  # C64: it may have covered a blocked member's fail
         matcher.take_limits()
@@ -120,34 +122,6 @@ def _revise_fill(
     return replace(order)
 
 
-def _recount(
-    matcher: MatchingEngine, listing: Listing, past: PastTrade, after: TradeRecord | None
-) -> Closed | None:
-    """Correct the day's statistics and prices. For an earlier day, return its new bulletin."""
-    state, day = listing.state, past.trade.trade_date
-    if state.statistics.day != day:
-        if past.close is None:
-            return None
-        price, figures = past.close[0], replace(past.close[1])
-        _revise_statistics(figures, past, after)
-        return Closed(ClosingPrice(day, listing.symbol, price), figures)
-    figures, was_last = state.statistics, state.statistics.last
-    _revise_statistics(figures, past, after)
-    settlement_price.revise(figures, past.trade, after)
-    if not state.in_session:
-        if figures.method is None:  # T10
-            if figures.last != was_last and state.reference == was_last:
-                state.reference = figures.reference if figures.last is None else figures.last
-        elif day == matcher.timeline.today:  # an earlier day's price has been paid on
-            state.reference = settlement_price.determine(listing)
-        listing.refresh()
-    elif figures.last != was_last:
-        state.last = figures.last
-        if state.last_continuous == was_last:
-            state.last_continuous = figures.last
-    return None
-
-
 def _close_again(
     matcher: MatchingEngine, listing: Listing, before: TradeRecord, after: TradeRecord | None
 ) -> None:
@@ -156,13 +130,5 @@ def _close_again(
     if not state.in_session and state.statistics.day == before.trade_date:
         moved = after is None or (after.price, after.quantity) != (before.price, before.quantity)
         if moved or state.statistics.open_interest is not None:
-            settlement_price.publish(matcher, listing, before.trade_date)
-
-
-def _revise_statistics(figures: Statistics, past: PastTrade, after: TradeRecord | None) -> None:
-    before = past.trade
-    figures.discount(before.price, before.quantity, before.value, before.negotiated)
-    if after:
-        figures.count(after.price, after.quantity, after.value, after.negotiated)
-    if not before.negotiated:
-        figures.set_prices([*past.earlier, *([after.price] if after else []), *past.later])
+            price = state.closed_days[-1].price if state.closed_days else state.reference
+            settlement_price.publish(matcher, listing, before.trade_date, price)

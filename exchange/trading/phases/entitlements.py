@@ -4,7 +4,7 @@ from datetime import date, timedelta
 from typing import Final
 
 from exchange.base.refusal import Refusal
-from exchange.base.units import divide_half_up, show_price
+from exchange.base.units import Price, divide_half_up, show_price
 from exchange.model.events import Announced, Interrupted, Phase
 from exchange.model.orders import STOP, Status
 from exchange.products.actions import Action, Entitlement
@@ -68,9 +68,7 @@ def _go_ex(matcher: MatchingEngine, listing: Listing, action: Action) -> None:
     state, symbol = listing.state, listing.symbol
     matcher.house.go_ex(action.gone_ex(symbol, matcher.timeline.today, state.reference))
     _note_done(listing, action.record_date)
-    exact = action.ex_price(state.reference)
-    tick = listing.rules.tick.at(max(exact, 0))
-    state.reference = max(divide_half_up(exact, tick), 1) * tick
+    state.reference = _ex_price(listing, action, state.reference)
     news = f"{symbol} trades without its {action}"
     for order in list(matcher.orders.values()):
         request = order.request
@@ -78,6 +76,20 @@ def _go_ex(matcher: MatchingEngine, listing: Listing, action: Action) -> None:
             matcher.remove(matcher.listings[request.symbol], order, Status.CANCELLED, news)
     text = f"{news}; its reference price is {show_price(state.reference)}"
     matcher.events.append(Announced(matcher.timeline.now, text, symbol))
+
+
+def carried(listing: Listing, price: Price, since: date, until: date) -> Price:
+    """The reference price that one day's close has become by a later day."""
+    for action, ex_date, _ in listing.instrument.gone_ex(since, until):
+        if ex_date > since and action.record_date <= (listing.state.adjusted_on or date.min):
+            price = _ex_price(listing, action, price)
+    return price
+
+
+def _ex_price(listing: Listing, action: Action, price: Price) -> Price:
+    exact = action.ex_price(price)
+    tick = listing.rules.tick.at(max(exact, 0))
+    return max(divide_half_up(exact, tick), 1) * tick
 
 
 def _suspend_if_matured(matcher: MatchingEngine, listing: Listing) -> None:
@@ -89,5 +101,6 @@ def _suspend_if_matured(matcher: MatchingEngine, listing: Listing) -> None:
             matcher.remove(listing, order, Status.EXPIRED, refusal.facts)
         if not listing.state.suspended:
             listing.state.suspended = True
+            matcher.house.set_suspended(listing.symbol, True)
             why = f"suspended: {refusal.facts}"
             matcher.events.append(Interrupted(timeline.now, listing.symbol, Phase.HALTED, why))

@@ -65,6 +65,7 @@ def suspend(matcher: MatchingEngine, listing: Listing) -> None:
     if listing.state.suspended:
         raise Refusal(Reason.PHASE, f"{listing.symbol} is already suspended")
     listing.state.suspended, listing.state.interrupted = True, False
+    matcher.house.set_suspended(listing.symbol, True)
     matcher.timeline.clear(Alarm.AUCTION_END, listing.symbol)
     follow_market(matcher, listing)
     matcher.events.append(
@@ -90,6 +91,7 @@ def reinstate(matcher: MatchingEngine, listing: Listing) -> None:
     if not listing.state.suspended:
         raise Refusal(Reason.PHASE, f"{listing.symbol} is not suspended")
     listing.state.suspended = False
+    matcher.house.set_suspended(listing.symbol, False)
     listing.refresh()
     if listing.phase is Phase.CONTINUOUS:
         interrupt(matcher, listing, "reopening after a suspension")

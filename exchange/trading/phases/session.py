@@ -84,17 +84,17 @@ def end_session(matcher: MatchingEngine, listing: Listing) -> None:
         matcher.timeline.clear(alarm, listing.symbol)
     state = listing.state
     unpriced = state.unpriced and state.last is None
-    price = (
-        settlement_price.determine(listing) if has_settlement_price else listing.last_or_reference
-    )
+    last = listing.starting_price if state.last is None else state.last
+    price = settlement_price.determine(listing, state.statistics) if has_settlement_price else last
     unpriced = unpriced and state.statistics.method in (None, Method.STARTING)
     listing.state = ListingState(
         price, state.statistics, unpriced, state.suspended, state.adjusted_on
     )
+    listing.state.closed_days = state.closed_days
     listing.state.ended = _is_last_day(matcher, listing)
     listing.state.halted = state.halted  # only its market's close ends a halt
     listing.refresh()
-    settlement_price.publish(matcher, listing, matcher.timeline.today)
+    settlement_price.publish(matcher, listing, matcher.timeline.today, price)
 
 
 def _is_last_day(matcher: MatchingEngine, listing: Listing) -> bool:
@@ -110,8 +110,6 @@ def has_ended(matcher: MatchingEngine, listing: Listing) -> bool:
             matcher.remove(listing, order, Status.EXPIRED, "its series has stopped trading")
         listing.state.ended, listing.state.in_session = True, False
         listing.refresh()
-    if listing.state.ended:
-        settlement_price.pass_on_suspension(matcher, listing)
     return listing.state.ended
 
 

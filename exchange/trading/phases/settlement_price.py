@@ -2,6 +2,9 @@
 
 from bisect import bisect_left
 from datetime import date
+from typing import Final
+
+from msgspec.structs import replace
 
 from exchange.base.units import WHOLE, Price
 from exchange.model.dropcopy import ClosingPrice, TradeRecord
@@ -10,7 +13,10 @@ from exchange.model.statistics import Evidence, Method, Print, Statistics, neare
 from exchange.products.terms import DERIVATIVES, ONE
 from exchange.refdata.rules import ClosingMethod
 from exchange.trading.book.listing import Listing
+from exchange.trading.book.listing_state import ClosedDay
 from exchange.trading.engine import MatchingEngine
+
+_DAYS_KEPT: Final = 10  # with their evidence, in case one of their trades is cancelled
 
 
 def applies(listing: Listing) -> bool:
@@ -48,7 +54,7 @@ def take_evidence(matcher: MatchingEngine, listing: Listing) -> None:
     evidence = evidence_of(listing.state.statistics)
     opens = matcher.timeline.now - listing.rules.dsp_window
     del evidence.window[: bisect_left(evidence.window, (opens,))]
-    evidence.starting, evidence.suspended = listing.reference, listing.state.suspended
+    evidence.starting, evidence.suspended = listing.starting_price, listing.state.suspended
     bid, ask = (
         next((level.price for level in side if level.price is not None), None)
         for side in (listing.book.bids, listing.book.asks)
@@ -57,9 +63,8 @@ def take_evidence(matcher: MatchingEngine, listing: Listing) -> None:
     evidence.quotes = None if bid is None or ask is None or bid > ask else (bid, ask)
 
 
-def determine(listing: Listing) -> Price:
+def determine(listing: Listing, figures: Statistics) -> Price:
     """The settlement price of a session that has closed. Records the method in its statistics."""
-    figures = listing.state.statistics
     figures.method, total, weight = _first_available(listing, figures, evidence_of(figures))
     if figures.method in (Method.OPERATOR, Method.STARTING):
         return total
@@ -93,30 +98,25 @@ def choose(matcher: MatchingEngine, listing: Listing, price: Price) -> bool:
     evidence_of(figures).chosen = today, price
     if state.in_session or figures.day != today or figures.method is None:
         return False
-    state.reference, state.unpriced = determine(listing), False
+    state.reference, state.unpriced = determine(listing, figures), False
     listing.refresh()
-    publish(matcher, listing, today)
+    publish(matcher, listing, today, state.reference)
     return True
 
 
-def publish(matcher: MatchingEngine, listing: Listing, day: date) -> None:
+def publish(matcher: MatchingEngine, listing: Listing, day: date, price: Price) -> None:
     """Send the close to the bulletin, then to clearing, which may expire the open interest."""
     figures = listing.state.statistics
     if listing.instrument.type in DERIVATIVES:
         figures.contract_mwh = listing.size // ONE
         figures.open_interest = matcher.house.open_interest(listing.symbol)
-    if figures.evidence:
-        figures.evidence.told_suspended = listing.state.suspended
-    close = ClosingPrice(day, listing.symbol, listing.reference, listing.state.suspended)
+    earlier = [each for each in listing.state.closed_days if each.figures.day < day]
+    listing.state.closed_days = [*earlier, closed_day(price, figures)][-_DAYS_KEPT:]
+    close = ClosingPrice(day, listing.symbol, price, listing.state.suspended)
     matcher.events.append(Closed(close, figures.published()))
     matcher.house.mark(close)
 
 
-def pass_on_suspension(matcher: MatchingEngine, listing: Listing) -> None:
-    """D87: tell clearing of a suspension in a series that has no more closes to carry it."""
-    state = listing.state
-    evidence = evidence_of(state.statistics)
-    if evidence.told_suspended != state.suspended:
-        evidence.told_suspended = state.suspended
-        day = state.statistics.day
-        matcher.house.mark(ClosingPrice(day, listing.symbol, listing.reference, state.suspended))
+def closed_day(price: Price, figures: Statistics) -> ClosedDay:
+    evidence = figures.evidence and replace(figures.evidence, window=figures.evidence.window.copy())
+    return ClosedDay(price, replace(figures, evidence=evidence))

@@ -104,3 +104,22 @@ async def test_open_instructions_are_exported_as_the_standard_has_them(venue, ex
     for wrong in (b"<TxId>" + b"P" * 34 + b"P1<", b"<TxId><"):  # the judge does object
         with pytest.raises(AssertionError):
             read_instruction(files["P1"].replace(b"<TxId>P1<", wrong))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("terms", ['type = "bond", coupon = "4%"', 'type = "bill"'])
+async def test_debt_is_instructed_by_face_amount(start_venue, tmp_path, terms):
+    from tests.support.iso20022 import read_instruction
+
+    debt = f'{terms}, face_value = 1000, maturity = 2028-01-14, reference_price = "98.00"'
+    venue = start_venue(f'instruments.DEBT = {{ market = "EQ", {debt} }}')
+    await (await venue.trader("M1")).buy(40, "DEBT", "98.00")
+    await (await venue.trader("M2")).sell(40, "DEBT", "98.00")
+    await (await venue.operator()).command("day-end")
+
+    assert emporion("export", tmp_path / "out", "--data", venue.data).status == 0
+
+    instruction = read_instruction((tmp_path / "out/P1.xml").read_bytes())
+    quantity = instruction.qty_and_acct_dtls.sttlm_qty.qty
+    assert (quantity.face_amt, quantity.unit) == (40_000, None)
+    assert instruction.sttlm_amt.amt.value == Decimal("39200.00")

@@ -125,8 +125,22 @@ def test_a_suspended_product_takes_only_cancellations_even_in_new_series():
     market.wait("1d")
 
     assert refusal(market.buy(1, "99.00", symbol="GREBQ228")) == "HALTED: GREBQ228 is suspended"
+    assert set(market.venue.house.state.prices.suspended) == series(market).keys()
     market.ask("reinstate-product BASE")
     assert {facts["state"] for facts in series(market).values()} == {"volatility-auction"}
+    assert market.venue.house.state.prices.suspended == []
+
+
+@pytest.mark.rule("D87")
+def test_a_products_suspension_reaches_a_month_that_has_stopped_trading():
+    market = power(start="2027-03-30 11:00")
+    market.trade(1, "101.00", symbol=MARCH)
+    market.wait("1d")
+
+    market.ask("suspend-product BASE")
+
+    told = [event.text for event in only(ev.Noticed, market.wait("2d"))]
+    assert f"{MARCH} settles in cash at 101.00" in told
 
 
 @pytest.mark.rule("D88")

@@ -98,7 +98,7 @@ async def test_the_reports_follow_cancellations_in_one_batch_and_on_a_later_day(
     venue.start()
     await operator.log_on()
     await operator.command("cancel-trade 4 fraud")
-    assert bulletin() == ["10.05", "10.05", "10.05", "10.05", "10.10", 5, "50.25"]
+    assert bulletin() == ["10.05", "10.05", "10.05", "10.05", "10.05", 5, "50.25"]
 
 
 @pytest.mark.parametrize("version", ["4.4", "5.0sp2"])
