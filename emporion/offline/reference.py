@@ -7,6 +7,7 @@ from typing import Any, Final
 from unicodedata import normalize
 from zoneinfo import ZoneInfo
 
+from emporion.config.closed_days import with_settlement_days
 from emporion.config.presets import with_preset
 from emporion.offline.merging import Trade
 from emporion.offline.reported import Faults
@@ -43,11 +44,17 @@ def implied_document(trades: list[Trade], faults: Faults) -> dict[str, Any]:
             if firm.clearer:
                 clearers[firm.clearer] = firm.clearer
     return {
-        "venue": {"currency": currency},
+        "venue": _implied_venue(currency, trades),
         "markets": {market: with_preset({"tick": "0.00000001"}, market)},
         "instruments": instruments,
         "members": {name: {"clearer": by or name, **_UNLIMITED} for name, by in clearers.items()},
     }
+
+
+def _implied_venue(currency: str, trades: list[Trade]) -> dict[str, Any]:
+    """Files that state settlement dates have a calendar of their own."""
+    venue = {"currency": currency}
+    return venue if any(trade.settles for trade in trades) else with_settlement_days(venue)
 
 
 def _check_spellings(trades: list[Trade], faults: Faults) -> None:

@@ -228,8 +228,8 @@ class Instrument:
         return self.product_name or self.symbol
 
     def settles(self, trade_date: date) -> date:
-        calendar = self.settlement_calendar
-        return calendar.on_or_after(calendar.after(trade_date, self.rules.settlement_days))
+        calendar, days = self.settlement_calendar, self.rules.settlement_days
+        return calendar.after(trade_date, days) if days else calendar.on_or_after(trade_date)
 
     def entitlement(self, action: Action) -> Entitlement:
         """T11: the ex-date is the first trading day whose trades settle after the record date."""

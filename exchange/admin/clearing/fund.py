@@ -65,7 +65,7 @@ def fund_call(caller: Caller, text: str, days: int = 3) -> str:
     weights = {name: clearing.fund.required[name] for name in dues.contributors(clearing)}
     if not any(weights.values()):
         raise Refusal(Reason.INVALID, "no account has a share to go by")
-    day = clearing.setup.calendar.after(clearing.timeline.today, days)
+    day = clearing.setup.settlement_calendar.after(clearing.timeline.today, days)
     for name, part in pro_rata(amount, weights).items():
         clearing.fund.required[name] += part
         dues.announce(clearing, Due(name, Purpose.TOP_UP, part, day))

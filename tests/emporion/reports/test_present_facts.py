@@ -1,5 +1,7 @@
 """Every record of a trade agrees with the obligations, after a re-dating or a give-up."""
 
+import json
+
 import pytest
 from sqlite_utils import Database
 
@@ -9,6 +11,7 @@ from emporion.store.batch import Batch
 from emporion.store.sqlite import SqliteJournal
 from emporion.store.tables.changes import Changes
 from tests.support.clearing import clearing
+from tests.support.cli import emporion
 from tests.support.deals import accept, propose
 from tests.support.market import Market
 
@@ -116,3 +119,17 @@ async def test_reports_and_replays_follow_a_give_up_and_a_holiday(start_venue):
     await operator.command("cancel-trade 1 a fault")
     cancelled = [[m[571] for m in await each.drain() if m[35] == "AE"] for each in (giver, taker)]
     assert cancelled == [[], ["1-X"]]
+
+
+@pytest.mark.rule("D86", "C10")
+def test_cleared_files_drop_a_cancelled_price_and_skip_targets_holidays(tmp_path):
+    head = "8=FIX.4.2|9=0|35=8|49=X|56=B|52=20270325-08:31:00"
+    fill = "55=AAA|75=20270325|60=20270325-08:30:00|54=1|150=1"
+    bodies = "17=a|20=0|31=10|32=100", "17=b|20=0|31=90|32=1", "17=c|20=1|19=b|31=90|32=1"
+    (log := tmp_path / "log").write_text("".join(f"{head}|{fill}|{b}|10=000|\n" for b in bodies))
+
+    def report(name):
+        return json.loads(emporion("clear", log, "--report", name, "--format", "json").out)
+
+    assert {row["mark_to_market"] for row in report("margin")} == {"0.00"}
+    assert {row["settlement_date"] for row in report("obligations")} == {"2027-04-01"}
