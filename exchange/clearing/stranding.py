@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from exchange.clearing import ledger, membership
 from exchange.clearing.derivatives import holdings
+from exchange.clearing.fund.dues import awaits_loss
 from exchange.clearing.state import ClearingState
 from exchange.products.futures import Option
 from exchange.refdata.setup import Setup
@@ -81,6 +82,8 @@ def _accounts(clearing: ClearingState, setup: Setup, closing: Collection[str]) -
             yield key, f"it cannot be closed while {account.member} is in default"
         elif any(name in each.owed_to_shares for each in clearing.defaults.members.values()):
             yield key, "it cannot be closed while a defaulter owes its share money"
+        elif awaits_loss(clearing, name):
+            yield key, "it cannot be closed while a default may still bring its share a loss"
         elif membership.owes_fund(clearing, name):
             yield key, "it cannot be closed while it owes the fund a payment"
         elif name not in closing and clearing.ledger.holdings(ledger.collateral(name)):

@@ -281,3 +281,15 @@ def test_an_options_premium_is_liquidity_and_its_writer_is_stressed():
     (sample,) = clearing(market).fund.samples
     assert sample.liquidity == 14_400_00  # the premium: 10 x 720 x 2.00
     assert sample.stress == 216 * K  # 30% of 720,000; the premium to come pays for the buy-back
+
+
+@pytest.mark.rule("C4", "C71")
+def test_no_share_leaves_the_fund_while_a_default_may_still_bring_a_loss():
+    market = Market('accounts.S1.member = "M1"')
+    market.trade(10, "100.00")
+    market.ask("insolvent M2")
+    assert "may still bring its share a loss" in refusal(market.operate("close-account S1"))
+
+    market.ask("close-out M2")
+
+    assert refusal(market.operate("close-account S1")) is None
