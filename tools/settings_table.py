@@ -11,6 +11,7 @@ from emporion.config.presets import PresetChoice, preset_files
 from emporion.config.toml import read_toml
 from emporion.config.venue_file import ServerSettings
 from exchange.base import values
+from exchange.base.change import Change
 from exchange.base.settings import Key, Table, settings_of, taken_by
 from exchange.products.actions import Action
 from exchange.products.kinds import TERMS
@@ -49,6 +50,11 @@ The ids in the column Rule are those of the [rule pages](../rules/README.md).
 | A file | Its path in quotes. A relative path starts at the venue file's folder |
 """  # noqa: E501
 
+_CHANGES = """\
+The column "A change" says what happens when `set`, `reload` or a restart gives a key a new value.
+It does not matter whether the value is the entry's own, or comes from a market, product or preset.
+"""
+
 
 class Section(NamedTuple):
     title: str
@@ -68,6 +74,7 @@ def _steps() -> dict[str, Key]:
             values.clock_time,
             MISSING if step in REQUIRED_STEPS else None,
             f"When the market moves to the phase `{phase}`",
+            Change.CONVERTS,
             rule="",
             unset="",
             heading="",
@@ -174,6 +181,8 @@ def page() -> str:
         f"A market that names none has `{usual}`.\n"
         "Where a preset changes a default, the column Default also gives that preset's value.\n",
         "Sections: " + ",\n".join(links) + ".\n",
+        _CHANGES,
+        table(("A change", "What happens"), [[each.label, each.explanation] for each in Change]),
     ]
     for section in SECTIONS:
         parts += _section(section, presets if section.has_presets else {})
@@ -192,15 +201,24 @@ def _section(section: Section, presets: Mapping[str, Table]) -> Iterator[str]:
     for heading, rows in tables.items():
         if heading:
             yield f"### {heading}\n"
-        yield table(("Key", "Takes", "Default", "Meaning", "Rule"), rows)
+        yield table(("Key", "Takes", "Default", "Meaning", "Rule", "A change"), rows)
 
 
 def _row(name: str, key: Key, presets: Mapping[str, Table]) -> list[str]:
     takes = taken_by(key.read)
     if not takes:
         raise ValueError(f"{name}: say what its reader accepts, with @takes")
+    if key.change is None:
+        raise ValueError(f"{name}: say what a new value does, with change=")
     defaults = "<br>".join([show_default(key), *_in_presets(name, key, presets)])
-    return [f"`{name}`", takes[0].upper() + takes[1:], defaults, key.means, key.rule]
+    return [
+        f"`{name}`",
+        takes[0].upper() + takes[1:],
+        defaults,
+        key.means,
+        key.rule,
+        key.change.label,
+    ]
 
 
 def _in_presets(name: str, key: Key, presets: Mapping[str, Table]) -> Iterator[str]:

@@ -11,6 +11,7 @@ from emporion.config.toml import parse_value
 from emporion.files import table as tables
 from emporion.files.table import Columns, Habits, Row
 from exchange.base import values
+from exchange.base.change import Change
 from exchange.base.notation import DateOrder, Mark, readings
 from exchange.base.settings import (
     Reader,
@@ -48,33 +49,49 @@ _FLAGS: Final = {"true": True, "yes": True, "1": True, "false": False, "no": Fal
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Lists:
     instruments: str = setting(
-        values.text, "", means="The file with the column `symbol`, and any keys of an instrument"
+        values.text,
+        "",
+        means="The file with the column `symbol`, and any keys of an instrument",
+        change=Change.THROUGH_KEYS,
     )
     members: str = setting(
-        values.text, "", means="The file with the column `member`, and any keys of a member"
+        values.text,
+        "",
+        means="The file with the column `member`, and any keys of a member",
+        change=Change.THROUGH_KEYS,
     )
     investors: str = setting(
-        values.text, "", means="The file with the column `investor`, and any keys of an investor"
+        values.text,
+        "",
+        means="The file with the column `investor`, and any keys of an investor",
+        change=Change.THROUGH_KEYS,
     )
     holdings: str = setting(
         values.text,
         "",
         means="The file with the columns `holder` (a member or an investor), `symbol` and "
         "`quantity`",
+        change=Change.THROUGH_KEYS,
     )
     encoding: str | None = setting(
-        values.text, None, means="The files' [code page](files.md)", unset="Detected"
+        values.text,
+        None,
+        means="The files' [code page](files.md)",
+        change=Change.THROUGH_KEYS,
+        unset="Detected",
     )
     decimal: Mark | None = setting(
         values.one_of(Mark),
         None,
         means="The decimal mark, which decides a number such as 1,000",
+        change=Change.THROUGH_KEYS,
         unset="Detected",
     )
     dates: DateOrder | None = setting(
         values.one_of(DateOrder),
         None,
         means="The order of day and month, which decides a date such as 03/04/2027",
+        change=Change.THROUGH_KEYS,
         unset="Detected",
     )
 

@@ -8,6 +8,7 @@ from emporion.config.closed_days import financial_holidays, public_holidays, yea
 from emporion.config.toml import read_toml
 from emporion.resources import PRESETS
 from exchange.base import values
+from exchange.base.change import Change
 from exchange.base.settings import (
     SettingError,
     Table,
@@ -41,12 +42,14 @@ class PresetChoice:
         _preset_name,
         "standard",
         means="The preset, which gives a value to the keys that the market leaves out",
+        change=Change.THROUGH_KEYS,
     )
     calendar: tuple[str, ...] | None = setting(
         _exchange_holidays,
         None,
         means="The [exchange](../rules/calendar.md#named-calendars) whose holidays up to 2060 are "
         "added to `holidays`, in place of the preset's days",
+        change=Change.CONVERTS,
         rule="T1, D13",
     )
 

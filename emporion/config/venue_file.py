@@ -14,6 +14,7 @@ from emporion.config.tls import server_context
 from emporion.config.toml import read_toml
 from emporion.errors import BadInput
 from exchange.base import values
+from exchange.base.change import Change
 from exchange.base.settings import (
     SettingError,
     Table,
@@ -56,60 +57,80 @@ def most_exposed(listen: Address, console: Address | None) -> Address:
 class ServerSettings:
     """The keys of [venue] that the exchange does not see."""
 
-    comp_id: str = setting(comp_id, "EMPORION", means="What members send as TargetCompID")
+    comp_id: str = setting(
+        comp_id, "EMPORION", means="What members send as TargetCompID", change=Change.RESTART
+    )
     listen: Address = setting(
         read_address,
         Address("127.0.0.1", 9878),
         means="The FIX address. Beyond loopback, every session needs a password",
+        change=Change.RESTART,
     )
     console: Address | None = setting(
         read_console,
         None,
         means="The address of the [web console](console.md) and of [health and "
         "metrics](metrics.md). Port 0 picks a free port",
+        change=Change.RESTART,
     )
     tls_certificate: str = setting(
         values.text,
         "",
         means="The file of the venue's certificate, followed by any intermediate ones. With it, "
         "every connection uses TLS",
+        change=Change.RESTART,
     )
     tls_key: str = setting(
-        values.text, "", means="The file of the certificate's private key, with no passphrase"
+        values.text,
+        "",
+        means="The file of the certificate's private key, with no passphrase",
+        change=Change.RESTART,
     )
     tls_client_ca: str = setting(
-        values.text, "", means="The file of the authorities that sign members' certificates"
+        values.text,
+        "",
+        means="The file of the authorities that sign members' certificates",
+        change=Change.RESTART,
     )
     start: datetime | None = setting(
-        _moment, None, means="A manual clock's first reading", unset="Now"
+        _moment,
+        None,
+        means="A manual clock's first reading",
+        change=Change.AT_CREATION,
+        unset="Now",
     )
     seed: int | None = setting(
         values.whole(0, 10**12 - 1),
         None,
         means="Makes random choices repeatable, such as the ends of auctions",
+        change=Change.AT_CREATION,
         unset="Random",
     )
     faults: bool = setting(
         values.flag,
         False,
         means="Allows the operator's [fault commands](../members/faults.md). For tests",
+        change=Change.FROM_NOW,
     )
     sync: bool = setting(
         values.flag,
         True,
         means="With `false` the venue does not wait for the disk, so a power cut may lose or "
         "damage the store. For tests",
+        change=Change.RESTART,
     )
     max_connections: int | None = setting(
         values.or_word("none", values.whole(1, 10**6)),
         None,
         means="How many sessions of one member may be logged on at once, drop copies included",
+        change=Change.FROM_NOW,
         rule="D5",
     )
     country: list[str] | None = setting(
         public_holidays,
         None,
         means="The country whose public holidays of 2000 to 2060 are added to `holidays`",
+        change=Change.CONVERTS,
         rule="C10",
     )
 

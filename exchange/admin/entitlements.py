@@ -12,7 +12,7 @@ from exchange.products.actions import Action, Split, read_split
 from exchange.products.shares import Share
 from exchange.refdata.edits import with_settings
 from exchange.trading.book.listing import Listing
-from exchange.trading.phases.timetable import has_begun
+from exchange.trading.phases.entitlements import begun_on
 from exchange.venue import changes
 from exchange.venue.venue import Venue
 
@@ -73,14 +73,9 @@ def _share(listing: Listing) -> Share:
 
 def _coming_ex_date(venue: Venue, listing: Listing, action: Action) -> date:
     _share(listing)
-    ex_date = listing.instrument.entitlement(action).ex_date
-    today = venue.timeline.today
-    if (done := listing.state.adjusted_on) is not None and action.record_date <= done:
-        ex_date = min(ex_date, today)  # it has gone ex, though the calendar may have changed since
-        raise Refusal(Reason.TOO_LATE, f"its ex-date of {ex_date} has begun")
-    if ex_date < today or (ex_date == today and has_begun(venue.matcher, listing.market)):
-        raise Refusal(Reason.TOO_LATE, f"its ex-date of {ex_date} has begun")
-    return ex_date
+    if begun := begun_on(venue.matcher, listing, listing.instrument, action):
+        raise Refusal(Reason.TOO_LATE, f"its ex-date of {begun} has begun")
+    return listing.instrument.entitlement(action).ex_date
 
 
 def _announce(venue: Venue, symbol: str, actions: list[Action], text: str) -> str:

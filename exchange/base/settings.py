@@ -7,6 +7,8 @@ from difflib import get_close_matches
 from functools import cache
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
+from exchange.base.change import Change
+
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[[Any], Any])
 Table: TypeAlias = Mapping[str, Any]
@@ -28,6 +30,7 @@ class Key(NamedTuple):
     read: Reader[Any]  # raises ValueError with the cause
     default: Any  # MISSING if the key is required
     means: str
+    change: Change | None  # a test fails if a key leaves it out
     rule: str  # the ids of the rules that use it
     unset: str  # what leaving it out means, where the default's value does not say
     heading: str  # the reference starts a new table at this key
@@ -38,12 +41,13 @@ def setting(
     default: Any = MISSING,
     *,
     means: str,
+    change: Change | None = None,
     rule: str = "",
     unset: str = "",
     heading: str = "",
 ) -> T:
     """Declare a dataclass field that a table may set. The arguments are those of `Key`."""
-    key = Key(read, default, means, rule, unset, heading)
+    key = Key(read, default, means, change, rule, unset, heading)
     declared: T = field(default=default, metadata={"key": key})
     return declared
 

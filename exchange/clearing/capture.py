@@ -4,7 +4,7 @@ from datetime import date
 from itertools import chain
 
 from exchange.base.refusal import Reason, Refusal
-from exchange.clearing import dating
+from exchange.clearing import dating, earlier_rules
 from exchange.clearing.capture_state import Flow, Totals
 from exchange.clearing.derivatives import oversight, trades
 from exchange.clearing.position_state import Key, Position
@@ -17,7 +17,17 @@ from exchange.refdata.accounts import Account
 
 def settlement_date(clearing: ClearingState, trade: TradeRecord) -> date:
     """C10: a trade settles a set number of business days after its trade date."""
+    if clearing.earlier_rules and (earlier := earlier_rules.of(clearing, trade)):
+        return dating.settles(clearing, trade.symbol, trade.trade_date, earlier.settlement_days)
     return dating.settles(clearing, trade.symbol, trade.trade_date)
+
+
+def is_bilateral(clearing: ClearingState, trade: TradeRecord) -> bool:
+    """C58: whether it is a block trade, which uses no credit and has no guarantee."""
+    if not trade.negotiated:
+        return False
+    rules = earlier_rules.of(clearing, trade) or clearing.setup.instruments[trade.symbol].rules
+    return not rules.deal_uses_credit
 
 
 def leg_id(trade: TradeRecord, side: Side) -> str:
@@ -46,11 +56,12 @@ def leg_key(
     party: Party = trade.buyer if side is BUY else trade.seller
     sub_account = moved_to or _sub_account(clearing, trade, side)
     account = clearing.structure.account_of(sub_account)
-    bilateral = (
-        trade.negotiated and not clearing.setup.instruments[trade.symbol].rules.deal_uses_credit
-    )
+    bilateral = trade.negotiated and is_bilateral(clearing, trade)
+    assumed = clearing.rules.assume_delivery
+    if clearing.earlier_rules and (earlier := earlier_rules.of(clearing, trade)):
+        assumed = earlier.assume_delivery
     # With delivery assumed, all orders can add up in one position, which bounds memory.
-    by_order = bilateral or not clearing.rules.assume_delivery
+    by_order = bilateral or not assumed
     return (
         trade.trade_date,
         settles,

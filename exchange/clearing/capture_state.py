@@ -30,6 +30,16 @@ class Offer(Struct, frozen=True):
     reason: str
 
 
+class EarlierRules(Struct, frozen=True):
+    """The settings under which an instrument's trades were booked, before one of them changed."""
+
+    last_trade: int  # the id of the venue's last trade before the change
+    changed_on: date
+    settlement_days: int
+    deal_uses_credit: bool
+    assume_delivery: bool
+
+
 class DayState(Struct):
     totals: dict[str, Totals] = {}  # C17, by symbol
     flows: dict[str, dict[str, Flow]] = {}  # by account and symbol, without block trades
@@ -39,3 +49,4 @@ class DayState(Struct):
     paid_for_clients: dict[str, Cents] = {}  # by client account: what its member received, net
     # By earlier trade day: when its futures and options are paid for, and the series that traded.
     series_traded: dict[date, tuple[date, list[str]]] = {}
+    taken: list[str] = []  # by function name, the steps that were over when the times changed

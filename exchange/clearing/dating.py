@@ -10,14 +10,19 @@ from exchange.model.events import DateMove, Redated
 from exchange.refdata.setup import Setup
 
 
-def settles(clearing: ClearingState, symbol: str, trade_date: date) -> date:
+def settles(
+    clearing: ClearingState, symbol: str, trade_date: date, days: int | None = None
+) -> date:
+    """`days` replaces the instrument's settlement cycle."""
     instrument = clearing.setup.instruments[symbol]
     if instrument.life:
         return next_day(clearing, trade_date)
-    if not (suspended := clearing.membership.suspended_days):
+    if not (suspended := clearing.membership.suspended_days) and days is None:
         return instrument.settles(trade_date)
     calendar = instrument.settlement_calendar.without(suspended)
-    return _count_on(calendar, trade_date, instrument.rules.settlement_days)
+    return _count_on(
+        calendar, trade_date, instrument.rules.settlement_days if days is None else days
+    )
 
 
 def next_day(clearing: ClearingState, day: date) -> date:
@@ -89,7 +94,9 @@ def _move_positions(
             state.house_tally(traded, due).bought += position.side * position.value
             state.house_tally(traded, day).bought -= position.side * position.value
             left.add(BatchKey(traded, due))
-        together = clearing.setup.instruments[symbol].rules.deal_uses_credit
+        together = clearing.setup.instruments[symbol].rules.deal_uses_credit or any(
+            each.deal_uses_credit for each in clearing.earlier_rules.get(symbol, ())
+        )
         moves[DateMove(traded, symbol, due, day, position.block_trade, together)] = None
         told[position.member, traded, day] = None
         clearing.positions.amend(position, settles=day)

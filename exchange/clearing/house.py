@@ -46,19 +46,24 @@ class ClearingHouse:
         clearing.adopt(setup)
         expiry.forget_unlisted(clearing)
         membership.close_accounts(clearing, before)
+        applied = clearing.actions.applied
+        clearing.actions.applied = {s: day for s, day in applied.items() if s in setup.instruments}
         membership.open_accounts(clearing)
         clearing.prices.keep_only(setup.instruments)
         if dating.calendars_differ(before, setup):
             dating.redate(clearing, before, clearing.membership.suspended_days)
         actions.apply_due(clearing)
         limits.refresh(clearing)
-        timetable.wait_for_step(clearing)
+        timetable.adopt(clearing, before)
 
     def capture(self, trade: TradeRecord) -> None:
         capture.capture(self.state, trade)
 
     def reverse(self, trade: TradeRecord) -> None:
         capture.reverse(self.state, trade)
+
+    def uses_credit(self, trade: TradeRecord) -> bool:
+        return not capture.is_bilateral(self.state, trade)
 
     def mark(self, close: ClosingPrice) -> None:
         repricing.note_suspension(self.state, close.symbol, close.suspended)

@@ -4,7 +4,7 @@ from datetime import date
 
 from msgspec import Struct, field
 
-from exchange.clearing.capture_state import DayState
+from exchange.clearing.capture_state import DayState, EarlierRules
 from exchange.clearing.corporate.state import ActionsState
 from exchange.clearing.default.state import DefaultsState
 from exchange.clearing.derivatives.day_ahead import DayAhead
@@ -37,3 +37,4 @@ class ClearingSnapshot(Struct):
     day_ahead: DayAhead = field(default_factory=DayAhead)
     exercise: ExerciseState = field(default_factory=ExerciseState)
     actions: ActionsState | None = None  # None in a new house, and in edition 1
+    earlier_rules: dict[str, list[EarlierRules]] = {}  # by symbol, oldest first

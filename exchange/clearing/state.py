@@ -43,6 +43,7 @@ class ClearingState:
             if state.opened
             else ActionsState()
         )
+        self.earlier_rules = state.earlier_rules
         self.touched_holdings: set[tuple[str, Holder]] = set()  # since the store last looked
         self.revision = 0  # counts changes to anything but positions and the ledger
         self.stored_revision = 0  # the one that the store's tables show
@@ -73,6 +74,7 @@ class ClearingState:
             self.day_ahead,
             self.exercise,
             self.actions,
+            self.earlier_rules,
         )
 
     @property

@@ -6,6 +6,8 @@ from typing import TypeAlias
 from exchange.clearing import ledger, membership
 from exchange.clearing.derivatives import holdings
 from exchange.clearing.fund.dues import awaits_loss
+from exchange.clearing.risk import collateral
+from exchange.clearing.settlement.instruction_state import Instruction
 from exchange.clearing.state import ClearingState
 from exchange.products.futures import Option
 from exchange.refdata.setup import Setup
@@ -13,28 +15,61 @@ from exchange.refdata.setup import Setup
 Fault: TypeAlias = tuple[str, str]  # a key of the venue file, and the cause
 
 _UNSETTLED = "it cannot be removed until its trades settle"
+_INSTRUCTED = "it cannot be removed while it has open instructions"
 
 
 def faults(clearing: ClearingState, setup: Setup, closing: Collection[str]) -> Iterator[Fault]:
     """Each fault of `setup`. Accounts in `closing` may hold collateral, which is returned."""
-    if (kept := clearing.rules.model) != setup.clearing.model:
-        yield "clearing.model", f"these records were made with {kept}; use a new data folder"
+    yield from _instruments(clearing, setup)
     yield from _positions(clearing, setup)
     yield from _holdings(clearing, setup)
     yield from _accounts(clearing, setup, closing)
     yield from _depository(clearing, setup)
-    yield from _opening_balances(clearing.setup, setup)
 
 
-def _key(setup: Setup, section: str, name: str) -> str:
+def key_of(setup: Setup, section: str, name: str) -> str:
     return f"{'members' if name in setup.members else section}.{name}"
+
+
+def instructions(clearing: ClearingState) -> Iterator[Instruction]:
+    return (each for each in clearing.instructions.by_id.values() if each.is_open)
+
+
+def holder_of(clearing: ClearingState, asset: str) -> str:
+    """A ledger account that really holds a security or a foreign currency; empty if none does.
+
+    If delivery is assumed, only what is pledged or held by the house is real.
+    """
+    structure = clearing.structure
+    depository = (
+        *map(ledger.securities, structure.investors),
+        *map(ledger.cash, structure.participants),
+    )
+    places = (
+        *(() if clearing.rules.assume_delivery else depository),
+        *map(ledger.collateral, structure.accounts),
+        *map(collateral.in_use, structure.accounts),
+        ledger.securities(ledger.HOUSE),
+    )
+    return next((place for place in places if clearing.ledger.balance(place, asset)), "")
+
+
+def _instruments(clearing: ClearingState, setup: Setup) -> Iterator[Fault]:
+    for symbol in [each for each in clearing.setup.instruments if each not in setup.instruments]:
+        key = f"instruments.{symbol}"
+        if symbol in clearing.derivatives.holdings:
+            yield key, "it cannot be removed while it has open positions or unpaid cash"
+        elif any(each.symbol == symbol for each in clearing.positions):
+            yield key, _UNSETTLED
+        elif place := holder_of(clearing, symbol):
+            yield key, f"it cannot be removed while {place} holds it"
+        elif any(each.symbol == symbol for each in instructions(clearing)):
+            yield key, _INSTRUCTED
 
 
 def _positions(clearing: ClearingState, setup: Setup) -> Iterator[Fault]:
     old, new = clearing.setup, setup.structure
     for each in clearing.positions:
-        if each.symbol not in setup.instruments:
-            yield f"instruments.{each.symbol}", _UNSETTLED
         for section, name, had, has in (
             ("members", each.member, old.members, setup.members),
             ("members", each.trading_member, old.members, setup.members),
@@ -47,13 +82,7 @@ def _positions(clearing: ClearingState, setup: Setup) -> Iterator[Fault]:
             if name in had and name not in has:
                 stays = name in setup.members
                 cause = "it must go on clearing until its trades settle" if stays else _UNSETTLED
-                yield _key(old, section, name), cause
-        sub = new.sub_accounts.get(each.sub_account)
-        named = new.investors.get(each.securities_account)
-        if sub and sub.account != each.account:
-            yield f"sub_accounts.{sub.name}.account", "it cannot change until its trades settle"
-        if named and named.participant != old.structure.investors[named.name].participant:
-            yield _key(old, "investors", named.name), "it is named for a trade at its operator"
+                yield key_of(old, section, name), cause
 
 
 def _holdings(clearing: ClearingState, setup: Setup) -> Iterator[Fault]:
@@ -66,7 +95,7 @@ def _holdings(clearing: ClearingState, setup: Setup) -> Iterator[Fault]:
                 yield f"instruments.{old.futures[key]}", f"the option {symbol} on it is held"
     for name in old.structure.accounts:
         if name not in new.accounts and holdings.is_involved(clearing, name):
-            yield _key(old, "accounts", name), "it has futures or options, or their cash, open"
+            yield key_of(old, "accounts", name), "it has futures or options, or their cash, open"
     for each in holdings.every(clearing):
         if (name := each.holder.trading_member) in old.members and name not in setup.members:
             yield f"members.{name}", "it cannot be removed while it holds futures or options"
@@ -74,11 +103,10 @@ def _holdings(clearing: ClearingState, setup: Setup) -> Iterator[Fault]:
 
 def _accounts(clearing: ClearingState, setup: Setup, closing: Collection[str]) -> Iterator[Fault]:
     for name, account in clearing.structure.accounts.items():
-        key = _key(clearing.setup, "accounts", name)
-        if now := setup.structure.accounts.get(name):
-            if now.member != account.member:
-                yield f"{key}.member", "an account moves to another member only by port-account"
-        elif account.member in clearing.defaults.members:
+        key = key_of(clearing.setup, "accounts", name)
+        if name in setup.structure.accounts:
+            continue
+        if account.member in clearing.defaults.members:
             yield key, f"it cannot be closed while {account.member} is in default"
         elif any(name in each.owed_to_shares for each in clearing.defaults.members.values()):
             yield key, "it cannot be closed while a defaulter owes its share money"
@@ -86,7 +114,9 @@ def _accounts(clearing: ClearingState, setup: Setup, closing: Collection[str]) -
             yield key, "it cannot be closed while a default may still bring its share a loss"
         elif membership.owes_fund(clearing, name):
             yield key, "it cannot be closed while it owes the fund a payment"
-        elif name not in closing and clearing.ledger.holdings(ledger.collateral(name)):
+        elif any(each.member == name for each in clearing.defaults.fines.values()):
+            yield key, "it cannot be removed while it has a fine to pay"
+        elif name not in closing and collateral.counted(clearing, name):
             yield key, "it cannot be removed while it holds collateral"
 
 
@@ -95,7 +125,7 @@ def _depository(clearing: ClearingState, setup: Setup) -> Iterator[Fault]:
     old, new, real = clearing.structure, setup.structure, not clearing.rules.assume_delivery
     for name in old.participants:
         if name not in new.participants:
-            key = _key(clearing.setup, "operators", name)
+            key = key_of(clearing.setup, "operators", name)
             if real and clearing.ledger.holdings(ledger.cash(name)):
                 yield key, "its cash account cannot be removed while it holds cash"
             if any(name in batch.tallies for batch in clearing.settlement.batches):
@@ -104,31 +134,13 @@ def _depository(clearing: ClearingState, setup: Setup) -> Iterator[Fault]:
     for name, place in securities_accounts.items():
         if name not in new.investors and clearing.ledger.holdings(place):
             yield (
-                _key(clearing.setup, "investors", name),
+                key_of(clearing.setup, "investors", name),
                 "it cannot be removed while it holds securities",
             )
-    for symbol in clearing.setup.instruments:
-        if symbol not in setup.instruments:
-            for place in (*securities_accounts.values(), *map(ledger.collateral, old.accounts)):
-                if clearing.ledger.balance(place, symbol):
-                    yield f"instruments.{symbol}", f"it cannot be removed while {place} holds it"
-
-
-def _opening_balances(old: Setup, new: Setup) -> Iterator[Fault]:
-    before, after = old.structure, new.structure
-    recalculated, pay = "the fund's recalculation sets it from then on", "use pay-in or pay-out"
-    for section, had, has, key, instead in (
-        ("accounts", before.accounts, after.accounts, "share", recalculated),
-        ("accounts", before.accounts, after.accounts, "collateral", "use deposit or withdraw"),
-        ("operators", before.participants, after.participants, "cash", pay),
-        ("investors", before.investors, after.investors, "holdings", pay),
-    ):
-        for name in had:
+    for each in instructions(clearing):
+        for section, name, has in (
+            ("operators", each.participant, new.participants),
+            ("investors", each.account, new.investors),
+        ):
             if name not in has:
-                continue
-            was, now = getattr(had[name], key), getattr(has[name], key)
-            if key == "holdings":  # a delisted security has to leave the file
-                was, now = {s: n for s, n in was if s in new.instruments}, dict(now)
-            if was != now:
-                cause = f"an opening balance counts only when its account opens; {instead}"
-                yield f"{_key(old, section, name)}.{key}", cause
+                yield key_of(clearing.setup, section, name), _INSTRUCTED

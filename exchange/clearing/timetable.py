@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from datetime import date, time
 from functools import lru_cache
-from typing import Final
+from typing import Final, TypeAlias
 
 from exchange.base.calendar import Calendar
 from exchange.base.timeline import Alarm
 from exchange.base.units import Time
+from exchange.clearing import earlier_rules
 from exchange.clearing.capture_state import DayState
 from exchange.clearing.corporate import actions
 from exchange.clearing.default import declaration, procedure, sanctions
@@ -17,11 +18,14 @@ from exchange.clearing.risk import limits
 from exchange.clearing.settlement.cycles import run_cycle
 from exchange.clearing.settlement.instructions import end_instructions
 from exchange.clearing.state import ClearingState
+from exchange.refdata.clearing import ClearingRules
+from exchange.refdata.setup import Setup
+
+Step: TypeAlias = Callable[[ClearingState], None]
 
 
-def steps(clearing: ClearingState) -> list[tuple[time, Callable[[ClearingState], None]]]:
+def steps(rules: ClearingRules) -> list[tuple[time, Step]]:
     """Steps at the same time run in this order."""
-    rules = clearing.rules
     *earlier, last = rules.cycles_at
     # With delivery assumed, one cycle does it all, and obligations show until it has run.
     cycles = [(rules.stage_a_at, stage_a), *((clock, cycle) for clock in earlier)]
@@ -41,21 +45,51 @@ def _moment(calendar: Calendar, day: date, clock: time) -> Time:
     return calendar.at(day, clock)
 
 
+def _timed(setup: Setup, day: date) -> list[tuple[Time, Step]]:
+    return [(_moment(setup.calendar, day, clock), step) for clock, step in steps(setup.clearing)]
+
+
 def wait_for_step(clearing: ClearingState) -> None:
-    timeline, calendar = clearing.timeline, clearing.setup.calendar
-    moments = (_moment(calendar, timeline.today, clock) for clock, _ in steps(clearing))
+    timeline = clearing.timeline
     timeline.clear(Alarm.CLEARING, "")
-    if later := [moment for moment in moments if moment > timeline.now]:
+    if later := [at for at, _ in _timed(clearing.setup, timeline.today) if at > timeline.now]:
         timeline.set(Alarm.CLEARING, "", min(later))
 
 
 def take_steps(clearing: ClearingState) -> None:
-    timeline, paused = clearing.timeline, clearing.settlement.paused_until
-    if paused is None or timeline.today > paused:  # C12
-        for clock, step in steps(clearing):
-            due = _moment(clearing.setup.calendar, timeline.today, clock) == timeline.now
-            if due and (clearing.settles_today or step in _WHILE_SETTLEMENT_IS_CLOSED):
+    timeline = clearing.timeline
+    _take(clearing, [s for at, s in _timed(clearing.setup, timeline.today) if at == timeline.now])
+
+
+def adopt(clearing: ClearingState, before: Setup) -> None:
+    """Follow new times or a new time zone, so that no daily step is skipped or taken twice."""
+    timeline, day = clearing.timeline, clearing.day
+    old, new = _timed(before, timeline.today), _timed(clearing.setup, timeline.today)
+    if old == new:
+        wait_for_step(clearing)
+        return
+    over = [step for at, step in old if at <= timeline.now and step is not cycle]
+    day.taken = list(dict.fromkeys([*day.taken, *(step.__name__ for step in over)]))
+    to_come = [step for _, step in old if step is not cycle and step.__name__ not in day.taken]
+    _take(clearing, [step for step in _passed(clearing) if step in to_come])
+
+
+def _passed(clearing: ClearingState) -> list[Step]:
+    """Today's steps whose time has come, in order."""
+    timed = sorted(_timed(clearing.setup, clearing.timeline.today), key=lambda each: each[0])
+    return [step for at, step in timed if at <= clearing.timeline.now]
+
+
+def _take(clearing: ClearingState, due: list[Step]) -> None:
+    paused = clearing.settlement.paused_until
+    if paused is None or clearing.timeline.today > paused:  # C12
+        for step in due:
+            if not (clearing.settles_today or step in _WHILE_SETTLEMENT_IS_CLOSED):
+                continue
+            if step.__name__ not in clearing.day.taken:
                 step(clearing)
+            elif step is last_cycle:  # fails have been declared once; it can still settle them
+                cycle(clearing)
     wait_for_step(clearing)
 
 
@@ -108,6 +142,7 @@ def end_day(clearing: ClearingState) -> None:
     finalise(clearing)
     evening_risk(clearing)
     upkeep.end_day(clearing)
+    earlier_rules.forget_settled(clearing)
     clearing.day = DayState()
 
 
@@ -117,4 +152,4 @@ def start_day(clearing: ClearingState) -> None:
     limits.run_risk(clearing, with_today=False)
     upkeep.start_day(clearing)
     limits.refresh(clearing)
-    wait_for_step(clearing)
+    _take(clearing, _passed(clearing))  # a step at midnight, or one that a new time zone passed

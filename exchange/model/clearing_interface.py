@@ -16,6 +16,9 @@ class ClearingInterface(Protocol):
     def reverse(self, trade: TradeRecord) -> None:
         """Take a captured trade back. Raises Refusal, and changes nothing, if it has settled."""
 
+    def uses_credit(self, trade: TradeRecord) -> bool:
+        """D60: whether the house guarantees a captured trade, by the rules it was made under."""
+
     def mark(self, close: ClosingPrice) -> None:
         """Take in a closing price."""
 

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from exchange.base import values
+from exchange.base.change import Change
 from exchange.base.settings import SettingError, read_table, setting, takes
 from exchange.base.units import Price, divide_half_up, show_price
 from exchange.model.dropcopy import GoneEx
@@ -36,13 +37,26 @@ def read_split(value: Any) -> Split:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Action:
     record_date: date = setting(
-        values.day, means="The day whose holders get the dividend or the new shares", rule="T11"
+        values.day,
+        means="The day whose holders get the dividend or the new shares",
+        change=Change.BEFORE_EX_DATE,
+        rule="T11",
     )
     dividend: Price = setting(
-        values.price, 0, means="The dividend for each share", rule="T11", unset="Not set"
+        values.price,
+        0,
+        means="The dividend for each share",
+        change=Change.BEFORE_EX_DATE,
+        rule="T11",
+        unset="Not set",
     )
     split: Split = setting(
-        read_split, _NO_SPLIT, means="New shares for old", rule="T11", unset="Not set"
+        read_split,
+        _NO_SPLIT,
+        means="New shares for old",
+        change=Change.BEFORE_EX_DATE,
+        rule="T11",
+        unset="Not set",
     )
 
     def ex_price(self, price: Price) -> Price:

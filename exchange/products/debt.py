@@ -10,6 +10,7 @@ from typing import Any, Final
 
 from exchange.base import values
 from exchange.base.calendar import add_months
+from exchange.base.change import Change
 from exchange.base.refusal import Reason, Refusal
 from exchange.base.settings import setting, takes
 from exchange.base.ticks import TickGrid
@@ -27,11 +28,14 @@ _SURE_DECIMALS: Final = 12  # of a Price; rounding there keeps a price that is o
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Debt(Terms):
-    maturity: date = setting(values.day, means="The date of redemption", rule="T32, T33")
+    maturity: date = setting(
+        values.day, means="The date of redemption", change=Change.NOT_WITH_TRADES, rule="T32, T33"
+    )
     face_value: int = setting(
         values.whole(1, 10**9),
         _PAR,
         means="The face value of one bond or bill, in whole units of the currency",
+        change=Change.NOT_WHILE_OPEN,
     )
 
     @property
@@ -76,15 +80,22 @@ def _frequency(value: Any) -> int:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Bond(Debt):
-    coupon: Rate = setting(values.percent, means="The interest for a year", rule="T32")
+    coupon: Rate = setting(
+        values.percent, means="The interest for a year", change=Change.NOT_WITH_TRADES, rule="T32"
+    )
     frequency: int = setting(
         _frequency,
         1,
         means="The coupons in a year. Their dates count back from `maturity`",
+        change=Change.NOT_WITH_TRADES,
         rule="T32",
     )
     redemption: Price = setting(
-        values.price, _PAR * UNIT, means="What the bond repays for 100 of face value", rule="T32"
+        values.price,
+        _PAR * UNIT,
+        means="What the bond repays for 100 of face value",
+        change=Change.NOT_WITH_TRADES,
+        rule="T32",
     )
 
     def _discounted(self, yearly: Decimal, settles: date) -> Decimal:

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 from exchange.base import values
 from exchange.base.calendar import Calendar
+from exchange.base.change import Change
 from exchange.base.settings import setting
 from exchange.base.units import Price
 from exchange.products.delivery import MONTH, Load, Period, Profile, megawatt_hours, read_period
@@ -17,20 +18,34 @@ class Contract(Terms):
     """What a future and an option on it share (D18)."""
 
     profile: Profile = setting(
-        values.one_of(Profile), means="The hours in which the contract delivers", rule="D20"
+        values.one_of(Profile),
+        means="The hours in which the contract delivers",
+        change=Change.NOT_WHILE_OPEN,
+        rule="D20",
     )
-    delivery: Period = setting(read_period, means="The delivery period", rule="D19")
+    delivery: Period = setting(
+        read_period, means="The delivery period", change=Change.NOT_WHILE_OPEN, rule="D19"
+    )
     delivery_timezone: ZoneInfo = setting(
         values.zone,
         ZoneInfo("Europe/Brussels"),
         means="The time zone of delivery days and peak hours",
+        change=Change.NOT_WHILE_OPEN,
         rule="D21",
     )
     peak_start: int = setting(
-        values.whole(0, 23), 8, means="The hour of the day at which peak hours begin", rule="D20"
+        values.whole(0, 23),
+        8,
+        means="The hour of the day at which peak hours begin",
+        change=Change.NOT_WHILE_OPEN,
+        rule="D20",
     )
     peak_end: int = setting(
-        values.whole(1, 24), 20, means="The hour of the day at which peak hours end", rule="D20"
+        values.whole(1, 24),
+        20,
+        means="The hour of the day at which peak hours end",
+        change=Change.NOT_WHILE_OPEN,
+        rule="D20",
     )
 
     def __post_init__(self) -> None:
@@ -54,12 +69,14 @@ class Future(Contract):
         True,
         means="At expiry, a quarter or a year becomes shorter series. With `false`, it settles "
         "in cash",
+        change=Change.NOT_WHILE_HELD,
         rule="D91",
     )
     expiry: int = setting(
         values.whole(1, 60),
         3,
         means="A future that cascades expires this many trading days before delivery starts",
+        change=Change.CONVERTS,
         rule="D19",
     )
 
@@ -86,13 +103,19 @@ class Option(Contract):
     """D94: European, on the future with the same profile and delivery period."""
 
     right: Right = setting(
-        values.one_of(Right), means="Whether the option is a call or a put", rule="D94"
+        values.one_of(Right),
+        means="Whether the option is a call or a put",
+        change=Change.NOT_WHILE_OPEN,
+        rule="D94",
     )
-    strike: Price = setting(values.signed_price, means="The strike price", rule="D94")
+    strike: Price = setting(
+        values.signed_price, means="The strike price", change=Change.NOT_WHILE_OPEN, rule="D94"
+    )
     expiry: int = setting(
         values.whole(1, 60),
         4,
         means="The option expires this many trading days before delivery starts",
+        change=Change.NOT_WHILE_HELD,
         rule="D19",
     )
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from exchange.base import values
+from exchange.base.change import Change
 from exchange.base.settings import setting
 from exchange.products.actions import Action, read_actions
 from exchange.products.terms import Terms
@@ -16,12 +17,14 @@ class Share(Terms):
         read_actions,
         (),
         means='Dividends and splits, such as `[{ record_date = 2027-03-09, dividend = "0.30" }]`',
+        change=Change.BEFORE_EX_DATE,
         rule="T11",
     )
     at_depository: bool = setting(
         values.flag,
         True,
         means="The ex-date is two trading days before the record date. With `false`, it is seven",
+        change=Change.FROM_NOW,
         rule="T11",
     )
 

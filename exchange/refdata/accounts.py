@@ -10,6 +10,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from exchange.base import values
+from exchange.base.change import Change
 from exchange.base.settings import SettingError, Table, entries, read_table, setting, suggestion
 from exchange.base.units import Cents, show_money
 from exchange.refdata.clearing import ClearingRules
@@ -28,17 +29,21 @@ class Beneficiary(StrEnum):
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Account:
     name: str
-    member: str = setting(values.name, means="The account's clearing member", rule="C5")
+    member: str = setting(
+        values.name, means="The account's clearing member", change=Change.BY_PORTING, rule="C5"
+    )
     beneficiary: Beneficiary = setting(
         values.one_of(Beneficiary),
         Beneficiary.CLIENT,
         means="Whether the account is for a client or for the clearing member itself",
+        change=Change.NOT_WITH_ASSETS,
         rule="C5",
     )
     holder: str = setting(
         values.name,
         "",
         means="The trading member that the account is held for, and whose orders may name it",
+        change=Change.NOT_WITH_CREDIT,
         rule="C8",
         unset="Its clearing member",
     )
@@ -46,10 +51,13 @@ class Account:
         values.money,
         None,
         means="The account's opening fund share",
+        change=Change.OPENING,
         rule="C49",
         unset="The fund's `initial_share`",
     )
-    collateral: Cents = setting(values.money, 0, means="The account's opening cash collateral")
+    collateral: Cents = setting(
+        values.money, 0, means="The account's opening cash collateral", change=Change.OPENING
+    )
 
     @property
     def is_main(self) -> bool:
@@ -60,12 +68,16 @@ class Account:
 class SubAccount:
     name: str
     account: str = setting(
-        values.name, means="The clearing account that the sub-account belongs to", rule="C6"
+        values.name,
+        means="The clearing account that the sub-account belongs to",
+        change=Change.NOT_WHILE_UNSETTLED,
+        rule="C6",
     )
     trading_members: frozenset[str] = setting(
         _names,
         frozenset(),
         means="The trading members that may clear in it. This is how a member has a second clearer",
+        change=Change.NOT_WITH_CREDIT,
         rule="C6",
         unset="The account's member",
     )
@@ -75,7 +87,11 @@ class SubAccount:
 class Participant:
     name: str
     cash: Cents = setting(
-        values.money, 0, means="The opening balance of the participant's cash account", rule="C9"
+        values.money,
+        0,
+        means="The opening balance of the participant's cash account",
+        change=Change.OPENING,
+        rule="C9",
     )
 
 
@@ -87,12 +103,14 @@ class Investor:
     operator: str = setting(
         values.name,
         means="The depository participant or clearing member that keeps the securities account",
+        change=Change.NOT_WHILE_UNSETTLED,
         rule="C9",
     )
     trading_members: frozenset[str] = setting(
         _names,
         frozenset(),
         means="The trading members that the participant has linked the account to",
+        change=Change.FROM_NOW,
         rule="C43",
         unset="Any",
     )
@@ -100,6 +118,7 @@ class Investor:
         values.name,
         "",
         means="The sub-account in which the investor's trades clear",
+        change=Change.FROM_NOW,
         rule="C6",
         unset="The trading member's usual one",
     )
@@ -107,24 +126,28 @@ class Investor:
         values.holdings,
         (),
         means="The opening balances of the securities account, such as `{ AAA = 1000 }`",
+        change=Change.OPENING,
         rule="C9",
     )
     intermediary: str = setting(
         values.name,
         "",
         means="Makes this a transit account, whose balances are swept to the investor named here",
+        change=Change.FROM_NOW,
         rule="C59",
     )
     category: Category = setting(
         values.one_of(Category),
         Category.COMMERCIAL,
         means="The investor's kind of holder in position reports",
+        change=Change.FROM_NOW,
         rule="D73",
     )
     day_ahead: bool = setting(
         values.flag,
         False,
         means="The investor takes part in the day-ahead market, so it may choose physical delivery",
+        change=Change.FROM_NOW,
         rule="D93",
     )
 
@@ -145,12 +168,14 @@ class WeeklyReport:
         values.whole(0, 10**12 - 1),
         20,
         means="A product is in the report only if it has more holders than this",
+        change=Change.FROM_NOW,
         rule="D73",
     )
     contracts: int = setting(
         values.whole(0, 10**12 - 1),
         10_000,
         means="A product is in the report only if it also has more open contracts than this",
+        change=Change.FROM_NOW,
         rule="D73",
     )
 

@@ -8,6 +8,7 @@ from enum import StrEnum
 from typing import Any
 
 from exchange.base import values
+from exchange.base.change import Change
 from exchange.base.settings import SettingError, setting, suggestion, takes
 from exchange.base.units import HOUR, WHOLE, Cents, Duration, Price, Rate
 
@@ -68,18 +69,21 @@ class ClearingRules:
         Model.MARGIN,
         means="`margin` has margin calls and a clearing fund. `net-value` has net-value limits "
         "and a guarantee fund",
+        change=Change.FIXED,
     )
     assume_delivery: bool = setting(
         values.flag,
         True,
         means="Cash or securities that a member lacks are supplied from outside the venue, so "
         "settlement never fails",
+        change=Change.DELIVERY,
     )
 
     stage_a_at: time = setting(
         values.clock_time,
         time(8),
         means="The time of the settlement cycle without cash. Not after the first of `cycles_at`",
+        change=Change.TIMETABLE,
         rule="C56",
         heading="The clearing day",
     )
@@ -87,12 +91,14 @@ class ClearingRules:
         values.clock_time,
         time(9, 30),
         means="When the evening's margin calls become overdue. Not after `self_cure_deadline`",
+        change=Change.TIMETABLE,
         rule="C11",
     )
     cycles_at: tuple[time, ...] = setting(
         _times,
         (time(10), time(12), time(14), time(16)),
         means="The times of the settlement cycles with cash",
+        change=Change.TIMETABLE,
         rule="C56",
     )
     self_cure_deadline: time = setting(
@@ -100,6 +106,7 @@ class ClearingRules:
         time(12),
         means="From this time, the house may make cover trades for a member that has failed to "
         "settle",
+        change=Change.TIMETABLE,
         rule="C64",
     )
     cut_off_at: time = setting(
@@ -107,18 +114,21 @@ class ClearingRules:
         time(15),
         means="The deadline for naming securities accounts on settlement day. Not after the "
         "last of `cycles_at`",
+        change=Change.FROM_NOW,
         rule="C43, C46",
     )
     finalise_at: time = setting(
         values.clock_time,
         time(18),
         means="When the day's trades become final. Not after `risk_at`",
+        change=Change.TIMETABLE,
         rule="C11, C20",
     )
     risk_at: time = setting(
         values.clock_time,
         time(18, 30),
         means="When the evening's margin is calculated and called",
+        change=Change.TIMETABLE,
         rule="C11",
     )
 
@@ -126,6 +136,7 @@ class ClearingRules:
         values.money,
         200_000_00,
         means="The least `capital` of a direct clearing member",
+        change=Change.FROM_NOW,
         rule="C1",
         heading="Membership and trade capture",
     )
@@ -133,12 +144,14 @@ class ClearingRules:
         values.money,
         1_000_000_00,
         means="The least `capital` of a general clearing member, which clears for others",
+        change=Change.FROM_NOW,
         rule="C1",
     )
     corrections_enabled: bool = setting(
         values.flag,
         True,
         means="Clearing members may give up a trade to another account before it is final",
+        change=Change.FROM_NOW,
         rule="C18",
     )
     reject_unknown_codes: bool = setting(
@@ -146,12 +159,14 @@ class ClearingRules:
         True,
         means="A trade file with an unknown member or instrument is refused. With `false`, such "
         "trades are reported and left out",
+        change=Change.FROM_NOW,
         rule="C16",
     )
     port_to_any_beneficiary: bool = setting(
         values.flag,
         False,
         means="A ported main account need not be held for the member that it comes from",
+        change=Change.FROM_NOW,
         rule="C8",
     )
 
@@ -159,6 +174,7 @@ class ClearingRules:
         values.percent,
         300_000,
         means="The least `specific_risk` of a security on the watch list",
+        change=Change.FROM_NOW,
         rule="C21",
         heading="Risk and collateral",
     )
@@ -166,12 +182,14 @@ class ClearingRules:
         values.percent,
         920_000,
         means="The least `specific_risk` of a security that is suspended",
+        change=Change.FROM_NOW,
         rule="C21",
     )
     intraday_call_deadline: Duration = setting(
         values.positive_duration,
         HOUR,
         means="The time allowed to meet a margin call that is made during the day",
+        change=Change.FROM_NOW,
         rule="C27",
     )
     concentration_limit: Rate | None = setting(
@@ -179,6 +197,7 @@ class ClearingRules:
         None,
         means="A member is warned if an account holds more of all open positions, on average "
         "over a month",
+        change=Change.FROM_NOW,
         rule="C34",
     )
     eligible: frozenset[str] | None = setting(
@@ -186,6 +205,7 @@ class ClearingRules:
         None,
         means='The securities and currencies that are accepted as collateral, such as `["AAA", '
         '"USD"]`',
+        change=Change.CONVERTS,
         rule="C35",
         unset="Every security, and each currency with a rate",
     )
@@ -194,37 +214,50 @@ class ClearingRules:
         (),
         means="Units of each foreign currency for one unit of the venue's, such as `{ USD = "
         '"1.10" }`',
+        change=Change.NOT_WHILE_PLEDGED,
         rule="C36",
     )
     haircut_shares: Rate = setting(
         _part,
         300_000,
         means="The part of their value that pledged shares and warrants lose",
+        change=Change.CONVERTS,
         rule="C35",
     )
     haircut_bonds: Rate = setting(
-        _part, 50_000, means="The part of their value that pledged bonds and bills lose", rule="C35"
+        _part,
+        50_000,
+        means="The part of their value that pledged bonds and bills lose",
+        change=Change.CONVERTS,
+        rule="C35",
     )
     haircut_foreign_cash: Rate = setting(
-        _part, 100_000, means="The part of its value that pledged foreign cash loses", rule="C35"
+        _part,
+        100_000,
+        means="The part of its value that pledged foreign cash loses",
+        change=Change.CONVERTS,
+        rule="C35",
     )
     collateral_caps: tuple[tuple[str, int], ...] = setting(
         _caps,
         (),
         means="The most that counts of a kind of collateral, or of a security, such as `{ "
         'securities = "40%", AAA = 10_000 }`',
+        change=Change.CONVERTS,
         rule="C35",
     )
     collateral_interest: Rate = setting(
         _part,
         20_000,
         means="The yearly interest on pledged cash that the house borrows",
+        change=Change.FROM_NOW,
         rule="C40",
     )
     general_member_collateral: Cents = setting(
         values.money,
         50_000_00,
         means="The collateral that a general clearing member cannot withdraw",
+        change=Change.FROM_NOW,
         rule="C38",
     )
 
@@ -232,6 +265,7 @@ class ClearingRules:
         values.flag,
         True,
         means="Each cycle names a securities account for the positions that have none",
+        change=Change.FROM_NOW,
         rule="C46",
         heading="Settlement and cover trades",
     )
@@ -239,18 +273,21 @@ class ClearingRules:
         values.flag,
         True,
         means="A sale may be reserved in part when the securities account holds too little",
+        change=Change.FROM_NOW,
         rule="C44, C47",
     )
     operator_group_size: int = setting(
         values.whole(1, 1000),
         1,
         means="The number of depository participants whose buys are ranked together in a cycle",
+        change=Change.FROM_NOW,
         rule="C56",
     )
     match_tolerance: Cents = setting(
         values.money,
         2_00,
         means="The most by which the amounts of two matching bilateral instructions may differ",
+        change=Change.FROM_NOW,
         rule="C59",
     )
     auto_cover: bool = setting(
@@ -258,12 +295,14 @@ class ClearingRules:
         True,
         means="At `self_cure_deadline`, the house makes cover trades at the latest price and "
         "runs the waterfall, with no command",
+        change=Change.FROM_NOW,
         rule="C64",
     )
     cover_brokers: frozenset[str] | None = setting(
         values.set_of(values.name),
         None,
         means="The members that make cover trades for the house",
+        change=Change.FROM_NOW,
         rule="C65",
         unset="All members",
     )
@@ -271,6 +310,7 @@ class ClearingRules:
         _order,
         tuple(Pledge),
         means="The order in which a defaulter's collateral is used",
+        change=Change.FROM_NOW,
         rule="C73",
     )
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from exchange.base import values
+from exchange.base.change import Change
 from exchange.base.settings import setting
 from exchange.base.units import Cents
 
@@ -14,8 +15,13 @@ class DefaultRules:
         3,
         means="Business days that a sell-out waits for a suspended security, before valuing it "
         "at zero",
+        change=Change.FROM_NOW,
         rule="C68",
     )
     max_daily_fine: Cents = setting(
-        values.money, 3_400_00, means="The highest fine for one day of default", rule="C75"
+        values.money,
+        3_400_00,
+        means="The highest fine for one day of default",
+        change=Change.FROM_NOW,
+        rule="C75",
     )

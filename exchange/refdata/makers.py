@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Any, Final
 
 from exchange.base import values
+from exchange.base.change import Change
 from exchange.base.settings import (
     SettingError,
     Table,
@@ -57,16 +58,18 @@ def _spans(value: Any) -> frozenset[Span]:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Licence:
     name: str
-    member: str = setting(values.name, means="The market maker", rule="D76")
+    member: str = setting(values.name, means="The market maker", change=Change.FROM_NOW, rule="D76")
     product: str = setting(
         values.name,
         means="A product, or the symbol of an instrument that has no product",
+        change=Change.FROM_NOW,
         rule="D76",
     )
     durations: frozenset[Span] | None = setting(
         _spans,
         None,
         means="The delivery durations that the licence covers, for futures and options",
+        change=Change.FROM_NOW,
         rule="D76",
         unset="All",
     )
@@ -74,17 +77,23 @@ class Licence:
         values.one_of(Duty),
         Duty.CONTINUOUS,
         means="Whether the market maker quotes all the time, or in answer to quote requests",
+        change=Change.FROM_NOW,
         rule="D76",
     )
     mm_hours: tuple[time, time] | None = setting(
         _hours,
         None,
         means="When the duty applies, in the market's time zone",
+        change=Change.FROM_NOW,
         rule="D77",
         unset="All continuous trading",
     )
     until: date | None = setting(
-        values.day, None, means="The last day of a temporary market maker", rule="D80"
+        values.day,
+        None,
+        means="The last day of a temporary market maker",
+        change=Change.FROM_NOW,
+        rule="D80",
     )
 
     def covers(self, terms: Terms) -> bool:

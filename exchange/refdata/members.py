@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import Any
 
 from exchange.base import values
+from exchange.base.change import Change
 from exchange.base.settings import (
     SettingError,
     Table,
@@ -43,6 +44,7 @@ class Member:
         values.name,
         "",
         means="The member that clears for this one. That member must clear for itself",
+        change=Change.NOT_WITH_CREDIT,
         rule="C1",
         unset="Itself",
     )
@@ -51,6 +53,7 @@ class Member:
         0,
         means='The most risk that the member may carry. `"clearing"` is its part of its '
         "clearing account's limit. At 0 its orders are refused",
+        change=Change.CONVERTS,
         rule="C24",
         unset='`"clearing"`',
     )
@@ -59,6 +62,7 @@ class Member:
         None,
         means="A clearing member's company capital, which must reach `min_capital_dcm` or "
         "`min_capital_gcm`",
+        change=Change.FROM_NOW,
         rule="C1",
         unset="Not checked",
     )
@@ -67,37 +71,49 @@ class Member:
         False,
         means="A clearing member clears for other members only on the days when it names them "
         "with `clear-for`",
+        change=Change.CONVERTS,
         rule="C3",
     )
     category: Category = setting(
         values.one_of(Category),
         Category.INVESTMENT_FIRM,
         means="The member's kind of holder in position reports. A bank is an `investment-firm`",
+        change=Change.FROM_NOW,
         rule="D73",
     )
     day_ahead: bool = setting(
         values.flag,
         False,
         means="The member takes part in the day-ahead market, so it may choose physical delivery",
+        change=Change.FROM_NOW,
         rule="D93",
     )
     share: Cents | None = setting(
         values.money,
         None,
         means="The opening fund share of a clearing member's main account",
+        change=Change.OPENING,
         rule="C49",
         unset="The fund's `initial_share`",
     )
     collateral: Cents = setting(
-        values.money, 0, means="The opening cash collateral of a clearing member's main account"
+        values.money,
+        0,
+        means="The opening cash collateral of a clearing member's main account",
+        change=Change.OPENING,
     )
     cash: Cents = setting(
-        values.money, 0, means="The opening balance of a clearing member's cash account", rule="C9"
+        values.money,
+        0,
+        means="The opening balance of a clearing member's cash account",
+        change=Change.OPENING,
+        rule="C9",
     )
     holdings: tuple[tuple[str, int], ...] = setting(
         values.holdings,
         (),
         means="The opening balances of the member's securities account, such as `{ AAA = 1000 }`",
+        change=Change.OPENING,
         rule="C9",
     )
 

@@ -8,6 +8,7 @@ from string import Formatter
 from typing import Any, Final
 
 from exchange.base import values
+from exchange.base.change import Change
 from exchange.base.settings import (
     SettingError,
     Table,
@@ -44,28 +45,48 @@ class Product:
     name: str
     shared: Table  # the settings of each series
     listing: bool = setting(
-        values.flag, True, means="Whether the product lists new series", rule="D88"
+        values.flag,
+        True,
+        means="Whether the product lists new series",
+        change=Change.FROM_NOW,
+        rule="D88",
     )
     months: int = setting(
-        values.whole(0, 36), 7, means="How many monthly series trade at once", rule="D19"
+        values.whole(0, 36),
+        7,
+        means="How many monthly series trade at once",
+        change=Change.FROM_NOW,
+        rule="D19",
     )
     quarters: int = setting(
-        values.whole(0, 20), 4, means="How many quarterly series trade at once", rule="D19"
+        values.whole(0, 20),
+        4,
+        means="How many quarterly series trade at once",
+        change=Change.FROM_NOW,
+        rule="D19",
     )
     years: int = setting(
-        values.whole(0, 10), 1, means="How many yearly series trade at once", rule="D19"
+        values.whole(0, 10),
+        1,
+        means="How many yearly series trade at once",
+        change=Change.FROM_NOW,
+        rule="D19",
     )
     symbol_format: str = setting(
         _symbol_format,
         "GRE{profile}{duration}{period}",
         means="The pattern of each series' symbol. The default gives symbols such as GREBM0327",
+        change=Change.FROM_NOW,
     )
     strikes: int = setting(
         values.whole(1, 41),
         5,
         means="How many strikes an option product lists around its future's price",
+        change=Change.FROM_NOW,
     )
-    strike_step: Price = setting(values.price, 5 * UNIT, means="The distance between those strikes")
+    strike_step: Price = setting(
+        values.price, 5 * UNIT, means="The distance between those strikes", change=Change.FROM_NOW
+    )
 
     @property
     def kind(self) -> Kind:

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from exchange.base import values
 from exchange.base.calendar import Calendar
+from exchange.base.change import Change
 from exchange.base.settings import (
     SettingError,
     Table,
@@ -76,19 +77,25 @@ class Venue:
         values.zone,
         ZoneInfo("UTC"),
         means="The time zone of trade dates, and of each schedule whose market sets no other",
+        change=Change.TIMETABLE,
     )
     currency: str = setting(
-        values.currency, "EUR", means="The currency of prices, limits and obligations"
+        values.currency,
+        "EUR",
+        means="The currency of prices, limits and obligations",
+        change=Change.FIXED,
     )
     clock: Clock = setting(
         values.one_of(Clock),
         Clock.WALL,
         means="A manual clock moves only when the operator moves it",
+        change=Change.FIXED,
     )
     holidays: frozenset[date] = setting(
         values.set_of(values.day),
         frozenset(),
         means="Dates that are not business days in any market, besides weekends",
+        change=Change.CONVERTS,
         rule="C10",
     )
     settlement_calendar: str = setting(
@@ -97,12 +104,14 @@ class Venue:
         means='The [days of settlement](../rules/calendar.md#settlement-days). With `"currency"`, '
         'a euro venue settles when the market and TARGET are both open. With `"none"`, it settles '
         "when the market is open. A named calendar applies whether or not a market is open",
+        change=Change.CONVERTS,
         rule="C10",
     )
     settlement_holidays: frozenset[date] = setting(
         _days,
         frozenset(),
         means="More days on which nothing settles. Markets may trade on them",
+        change=Change.CONVERTS,
         rule="C10",
     )
 
@@ -129,26 +138,34 @@ class Market:
         _types,
         None,
         means="Rule settings for one type of instrument, as in `[markets.NAME.types.bond]`",
+        change=Change.THROUGH_KEYS,
     )
     schedule: Schedule = setting(
         read_schedule,
         Schedule(),
         means='`"open"` starts in continuous trading and `"manual"` starts closed, and the '
         "operator moves both. With times, the market moves by itself",
+        change=Change.CONVERTS,
         rule="T1, D14",
     )
     schedule_random_end: Duration = setting(
         values.duration,
         0,
         means="The longest random time that is added to the opening call and the closing call",
+        change=Change.FROM_NOW,
     )
     timezone: ZoneInfo | None = setting(
-        values.zone, None, means="The time zone of the schedule", unset="The venue's"
+        values.zone,
+        None,
+        means="The time zone of the schedule",
+        change=Change.CONVERTS,
+        unset="The venue's",
     )
     country: str = setting(
         _country,
         "none",
         means="The country whose public holidays of 2000 to 2060 are added to `holidays`",
+        change=Change.CONVERTS,
         rule="T1",
     )
     holidays: frozenset[date] = setting(
@@ -156,12 +173,14 @@ class Market:
         frozenset(),
         means="Days on which this market is closed, besides the venue's. They add to the "
         "preset's days",
+        change=Change.CONVERTS,
         rule="T1, D13",
     )
     declared_holidays: frozenset[date] = setting(
         values.set_of(values.day),
         frozenset(),
         means="The dates that the `holiday` command has added. An edit of `holidays` leaves them",
+        change=Change.CONVERTS,
         rule="D15",
     )
     early_days: frozenset[date] = setting(
@@ -169,21 +188,28 @@ class Market:
         frozenset(),
         means="Days whose schedule runs earlier. If such a day is closed, the business day "
         "before it runs earlier",
+        change=Change.CONVERTS,
         rule="T1",
     )
     early_by: Duration = setting(
-        values.duration, HOUR, means="How much earlier the schedule runs on `early_days`", rule="T1"
+        values.duration,
+        HOUR,
+        means="How much earlier the schedule runs on `early_days`",
+        change=Change.CONVERTS,
+        rule="T1",
     )
     max_extension: Duration | None = setting(
         values.or_word("none", values.duration),
         None,
         means="The most that `extend` may add in a day, besides time that was lost",
+        change=Change.FROM_NOW,
         rule="T2",
     )
     extension_notice: Duration = setting(
         values.duration,
         0,
         means="How long before the close such an extension must be made",
+        change=Change.FROM_NOW,
         rule="T2",
     )
     max_trades: int | None = setting(
@@ -191,6 +217,7 @@ class Market:
         None,
         means="After this many trades in a day, the market takes no more orders or negotiated "
         "trades",
+        change=Change.FROM_NOW,
         rule="T3",
     )
 
@@ -205,21 +232,32 @@ class Instrument:
     max_trades: int | None  # its market's
     life: Life | None  # of a future or an option
     product_name: str
-    market: str = setting(values.name, means="The market that lists the instrument")
+    market: str = setting(
+        values.name, means="The market that lists the instrument", change=Change.NOT_WITH_ORDERS
+    )
     type: Kind = setting(
         values.one_of(Kind),
         Kind.SHARE,
         means="The type of instrument, which decides the other keys that it takes",
+        change=Change.NOT_WHILE_OPEN,
     )
     reference_price: Price = setting(
-        values.signed_price, means="The price that is used as the previous close on the first day"
+        values.signed_price,
+        means="The price that is used as the previous close on the first day",
+        change=Change.CONVERTS,
     )
-    isin: str = setting(values.isin, "", means="Lets orders name the instrument by SecurityID (48)")
+    isin: str = setting(
+        values.isin,
+        "",
+        means="Lets orders name the instrument by SecurityID (48)",
+        change=Change.CONVERTS,
+    )
     new_listing: bool = setting(
         values.flag,
         False,
         means="The instrument has no daily limits until its first trade. They then centre on "
         "that trade's price",
+        change=Change.AT_CREATION,
         rule="T9",
     )
 
@@ -255,6 +293,7 @@ class SeriesOf:
         takes("a name")(lambda name: str(name)),
         "",
         means="The product whose keys a future or an option shares",
+        change=Change.THROUGH_KEYS,
     )
 
 

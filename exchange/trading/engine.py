@@ -35,7 +35,7 @@ from exchange.trading.book.listing import Listing
 from exchange.trading.book.listing_state import ListingState, MarketState
 from exchange.trading.maker_state import Making
 from exchange.trading.risk.conduct import Conduct
-from exchange.trading.risk.credit import CreditLine
+from exchange.trading.risk.credit import CreditLine, estimate_other_measure
 from exchange.trading.risk.net_value import NetValueLine
 from exchange.trading.snapshot import MatchingSnapshot
 
@@ -111,7 +111,12 @@ class MatchingEngine:
         for member, amounts in state.traded.items():
             for symbol, amount in amounts.items():
                 if member in self.credit and symbol in self.listings:
-                    self.credit[member].count(self.listings[symbol], amount)
+                    line, listing = self.credit[member], self.listings[symbol]
+                    line.count(listing, amount)
+                    other = state.other_measure.get(member, {}).get(symbol)
+                    line.other_measure[symbol] = (
+                        estimate_other_measure(listing, amount) if other is None else other
+                    )
         for name, symbol, premium, quantity in state.option_trades:
             if name in self.credit and symbol in self.listings:
                 self.credit[name].count_options(self.listings[symbol], premium, quantity)
@@ -134,6 +139,11 @@ class MatchingEngine:
                 for (listing, premium), quantity in line.option_trades.items()
             ],
             self.moved_legs,
+            {
+                name: {symbol: line.other_measure.get(symbol, 0) for symbol in line.traded}
+                for name, line in self.credit.items()
+                if line.traded
+            },
         )
 
     def listing(self, symbol: str) -> Listing:

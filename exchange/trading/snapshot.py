@@ -26,3 +26,11 @@ class MatchingSnapshot(Struct):
     moved_legs: dict[
         int, str
     ] = {}  # C18: each one's credit line, by trade id; a sale's is negative
+    other_measure: dict[str, dict[str, int]] = {}  # as `traded`, in the measure that is not in use
+
+    def change_measure(self, symbol: str) -> None:
+        """Count today's trades in an instrument by contracts in place of value, or the reverse."""
+        for line, used in self.traded.items():
+            if symbol in used:
+                other = self.other_measure[line]
+                used[symbol], other[symbol] = other[symbol], used[symbol]

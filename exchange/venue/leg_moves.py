@@ -20,7 +20,7 @@ def move(venue: Venue, offer: Offer) -> str:
     listing, quantity = matcher.listings[trade.symbol], trade.quantity
     source, target = matcher.line_of_leg(trade, side), _line_in(venue, offer, held.trading_member)
     changes = {}
-    if source is not target and _uses_credit(venue, offer):
+    if source is not target and venue.house.uses_credit(trade):
         changes = {source: -quantity, target: quantity} if source else {target: quantity}
     risks = {
         line.name: line.risk_with(listing, side, trade.price, n) for line, n in changes.items()
@@ -41,11 +41,6 @@ def move(venue: Venue, offer: Offer) -> str:
             clearing.risk.floors[line.name] = -(-line.risk // RISK_PER_CENT)
     limits.refresh(clearing)
     return answer
-
-
-def _uses_credit(venue: Venue, offer: Offer) -> bool:
-    rules = venue.setup.instruments[offer.trade.symbol].rules
-    return rules.deal_uses_credit or not offer.trade.negotiated
 
 
 def _line_in(venue: Venue, offer: Offer, trader: str) -> CreditLine:

@@ -6,15 +6,16 @@ from exchange.base.refusal import Reason, Refusal
 from exchange.base.settings import SettingError
 from exchange.base.timeline import Alarm, Timeline, TimelineState
 from exchange.base.units import Time
-from exchange.clearing import membership
+from exchange.clearing import earlier_rules, membership
 from exchange.clearing.capture_state import Totals
 from exchange.clearing.house import ClearingHouse
 from exchange.clearing.snapshot import ClearingSnapshot
 from exchange.model.events import Announced, Closed, DayBegan, Event, Phase
 from exchange.model.negotiation import Negotiations
 from exchange.model.orders import Status
+from exchange.refdata.clearing import Model
 from exchange.refdata.series import Listings
-from exchange.refdata.setup import Setup, read_setup
+from exchange.refdata.setup import Instrument, Setup, read_setup
 from exchange.trading import aftermath, measures
 from exchange.trading.engine import MatchingEngine
 from exchange.trading.matching import limits, placement
@@ -108,6 +109,8 @@ class Venue:
                 state.listings[symbol].reference = instrument.reference_price
                 state.listings[symbol].limit_centre = None
                 state.listings[symbol].corrected_reference = None
+            if known and _counts_contracts(before, known) != _counts_contracts(setup, instrument):
+                state.change_measure(symbol)
         for name in (
             *(symbol for symbol in before.instruments if symbol not in setup.instruments),
             *(market for market in before.markets if market not in setup.markets),
@@ -116,6 +119,7 @@ class Venue:
                 if alarm not in (Alarm.EXPIRY, Alarm.PROPOSAL_END):  # whose subjects are numbers
                     self.timeline.clear(alarm, name)
         self.document, self.setup = document, setup
+        earlier_rules.keep(self.house.state, setup, self.matcher.last_trade_id)
         self.house.adopt(setup)
         self.matcher = self._new_matcher(state)
         self.follow_clearing()
@@ -239,6 +243,11 @@ class Venue:
         measures.start_day(self.matcher, self.measures)
         timetable.start_day(self.matcher, carry_on)
         self.follow_clearing()  # a bond that matures is suspended as its session starts
+
+
+def _counts_contracts(setup: Setup, instrument: Instrument) -> bool:
+    """D71: whether today's trades use credit by their contracts, and not by their value."""
+    return setup.clearing.model is Model.MARGIN and instrument.rules.credit_rate is not None
 
 
 def checked_setup(document: dict[str, Any]) -> Setup:

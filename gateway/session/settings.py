@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Any
 
 from exchange.base import values
+from exchange.base.change import Change
 from exchange.base.settings import setting, takes
 from exchange.base.units import Cents
 from gateway.codec.versions import Version
@@ -53,71 +54,93 @@ def _instruments(value: Any) -> frozenset[str]:
 class SessionSettings:
     name: str
     role: Role = setting(
-        values.one_of(Role), Role.TRADER, means="What the session may send and what it receives"
+        values.one_of(Role),
+        Role.TRADER,
+        means="What the session may send and what it receives",
+        change=Change.LOGS_OUT,
     )
     member: str = setting(
         values.name,
         "",
         means="Required for a trader and a drop copy. It limits a clearing session to that "
         "member's trades. An operator has none",
+        change=Change.LOGS_OUT,
     )
     fix: Version = setting(
         values.one_of(Version),
         Version.FIX44,
         means="The FIX version. A clearing session needs 4.4 or later",
+        change=Change.LOGS_OUT,
     )
-    password: str = setting(read_password, "", means="The password itself", rule="T30")
+    password: str = setting(
+        read_password, "", means="The password itself", change=Change.FROM_NOW, rule="T30"
+    )
     password_hash: str = setting(
         read_password_hash,
         "",
         means="The password's hash, from `emporion hash-password`",
+        change=Change.FROM_NOW,
         rule="T30",
     )
     password_env: str = setting(
-        values.text, "", means="The environment variable that holds the password", rule="T30"
+        values.text,
+        "",
+        means="The environment variable that holds the password",
+        change=Change.FROM_NOW,
+        rule="T30",
     )
     addresses: tuple[Network, ...] | None = setting(
         values.or_word("any", read_networks),
         None,
         means='Where the session may connect from, such as `["192.0.2.7", "10.1.0.0/16"]`',
+        change=Change.FROM_NOW,
     )
     certificate_name: str = setting(
         values.text,
         "",
         means="The common name or DNS name that the session's certificate must have. It needs "
         "`tls_client_ca`",
+        change=Change.FROM_NOW,
     )
     client_certificate: str = setting(
         values.text,
         "",
         means="The file of a certificate and its key, which Emporion's own commands use to log "
         "on as this session",
+        change=Change.FROM_NOW,
     )
     reset_on_logon: bool = setting(
-        values.flag, False, means="Start the sequence numbers from 1 at each logon"
+        values.flag,
+        False,
+        means="Start the sequence numbers from 1 at each logon",
+        change=Change.FROM_NOW,
     )
     cancel_on_disconnect: bool = setting(
         values.flag,
         False,
         means="Cancel a trader's orders whenever its connection ends, also by a Logout or a "
         "restart",
+        change=Change.FROM_NOW,
     )
     dictionary: str = setting(
         values.text,
         "",
         means="The file of a QuickFIX XML dictionary to enforce strictly",
+        change=Change.LOGS_OUT,
         unset="Emporion's own",
     )
     instruments: frozenset[str] | None = setting(
         values.or_word("all", _instruments),
         None,
         means='The symbols, markets and types that a trader may trade, such as `["AAA", "bond"]`',
+        change=Change.FROM_NOW,
         rule="T31",
     )
     max_order_quantity: int | None = setting(
         values.or_word("none", values.whole(1, 10**12 - 1)),
         None,
         means="The largest quantity of a trader's order",
+        change=Change.FROM_NOW,
         rule="D5",
     )
     max_order_value: Cents | None = setting(
@@ -125,6 +148,7 @@ class SessionSettings:
         None,
         means="The largest value of a trader's order. An order with no price is valued at the "
         "last price, or else the reference",
+        change=Change.FROM_NOW,
         rule="D5",
     )
 

@@ -88,7 +88,7 @@ def test_the_page_has_each_key_that_the_loader_takes(keys_offered, text):
 @pytest.mark.parametrize("preset", ["standard", "cyprus", "henex"])
 def test_writing_out_a_presets_values_changes_nothing(preset):
     lines = [f'[markets.NEW]\nrules = "{preset}"']
-    for key, (_, default, _, _) in rows()[RULE_SETTINGS].items():
+    for key, (_, default, *_) in rows()[RULE_SETTINGS].items():
         usual, *others = default.replace("Not set", "[]").replace("`", "").split("<br>")
         values = dict(other.split(": ", 1) for other in others)
         lines.append(f"{key} = {values.get(preset, usual)}")
@@ -104,6 +104,6 @@ def test_writing_out_a_presets_values_changes_nothing(preset):
 
 def test_each_key_has_a_meaning_and_names_only_real_rules():
     for section in rows().values():
-        for key, (_, _, meaning, ids) in section.items():
+        for key, (_, _, meaning, ids, _) in section.items():
             assert meaning, key
             assert set(ids.replace(",", "").split()) <= RULES, key

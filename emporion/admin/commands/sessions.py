@@ -2,22 +2,22 @@
 
 from emporion.admin.caller import Caller
 from emporion.config.sessions import check_instruments
-from emporion.config.tls import FILE_KEYS
-from emporion.config.venue_file import load_venue
+from emporion.config.venue_file import ServerSettings, load_venue
 from emporion.errors import BadInput
 from exchange.admin.assignments import KEYS, read_assignments
 from exchange.admin.groups import Group
 from exchange.admin.reference import SECTIONS
 from exchange.admin.table import CommandTable
 from exchange.base import values
+from exchange.base.change import Change
 from exchange.base.refusal import Reason, Refusal
-from exchange.base.settings import SettingError, keys_of, suggestion
+from exchange.base.settings import SettingError, keys_of, settings_of, suggestion
 from gateway.session.settings import SessionSettings
 
 COMMANDS: CommandTable[Caller] = CommandTable(group=Group.CONFIGURATION)
 
 _number = values.whole(1, 999_999_999)
-_FIXED = ("listen", "console", "comp_id", "sync", *FILE_KEYS)
+_FIXED = [name for name, key in settings_of(ServerSettings).items() if key.change is Change.RESTART]
 _KEYS = {kind: KEYS[section] for kind, section in SECTIONS.items()}
 _KEYS["session"] = set(keys_of(SessionSettings))
 

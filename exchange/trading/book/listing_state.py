@@ -25,6 +25,9 @@ class MarketState(Struct):
     def shown_phase(self) -> Phase:
         return Phase.HALTED if self.halted else self.phase
 
+    def has_begun(self, today: date) -> bool:
+        return self.phase is not Phase.CLOSED or self.closed_on == today
+
 
 class ClosedDay(Struct, array_like=True):
     price: Price

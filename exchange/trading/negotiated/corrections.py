@@ -91,9 +91,7 @@ def _revise(matcher: MatchingEngine, past: PastTrade, after: TradeRecord | None,
     _close_again(matcher, listing, before, after)
     if before.negotiated:  # C64: it may have covered a blocked member's fail
         matcher.take_limits()
-    if before.trade_date == matcher.timeline.today and (
-        listing.rules.deal_uses_credit or not before.negotiated
-    ):
+    if before.trade_date == matcher.timeline.today and matcher.house.uses_credit(before):
         lines = [
             (side, line) for side in (BUY, SELL) if (line := matcher.line_of_leg(before, side))
         ]

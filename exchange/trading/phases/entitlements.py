@@ -8,6 +8,7 @@ from exchange.base.units import Price, divide_half_up, show_price
 from exchange.model.events import Announced, Interrupted, Phase
 from exchange.model.orders import STOP, Status
 from exchange.products.actions import Action, Entitlement
+from exchange.refdata.setup import Instrument
 from exchange.trading.book.listing import Listing
 from exchange.trading.engine import MatchingEngine
 
@@ -19,6 +20,17 @@ def is_ex(matcher: MatchingEngine, listing: Listing) -> bool:
     today, instrument = matcher.timeline.today, listing.instrument
     recent = instrument.gone_ex(instrument.calendar.before(today), today)
     return any(today <= each.last_day for each in recent)
+
+
+def begun_on(
+    matcher: MatchingEngine, listing: Listing, instrument: Instrument, action: Action
+) -> date | None:
+    """An action's ex-date, if it has begun. `instrument` may hold settings not yet adopted."""
+    ex_date, today = instrument.entitlement(action).ex_date, matcher.timeline.today
+    if action.record_date <= (listing.state.adjusted_on or date.min):
+        return min(ex_date, today)  # it has gone ex, though the calendar may have changed since
+    begun = ex_date < today or (ex_date == today and listing.market.has_begun(today))
+    return ex_date if begun else None
 
 
 def adjust_reference(matcher: MatchingEngine, listing: Listing) -> None:

@@ -40,7 +40,7 @@ def put_off(
 
 
 def has_begun(matcher: MatchingEngine, market: MarketState) -> bool:
-    return market.phase is not Phase.CLOSED or market.closed_on == matcher.timeline.today
+    return market.has_begun(matcher.timeline.today)
 
 
 def on_holiday(matcher: MatchingEngine, market: MarketState) -> bool:

@@ -33,6 +33,7 @@ class CreditLine:
         "may_cover",
         "name",
         "option_trades",
+        "other_measure",
         "traded",
     )
 
@@ -43,6 +44,8 @@ class CreditLine:
         self.may_cover: Mapping[str, int] = {}  # C64: what it may buy all the same, by symbol
         # Today's, by symbol: N[i], the value bought less the value sold; under D71, contracts.
         self.traded: dict[str, int] = {}
+        # The same trades in the measure that is not in use, in case `credit_rate` changes today.
+        self.other_measure: dict[str, int] = {}
         self._general = 0
         self._specific = 0
         self._orders = 0
@@ -84,7 +87,9 @@ class CreditLine:
             self.count_options(listing, price if side > 0 else 0, quantity)
         else:
             gross = listing.rules.credit_rate is not None
-            self.count(listing, quantity if gross else side * price * quantity * listing.size)
+            value, other = side * price * quantity * listing.size, self.other_measure
+            other[listing.symbol] = other.get(listing.symbol, 0) + (value if gross else quantity)
+            self.count(listing, quantity if gross else value)
 
     def risk_with(self, listing: Listing, side: int, price: Price, quantity: int) -> int:
         """C19: what the risk would be after `trade`. Nothing changes."""
@@ -111,6 +116,7 @@ class CreditLine:
 
     def start_day(self) -> None:
         self.traded, self._gross, self.option_trades = {}, {}, {}
+        self.other_measure = {}
         self._general = self._specific = 0
 
     @property
@@ -183,6 +189,12 @@ class CreditLine:
                 Reason.CREDIT_LIMIT,
                 f"{self.name} uses {show_risk(self.risk)}; a cut must stay above that",
             )
+
+
+def estimate_other_measure(listing: Listing, amount: int) -> int:
+    """Edition 1 stored one measure. Contracts are taken as bought, at the reference price."""
+    contract = max(abs(listing.reference), 1) * listing.size
+    return -(-abs(amount) // contract) if listing.rules.credit_rate is None else amount * contract
 
 
 def order_risk(listing: Listing, price: Price | None, quantity: int) -> int:
