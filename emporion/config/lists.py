@@ -1,4 +1,4 @@
-"""Reads the CSV lists that a venue file names into its sections."""
+"""Reads the lists that a venue file names into its sections."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -10,6 +10,7 @@ from typing import Any, Final
 from emporion.config.toml import parse_value
 from emporion.files import table as tables
 from emporion.files.table import Columns, Habits, Row
+from emporion.files.text import LONGEST_LINE
 from exchange.base import values
 from exchange.base.change import Change
 from exchange.base.notation import DateOrder, Mark, readings
@@ -103,22 +104,23 @@ def with_lists(path: Path, written: Table) -> Iterator[dict[str, Any]]:
     lists = read_table(Lists, whole.pop("lists", {}), "lists")
     rows: dict[str, Row] = {}
 
-    def read(name: str, columns: Columns, required: list[str]) -> tables.Table:
+    def read(section: str, columns: Columns, required: list[str]) -> tables.Table:
         habits = Habits(lists.encoding, lists.decimal, lists.dates, 'lists.{} = "{}"')
         return tables.read_table(
-            path.parent / name,
+            path.parent / getattr(lists, section),
             {**columns, **dict.fromkeys(_NOTES, ())},
             required,
             habits,
             strict=True,
+            sheet=section,
         )
 
     for section, ((first, *others), kinds) in _SECTIONS.items():
-        if not (listed := getattr(lists, section)):
+        if not getattr(lists, section):
             continue
         readers = {name: key.read for kind in kinds for name, key in settings_of(kind).items()}
         found = whole[section] = dict(as_table(whole.get(section, {}), section))
-        for row in read(listed, {first: others, **dict.fromkeys(readers, ())}, [first]):
+        for row in read(section, {first: others, **dict.fromkeys(readers, ())}, [first]):
             name = row.read(first, values.name)
             if name.lower() in _TOTALS:
                 raise row.fault(first, "this looks like a row of totals; remove it")
@@ -129,7 +131,7 @@ def with_lists(path: Path, written: Table) -> Iterator[dict[str, Any]]:
             found[name] = {key: _value(row, key, readers[key]) for key in readers if row.get(key)}
             rows[f"{section}.{name}"] = row
     if lists.holdings:
-        _add_holdings(whole, read(lists.holdings, _HOLDINGS, list(_HOLDINGS)))
+        _add_holdings(whole, read("holdings", _HOLDINGS, list(_HOLDINGS)))
     try:
         yield whole
     except SettingError as error:
@@ -148,7 +150,7 @@ def _value(row: Row, key: str, reader: Reader[Any]) -> Any:
     """A cell as a venue file would hold it. The key's reader is probed to find its type."""
     text = row.get(key)
     if text.startswith(("[", "{")):
-        return row.read(key, lambda _: parse_value(key, text))
+        return row.read(key, lambda _: parse_value(key, text), LONGEST_LINE)
     if reader is values.flag:
         return row.choice(key, _FLAGS)
     if reader is values.day:

@@ -1,18 +1,83 @@
 """Numbers, dates and times as people write them. An ambiguous value raises ValueError."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
-from datetime import time
+from datetime import date, time
 from decimal import Decimal
 from typing import Final
 
-from exchange.base.notation import Ambiguous, DateOrder, Mark, day, either, readings
+from exchange.base import notation
+from exchange.base.notation import Ambiguous, DateOrder, Mark, either, readings
 from exchange.base.units import MAX_DIGITS
 
-__all__ = ["DateOrder", "Mark", "day", "evident_mark", "number", "readings", "time_of_day", "whole"]
+__all__ = [
+    "DateOrder",
+    "Exact",
+    "Mark",
+    "Unreadable",
+    "day",
+    "evident_mark",
+    "number",
+    "readings",
+    "time_of_day",
+    "whole",
+]
 
 
 _TIME: Final = re.compile(r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(am|pm|πμ|μμ)?")
+_MIDNIGHT: Final = re.compile(r"[ T](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)$")
+_MONTHS: Final = (
+    "january february march april may june july august september october november december",
+    "ιανουαριου φεβρουαριου μαρτιου απριλιου μαιου ιουνιου ιουλιου αυγουστου σεπτεμβριου "
+    "οκτωβριου νοεμβριου δεκεμβριου",
+)
+_WEEKDAY: Final = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[,.\s]+)?"
+_PARTS: Final = {
+    "d": r"(?P<d>\d\d?)(?:st|nd|rd|th)?",
+    "m": r"(?P<m>[^\W\d]{3,})",
+    "y": r"(?P<y>\d{4}|(?<!\d)\d\d$)",
+}
+_WITH_MONTH_NAME: Final = [
+    re.compile(_WEEKDAY + r"[-/.,\s]*".join(_PARTS[each] for each in order))
+    for order in ("dmy", "mdy", "ymd")
+]
+
+
+class Exact(str):
+    """A workbook's number, written with a decimal point. It has only one reading."""
+
+    __slots__ = ()
+
+
+class Unreadable(str):
+    """Stands for a workbook's cell that has no usable value. The text says why."""
+
+    __slots__ = ()
+
+
+def day(text: str, order: DateOrder | None = None) -> date:
+    """Also a date with its month's name, as in 15 Jun 2030, or with a spreadsheet's midnight."""
+    text = _MIDNIGHT.sub("", text)
+    if text.isascii() and not any(map(str.isalpha, text)):
+        return notation.day(text, order)
+    letters = unicodedata.normalize("NFD", text.casefold())
+    plain = "".join(each for each in letters if not unicodedata.combining(each))
+    for match in filter(None, (each.fullmatch(plain) for each in _WITH_MONTH_NAME)):
+        if month := _month(match["m"]):
+            if len(year := match["y"]) == 2 and order is None:
+                raise Ambiguous(f"{text} has a short year; write it in full", "dates", ["dmy"])
+            try:
+                return date(int(year) + 2000 * (len(year) == 2), month, int(match["d"]))
+            except ValueError:
+                break
+    return notation.day(text, order)
+
+
+def _month(word: str) -> int | None:
+    names = (each for language in _MONTHS for each in enumerate(language.split(), 1))
+    found = [number for number, name in names if name.startswith(word)]
+    return found[0] if len(found) == 1 else None
 
 
 def evident_mark(texts: Iterable[str]) -> Mark | None:

@@ -1,9 +1,6 @@
 """The one reader of the tables that users write. Its errors say file:line:column."""
 
-import csv
-import io
 import re
-import unicodedata
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
@@ -14,19 +11,16 @@ from typing import Final, NamedTuple, TypeAlias, TypeVar
 
 from emporion.errors import BadInput
 from emporion.files import cells
-from emporion.files.cells import Mark
-from emporion.files.formulas import unguarded
-from emporion.files.text import read_data
+from emporion.files.cells import Exact, Mark, Unreadable
+from emporion.files.grids import Grid, Line, body, read_grids
+from emporion.files.line_count import LineCount
 from exchange.base.notation import Ambiguous, DateOrder
 from exchange.base.settings import suggestion
 
 T = TypeVar("T")
 Columns: TypeAlias = Mapping[str, Sequence[str]]  # each name, and its other headings
-_Line: TypeAlias = tuple[int, list[str]]
 
-_SEPARATORS: Final = ",;\t|"
-_DECLARED: Final = re.compile(r'\s*"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
-_TITLE_ROWS: Final = 10
+_LONGEST_VALUE: Final = 1000  # characters
 _MOMENT: Final = re.compile(r"(?:(.+?)[-T\s]\s*)??(\d\d?:.*?)Z?")
 
 
@@ -44,12 +38,26 @@ UNSTATED: Final = Habits()
 
 @dataclass(frozen=True)
 class Table:
-    path: Path
+    grid: Grid
     habits: Habits
-    separator: str
     places: dict[str, int]  # of the columns that it has
     ignored: list[str]  # the headings that mean nothing to us
-    lines: list[_Line]
+    lines: list[Line]
+    count: LineCount
+    header: Line = (1, [])
+
+    @property
+    def title(self) -> str:
+        """What stands above the table."""
+        first = self.header[0] if self.header[1] else self.lines[0][0]
+        return " ".join(cell for at, row in self.grid.first_lines() if at < first for cell in row)
+
+    def heading(self, column: str) -> str:
+        """As the file writes it."""
+        return self.header[1][self.places[column]] if self.header[1] else ""
+
+    def fault(self, cause: str) -> BadInput:
+        return BadInput(f"{self.grid.place(self.header[0])}: {cause}")
 
     def __iter__(self) -> Iterator["Row"]:
         return (Row(self, *line) for line in self.lines)
@@ -58,7 +66,8 @@ class Table:
     def mark(self) -> Mark | None:
         places = self.places.values()
         texts = (row[at] for _, row in self.lines for at in places if at < len(row))
-        return cells.evident_mark(text.rstrip("% \xa0") for text in texts)
+        typed = (text for text in texts if not isinstance(text, Exact))
+        return cells.evident_mark(text.rstrip("% \xa0") for text in typed)
 
 
 class Row(NamedTuple):
@@ -70,16 +79,23 @@ class Row(NamedTuple):
 
     def get(self, column: str) -> str:
         at = self.table.places.get(column, len(self.values))
-        return self.values[at] if at < len(self.values) else ""
+        text = self.values[at] if at < len(self.values) else ""
+        if isinstance(text, Unreadable):
+            raise self.fault(column, text)
+        return text
+
+    def skip(self, reason: str) -> None:
+        self.table.count.skip(self.line, reason)
 
     def fault(self, column: str, cause: object) -> BadInput:
-        at = self.table.places.get(column)
-        place = f"{self.table.path}:{self.line}" + ("" if at is None else f":{at + 1}")
+        place = self.table.grid.place(self.line, self.table.places.get(column))
         return BadInput(f"{place}: {column}: {cause}")
 
-    def read(self, column: str, reader: Callable[[str], T]) -> T:
+    def read(self, column: str, reader: Callable[[str], T], longest: int = _LONGEST_VALUE) -> T:
         if not (text := self.get(column)):
             raise self.fault(column, "a value is needed")
+        if len(text) > longest:
+            raise self.fault(column, f"the value is longer than {longest:,} characters")
         try:
             return reader(text)
         except Ambiguous as error:
@@ -101,17 +117,22 @@ class Row(NamedTuple):
         return choices[word]
 
     def whole(self, column: str) -> int:
-        table = self.table
-        return self.read(column, lambda text: cells.whole(text, table.habits.decimal, table.mark))
+        given, evident = self._marks(column)
+        return self.read(column, lambda text: cells.whole(text, given, evident))
 
     def decimal(self, column: str, unit: str = "") -> Decimal:
-        table, mark = self.table, self.table.mark
-        if mark is None and table.separator == "," and "," not in self.get(column):
+        given, mark = self._marks(column)
+        if mark is None and self.table.grid.separator == "," and "," not in self.get(column):
             mark = Mark.POINT  # those who write decimal commas separate with something else
         return self.read(
-            column,
-            lambda text: cells.number(text.removesuffix(unit).strip(), table.habits.decimal, mark),
+            column, lambda text: cells.number(text.removesuffix(unit).strip(), given, mark)
         )
+
+    def _marks(self, column: str) -> tuple[Mark | None, Mark | None]:
+        """The decimal mark that is given, and the one that the table's other numbers use."""
+        if isinstance(self.get(column), Exact):
+            return Mark.POINT, None
+        return self.table.habits.decimal, self.table.mark
 
     def day(self, column: str) -> date:
         return self.read(column, lambda text: cells.day(text, self.table.habits.dates))
@@ -120,12 +141,14 @@ class Row(NamedTuple):
         return self.read(column, cells.time_of_day)
 
     def moment(self, column: str, default_day: date) -> datetime:
-        """A time, with or without a date before it."""
+        """A time, with or without a date before it. A date alone is its midnight."""
 
         def reader(text: str) -> datetime:
             match = _MOMENT.fullmatch(text)
             first, second = match.groups() if match else ("", text)
-            day = cells.day(first, self.table.habits.dates) if first else default_day
+            if not match and re.search(r"\d{4}", text) and not cells.readings(text):
+                first, second = text, "00:00"
+            day = cells.day(first.rstrip(", "), self.table.habits.dates) if first else default_day
             return datetime.combine(day, cells.time_of_day(second))
 
         return self.read(column, reader)
@@ -138,76 +161,77 @@ def read_table(
     habits: Habits = UNSTATED,
     *,
     strict: bool = False,
+    sheet: str = "",
 ) -> Table:
-    """A table with a header, which may stand below a title. `strict` refuses other columns."""
-    text, separators = _text(path, habits)
+    """A table with a header, which may stand below a title. `strict` refuses other columns.
+
+    Of a workbook, it is the sheet called `sheet`, or else the one that has the columns.
+    """
     names = {_plain(each): name for name, more in columns.items() for each in (name, *more)}
-    candidates = [(sep, *line) for sep in separators for line in _first_lines(text, sep)]
-    if not candidates:
-        raise BadInput(f"{path}:1: the file holds no table")
-    separator, start, header = max(candidates, key=lambda c: sum(_plain(h) in names for h in c[2]))
+    grids = read_grids(path, habits.encoding, habits.option)
+    grids = [each for each in grids if sheet and _plain(each.title) == _plain(sheet)] or grids
+    grid, (start, header) = _header(path, grids, names, required)
     places: dict[str, int] = {}
     for at, heading in enumerate(header):
         if (name := names.get(_plain(heading))) and places.setdefault(name, at) != at:
-            raise BadInput(f"{path}:{start}:{at + 1}: there are two columns for {name}")
+            raise BadInput(f"{grid.place(start, at)}: there are two columns for {name}")
         if strict and heading and not name and _plain(heading):
-            hint = suggestion(heading, columns)
-            raise BadInput(f"{path}:{start}:{at + 1}: {heading}: unknown column{hint}")
+            hint = suggestion(heading[:_LONGEST_VALUE], columns)
+            raise BadInput(f"{grid.place(start, at)}: {heading}: unknown column{hint}")
     if missing := [name for name in required if name not in places]:
         cause = f"the header lacks {', '.join(missing)}; the columns are {', '.join(columns)}"
-        raise BadInput(f"{path}:{start}: {cause}")
+        raise BadInput(f"{grid.place(start)}: {cause}")
     ignored = [heading for heading in header if heading and _plain(heading) not in names]
-    lines = _body(path, text, separator, start + 1, len(header))
-    return Table(path, habits, separator, places, ignored, [e for e in lines if e[1] != header])
+    lines, count = body(grid, start + 1, len(header), (start, header))
+    return Table(grid, habits, places, ignored, lines, count, (start, header))
 
 
-def read_bare_table(path: Path, columns: Sequence[str], habits: Habits = UNSTATED) -> Table | None:
-    """A table of numbers in a fixed order, below any title. None if the file is not one."""
-    text, separators = _text(path, habits)
-    for separator in separators:
-        for start, row in _first_lines(text, separator):
-            if sum(bool(cells.readings(each)) for each in row) >= len(columns) - 1:
-                margin = next(at for at, each in enumerate(row) if each)
-                margin = min(margin, max(len(row) - len(columns), 0))
-                places = {name: at for at, name in enumerate(columns, margin)}
-                lines = _body(path, text, separator, start, max(len(row), len(columns)))
-                return Table(path, habits, separator, places, [], lines)
-    return None
+def _header(
+    path: Path, grids: list[Grid], names: Mapping[str, str], required: Collection[str]
+) -> tuple[Grid, Line]:
+    """The line with the most known headings."""
+    candidates = [
+        (grid, line, [names[plain] for plain in map(_plain, line[1]) if plain in names])
+        for grid in grids
+        for line in grid.first_lines()
+    ]
+    if not candidates:
+        raise BadInput(f"{path}:1: the file holds no table")
+    grid, line, best = max(candidates, key=lambda c: (set(c[2]) >= set(required), len(c[2])))
+    needed = set(required or best)
+    _check_one_sheet([each for each, _, known in candidates if known and set(known) >= needed])
+    return grid, line
 
 
-def _text(path: Path, habits: Habits) -> tuple[str, str]:
-    text = unicodedata.normalize("NFC", read_data(path, habits.encoding, habits.option))
-    declared = _DECLARED.match(text)
-    return text, declared[1] if declared else _SEPARATORS
+def _check_one_sheet(fitting: list[Grid]) -> None:
+    if len(titles := dict.fromkeys(grid.title for grid in fitting)) > 1:
+        name = fitting[0].name
+        cause = f"the sheets {', '.join(titles)} each hold a table; name one, as in {name}"
+        raise BadInput(f"{name.removesuffix(f'#{fitting[0].title}')}: {cause}")
+
+
+def read_bare_table(
+    path: Path, columns: Sequence[str], habits: Habits = UNSTATED, *, spare: int = 0
+) -> Table | None:
+    """A table of numbers in a fixed order, below any title. None if the file is not one.
+
+    A row may have `spare` more cells, which are not read.
+    """
+    fitting = [
+        (grid, start, row)
+        for grid in read_grids(path, habits.encoding, habits.option)
+        for start, row in grid.first_lines()
+        if sum(bool(cells.readings(each)) for each in row) >= len(columns) - 1
+    ]
+    if not fitting:
+        return None
+    _check_one_sheet([grid for grid, _, _ in fitting])
+    grid, start, row = fitting[0]
+    margin = min(next(at for at, each in enumerate(row) if each), max(len(row) - len(columns), 0))
+    places = {name: at for at, name in enumerate(columns, margin)}
+    lines, count = body(grid, start, max(len(row), margin + len(columns) + spare), None)
+    return Table(grid, habits, places, [], lines, count)
 
 
 def _plain(heading: str) -> str:
     return "".join(filter(str.isalnum, heading.casefold()))
-
-
-def _first_lines(text: str, separator: str) -> list[_Line]:
-    """Each read by itself, so that a stray quote in a title does no harm."""
-    lines = enumerate(text[: csv.field_size_limit() - 1].split("\n"), 1)
-    filled = [each for each in lines if each[1].strip(_SEPARATORS + " ")][:_TITLE_ROWS]
-    rows = (
-        (n, csv.reader([line], delimiter=separator, skipinitialspace=True)) for n, line in filled
-    )
-    return [(n, [cell.strip() for cell in next(row)]) for n, row in rows]
-
-
-def _body(path: Path, text: str, separator: str, start: int, width: int) -> list[_Line]:
-    below = "".join(text.split("\n", start - 1)[start - 1 :])
-    reader = csv.reader(io.StringIO(below), delimiter=separator, skipinitialspace=True)
-    lines, line = [], start
-    try:
-        for row in reader:
-            values = [unguarded(cell.strip()) for cell in row]
-            if any(values[width:]):
-                cause = f"there are more than {width} cells; quote a value that holds {separator!r}"
-                raise BadInput(f"{path}:{line}:{width + 1}: {cause}")
-            if any(values):
-                lines.append((line, values))
-            line = start + reader.line_num
-    except csv.Error as error:
-        raise BadInput(f"{path}:{line}: {error}; is a quote left open?") from None
-    return lines

@@ -8,6 +8,9 @@ from typing import Final
 from emporion.errors import BadInput
 from emporion.files.greek import greek_text
 
+LONGEST_LINE: Final = 1_000_000  # bytes
+
+_WORKBOOKS: Final = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx; .xls, or .xlsx with a password
 _MARKS: Final = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -18,18 +21,34 @@ _MARKS: Final = (
 _COMMENT: Final = re.compile(r'("[^"\n]*")|(?:^|(?<=[ \t\xa0]))#.*', re.MULTILINE)
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = -1) -> bytes:
     try:
-        return path.read_bytes()
+        with path.open("rb") as file:
+            return file.read(most)
     except OSError as error:
         raise BadInput(f"{path}: {error.strerror}") from None
     except ValueError:
         raise BadInput(f"{str(path)!r} is not a file name") from None
 
 
+def is_workbook(path: Path) -> bool:
+    """By its first bytes, or because the path names a sheet, as in trades.xlsx#March."""
+    if re.search(r"\.xls[xm]#", path.name, re.IGNORECASE) and not path.exists():
+        return True
+    return read_bytes(path, len(_WORKBOOKS[0])) in _WORKBOOKS
+
+
+def check_lines(path: Path, raw: bytes, first_line: int = 1) -> None:
+    """Refuse an absurdly long line before anything slower looks at it."""
+    for line, text in enumerate(raw.splitlines() if len(raw) > LONGEST_LINE else (), first_line):
+        if len(text) > LONGEST_LINE:
+            raise BadInput(f"{path}:{line}: the line is longer than {LONGEST_LINE:,} bytes")
+
+
 def read_text(path: Path, comment: re.Pattern[str] = _COMMENT) -> str:
     """A file with comments, whose bytes never matter. Group 1 of `comment` is quoted text."""
     raw = read_bytes(path)
+    check_lines(path, raw)
     if _marked(raw) in (None, "utf-8-sig") and not _is_utf8(raw):
         lines = _newlines(raw.removeprefix(codecs.BOM_UTF8).decode("latin-1"))
         raw = comment.sub(lambda match: match[1] or "", lines).encode("latin-1")
@@ -37,9 +56,26 @@ def read_text(path: Path, comment: re.Pattern[str] = _COMMENT) -> str:
 
 
 def read_data(path: Path, code_page: str | None = None, option: str = "--{} {}") -> str:
-    """A table or a log. `option` formats the setting that names its code page."""
+    """A table. `option` formats the setting that names its code page."""
     advice = f", or name its code page, as in {option.format('encoding', 'cp1253')}"
-    return _decoded(path, read_bytes(path), code_page, advice)
+    raw = read_bytes(path)
+    check_lines(path, raw)
+    return _decoded(path, raw, code_page, advice)
+
+
+def read_log(path: Path, code_page: str | None = None) -> bytes:
+    """A file that may hold any bytes. What is text in a known encoding comes back as UTF-8."""
+    raw = read_bytes(path)
+    if raw.startswith(codecs.BOM_UTF8):
+        raw, code_page = raw.removeprefix(codecs.BOM_UTF8), None
+    elif _marked(raw):
+        return _decoded(path, raw, None, "").encode()
+    if code_page:
+        try:
+            raw = raw.decode(code_page, "surrogateescape").encode(errors="surrogateescape")
+        except (LookupError, ValueError):
+            raw = _decoded(path, raw, code_page, "").encode()
+    return raw.replace(b"\r", b"\n") if raw.count(b"\r") > 2 * raw.count(b"\n") + 1 else raw
 
 
 def _decoded(path: Path, raw: bytes, code_page: str | None, advice: str) -> str:

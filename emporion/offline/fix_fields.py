@@ -3,13 +3,16 @@
 import re
 from collections.abc import Callable
 from datetime import UTC, date, datetime
+from decimal import Decimal
 from typing import Final, TypeVar
 
-from emporion.files import cells
+from emporion.files import cells, log_tags
+from emporion.files.securities import Security
+from emporion.offline.currencies import main_unit, read_currency
 from emporion.offline.reported import Firm, Terms, order_number, plausible
 from exchange.base import values
 from exchange.base.calendar import Calendar
-from exchange.base.units import Time, to_time
+from exchange.base.units import UNIT, Time, to_time
 from exchange.model.orders import BUY, SELL, Side
 from gateway.codec import tags
 from gateway.codec.glossary import field_label
@@ -21,6 +24,8 @@ _SIDES: Final = {"1": BUY, "3": BUY, "2": SELL, "4": SELL, "5": SELL, "6": SELL}
 _SHORT: Final = ("5", "6")
 _EXECUTING_FIRM: Final = "1"
 _CLEARING_FIRM: Final = "4"
+_PERCENTAGE: Final = "1"  # PriceType
+_PER_UNIT: Final = "2"
 _TIMESTAMP: Final = re.compile(r"([0-9]{8})-(.+?)Z?")
 _quantity: Final = values.whole(1, 10**12 - 1)
 
@@ -49,15 +54,43 @@ def moment(text: str) -> Time:
     return to_time(datetime.combine(day(match[1]), cells.time_of_day(match[2]), UTC))
 
 
-def terms(message: Message, time: Time, calendar: Calendar) -> Terms:
-    unnamed = message.get(tags.SYMBOL) == "[N/A]"
-    names = (tags.SECURITY_ID,) if unnamed else (tags.SYMBOL, tags.SECURITY_ID)
+def terms(message: Message, security: Security | None, time: Time, calendar: Calendar) -> Terms:
+    if security is None:
+        raise ValueError(
+            f"{field_label(tags.SYMBOL)} or {field_label(tags.SECURITY_ID)} is required"
+        )
+    if not security.symbol.isprintable():
+        raise ValueError(f"the symbol {security.symbol!r} holds a control character")
     return Terms(
-        first(message, values.name, *names),
+        security.symbol,
         first(message, values.signed_price, tags.LAST_PX),
         first(message, _quantity, tags.LAST_QTY),
         optional(message, tags.TRADE_DATE, day) or calendar.trade_date(time),
     )
+
+
+def currency(message: Message) -> str:
+    priced = optional(message, tags.CURRENCY, read_currency)
+    paid = optional(message, log_tags.SETTL_CURRENCY, read_currency)
+    if priced and paid and main_unit(priced) != main_unit(paid):
+        raise ValueError(f"it is priced in {priced}, but settles in {paid}")
+    return priced or main_unit(paid or "")
+
+
+def multiplier(message: Message) -> Decimal | None:
+    """ContractMultiplier, or a hundredth for a price that is a percentage of face value."""
+    if (kind := message.get(log_tags.PRICE_TYPE, _PER_UNIT)) not in (_PERCENTAGE, _PER_UNIT):
+        raise ValueError(f"PriceType ({log_tags.PRICE_TYPE}) is {kind}: LastPx is not a price")
+    size = optional(message, tags.CONTRACT_MULTIPLIER, values.signed_price)
+    if size and size < 0:
+        raise ValueError(f"{field_label(tags.CONTRACT_MULTIPLIER)} is negative")
+    found = Decimal(size or UNIT) / UNIT / (100 if kind == _PERCENTAGE else 1)
+    return None if found == 1 else found
+
+
+def one_side(message: Message) -> Side | None:
+    shown = {_SIDES.get(value) for tag, value in message.pairs if tag == tags.SIDE}
+    return shown.pop() if len(shown) == 1 else None
 
 
 def side_of(code: str) -> Side:

@@ -1,12 +1,13 @@
 """Merges the files' reports into one record for each trade, with its final terms."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
 from msgspec.structs import astuple
 
+from emporion.offline.histories import histories
+from emporion.offline.matching import matches
 from emporion.offline.reported import Faults, Firm, News, Reported, Terms
 from exchange.base.units import Cents, Time, show_money
 
@@ -22,23 +23,44 @@ class Trade(NamedTuple):
     currency: str
     settles: date | None
     negotiated: bool
+    multiplier: Decimal | None
+    lines: list[Reported]  # those that count as used
 
 
-def merge(reports: Iterable[Reported], faults: Faults, notes: list[str]) -> list[Trade]:
+def merge(reports: list[Reported], faults: Faults, notes: list[str]) -> list[Trade]:
     """In order of time. The order of the files makes no difference to a trade's terms."""
-    by_id: dict[str, list[Reported]] = defaultdict(list)
-    for report in reports:
-        by_id[report.id].append(report)
     trades, cancelled = [], 0
-    for history in by_id.values():
+    for history in matches(histories(reports, faults, notes), faults, notes):
+        if not any(each.terms for each in history):
+            for each in history:
+                each.skip("cancels a trade that is not in the files")
+            continue
         _check(history, faults)
+        used = _without_repeats(history)
         if any(each.news is News.CANCELLATION for each in history):
             cancelled += 1
         else:
-            trades.append(_final_trade(history))
+            trades.append(_final_trade(history, used))
     if cancelled:
         notes.append(f"cancelled trades left out: {cancelled}")
     return sorted(trades, key=lambda trade: (trade.terms.trade_date, trade.time))
+
+
+def _without_repeats(history: list[Reported]) -> list[Reported]:
+    """Also counts the lines that tell nothing new as skipped."""
+    if len(history) == 1:
+        return history
+    used, told = [], set[object]()
+    for each in history:
+        sent = each.time if each.news is News.CORRECTION else None
+        sides = [side for side, firm in enumerate((each.buyer, each.seller)) if firm] or [-1]
+        facts = {(each.news, each.terms, sent, side) for side in sides}
+        if facts <= told:
+            each.skip("repeats what another line says")
+        else:
+            used.append(each)
+        told |= facts
+    return used
 
 
 def _check(history: list[Reported], faults: Faults) -> None:
@@ -53,7 +75,7 @@ def _check(history: list[Reported], faults: Faults) -> None:
         [(each, f"bought by {each.buyer.member}") for each in plain if each.buyer],
         [(each, f"sold by {each.seller.member}") for each in plain if each.seller],
         [(each, f"worth {show_money(each.value)}") for each in original if each.value],
-        [(each, f"in {each.currency}") for each in plain if each.currency],
+        [(each, f"in {each.currency}") for each in history if each.currency],
         [(each, f"due on {each.settles}") for each in original if each.settles],
     ]
     for view in views:
@@ -65,7 +87,7 @@ def _check(history: list[Reported], faults: Faults) -> None:
             return
 
 
-def _final_trade(history: list[Reported]) -> Trade:
+def _final_trade(history: list[Reported], used: list[Reported]) -> Trade:
     corrections = sorted((e for e in history if e.news is News.CORRECTION), key=lambda e: e.time)
     plain = [each for each in history if each.news is News.TRADE]
     ranked = corrections[::-1] + plain
@@ -73,7 +95,7 @@ def _final_trade(history: list[Reported]) -> Trade:
     assert latest.terms is not None
     return Trade(
         latest.place,
-        latest.id,
+        history[0].id,
         (plain or corrections)[0].time,
         latest.terms,
         _fullest([each.buyer for each in ranked if each.buyer]),
@@ -82,6 +104,8 @@ def _final_trade(history: list[Reported]) -> Trade:
         next((each.currency for each in ranked if each.currency), ""),
         next((each.settles for each in ranked if each.settles), None),
         any(each.negotiated for each in ranked),
+        next((each.multiplier for each in ranked if each.multiplier), None),
+        used,
     )
 
 

@@ -1,6 +1,6 @@
 """The reference data for a run: a venue file's, or what the trades themselves imply."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from datetime import date
 from typing import Any, Final
@@ -30,6 +30,7 @@ def implied_document(trades: list[Trade], faults: Faults) -> dict[str, Any]:
     market = _unused(_MARKET, {trade.terms.symbol for trade in trades})
     instruments: dict[str, dict[str, Any]] = {}
     clearers: dict[str, str] = {}
+    cycles: dict[str, Counter[int]] = defaultdict(Counter)
     for trade in trades:
         terms = trade.terms
         if terms.symbol == currency:
@@ -38,11 +39,13 @@ def implied_document(trades: list[Trade], faults: Faults) -> dict[str, Any]:
             price = show_price(terms.price)
             instruments[terms.symbol] = {"market": market, "reference_price": price}
         if trade.settles and (days := _cycle(terms.trade_date, trade.settles)) is not None:
-            instruments.get(terms.symbol, {}).setdefault("settlement_days", days)
+            cycles[terms.symbol][days] += 1
         for firm in filter(None, (trade.buyer, trade.seller)):
             clearers[firm.member] = clearers.get(firm.member) or firm.clearer
             if firm.clearer:
                 clearers[firm.clearer] = firm.clearer
+    for symbol, seen in cycles.items():  # the commonest; a holiday makes a cycle look longer
+        instruments.get(symbol, {})["settlement_days"] = max(sorted(seen), key=seen.__getitem__)
     return {
         "venue": _implied_venue(currency, trades),
         "markets": {market: with_preset({"tick": "0.00000001"}, market)},
@@ -81,6 +84,16 @@ def _cycle(traded: date, settles: date) -> int | None:
     )
 
 
+def stated_dates(trades: list[Trade]) -> list[date | None]:
+    """Each trade's settlement date, or else the one that others in its symbol state that day."""
+    stated: dict[tuple[str, date], set[date]] = defaultdict(set)
+    for trade in trades:
+        if trade.settles:
+            stated[trade.terms.symbol, trade.terms.trade_date].add(trade.settles)
+    agreed = {key: min(days) for key, days in stated.items() if len(days) == 1}
+    return [e.settles or agreed.get((e.terms.symbol, e.terms.trade_date)) for e in trades]
+
+
 def with_rest_of_market(document: Table, setup: Setup, trades: list[Trade]) -> tuple[Table, str]:
     """Add a member for the sides that no file shows. It has all that it must deliver and pay."""
     structure, cash = setup.structure, 0
@@ -88,7 +101,7 @@ def with_rest_of_market(document: Table, setup: Setup, trades: list[Trade]) -> t
     sold: Counter[str] = Counter()
     for trade in trades:
         terms = trade.terms
-        if instrument := setup.instruments.get(setup.by_isin.get(terms.symbol, terms.symbol)):
+        if instrument := setup.instruments.get(terms.symbol):
             if not trade.seller:
                 sold[instrument.symbol] += terms.quantity
             if not trade.buyer:

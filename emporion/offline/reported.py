@@ -3,14 +3,20 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
+from decimal import Decimal
 from enum import Enum, auto
 from typing import Final
 
 from msgspec import Struct
 
 from emporion.errors import BadInput
+from emporion.files.line_count import LineCount
+from emporion.files.securities import Security
 from exchange.base.units import Cents, Price, Time, show_price
+from exchange.model.orders import Side
 from gateway.codec.wire import printable
+
+TABLE: Final = "table"
 
 _FAULTS_SHOWN: Final = 20
 _YEARS: Final = range(1980, 2101)
@@ -43,11 +49,33 @@ class Terms(Struct, frozen=True, gc=False):
         return f"{self.quantity} {self.symbol} at {show_price(self.price)} on {self.trade_date}"
 
 
+class Origin(Struct, frozen=True, gc=False):
+    """Who sent a report, and the ids that tell it from others."""
+
+    kind: str  # its MsgType, or TABLE
+    sender: str = ""
+    receiver: str = ""
+    report_id: str = ""
+    refers: str = ""  # the report that it corrects or cancels
+    match_id: str = ""  # both sides have it, and perhaps other trades of the same match
+    execution: str = ""  # a repeat has it too
+    order: str = ""
+    side: Side | None = None  # if it shows only one
+    filled: str = ""  # CumQty
+    transacted: str = ""
+    trade_date: date | None = None  # if it is stated
+    dated: bool = True  # by more than its SendingTime
+    again: bool = False  # it may have been sent before
+
+
 class Reported(Struct, frozen=True, gc=False):
-    place: str  # file:line
+    file: LineCount
+    line: int
+    origin: Origin
     id: str
     news: News
-    time: Time  # of the trade, or when a correction was first sent
+    time: Time  # of the trade, or when a revision was sent
+    security: Security | None
     terms: Terms | None = None  # a cancellation needs none
     buyer: Firm | None = None
     seller: Firm | None = None
@@ -55,6 +83,14 @@ class Reported(Struct, frozen=True, gc=False):
     currency: str = ""
     settles: date | None = None
     negotiated: bool = False
+    multiplier: Decimal | None = None  # of price times quantity, to give the value
+
+    @property
+    def place(self) -> str:
+        return f"{self.file.name}:{self.line}"
+
+    def skip(self, reason: str) -> None:
+        self.file.skip(self.line, reason)
 
 
 def plausible(day: date) -> date:

@@ -10,12 +10,15 @@ from typing import Final, NamedTuple
 from emporion.config.venue_file import VenueFile
 from emporion.errors import BadInput
 from emporion.files.fix_log import is_fix_log
+from emporion.files.line_count import LineCount
 from emporion.files.table import Habits
 from emporion.offline.csv_trades import read_csv_trades
+from emporion.offline.currencies import in_main_units
 from emporion.offline.fix_trades import FixLogs
+from emporion.offline.instruments import with_instruments
 from emporion.offline.merging import Trade, merge
 from emporion.offline.records import UnknownCode, record
-from emporion.offline.reference import WEEKDAYS, implied_document, with_rest_of_market
+from emporion.offline.reference import WEEKDAYS, implied_document, stated_dates, with_rest_of_market
 from emporion.offline.reported import Faults, Reported, order_number
 from emporion.offline.standalone import Standalone
 from emporion.reports.catalogue import Result, run_report
@@ -33,6 +36,7 @@ class Checked(NamedTuple):
     setup: Setup
     trades: list[TradeRecord]
     ids: dict[int, str]  # the files' own, by our number
+    settles: dict[int, date]  # where the files decide it
     notes: list[str]
 
 
@@ -41,7 +45,10 @@ def check_files(
 ) -> Checked:
     """`members` says whose each CompID is. Raises BadInput with the faults."""
     faults, notes = Faults(), list[str]()
-    trades = merge(_reports(paths, venue, habits, members, faults, notes), faults, notes)
+    reports, counts = _reports(paths, venue, habits, members, faults, notes)
+    reports = with_instruments(reports, venue.setup if venue else None, faults, notes)
+    reports = in_main_units(reports, venue.setup.venue.currency if venue else "", faults, notes)
+    trades = merge(reports, faults, notes)
     try:
         document = venue.document if venue else implied_document(trades, faults)
         whole, rest = with_rest_of_market(document, read_setup(document), trades)
@@ -58,10 +65,37 @@ def check_files(
         except ValueError as error:
             if isinstance(error, UnknownCode) and venue and not setup.clearing.reject_unknown_codes:
                 notes.append(f"{trade.place}: trade {trade.id} is left out: {error}")
+                for line in trade.lines:
+                    line.skip("with a member or an instrument that the venue does not have")
             else:
                 faults.add(trade.place, f"trade {trade.id}: {error}")
     faults.check()
-    return Checked(setup, records, {n: t.id for n, t in zip(numbers, trades, strict=True)}, notes)
+    ids = {number: trade.id for number, trade in zip(numbers, trades, strict=True)}
+    stated = () if venue else zip(numbers, stated_dates(trades), strict=True)
+    notes[:0] = [line for count in counts for line in count.summary()]
+    notes += _assumptions(trades, setup, implied=venue is None)
+    return Checked(setup, records, ids, {number: day for number, day in stated if day}, notes)
+
+
+def _assumptions(trades: list[Trade], setup: Setup, *, implied: bool) -> Iterator[str]:
+    """Where the result may not be what the files meant."""
+    currency, listed = setup.venue.currency, setup.instruments
+    mixed = implied and currency != "EUR"
+    found = {
+        f"trades that state no currency, booked in {currency}": [
+            each for each in trades if mixed and not each.currency
+        ],
+        "trades whose value has a contract size or a percentage, settled in full like shares": [
+            each for each in trades if implied and each.multiplier
+        ],
+        "trades that state another settlement date than the venue's, which applies": [
+            each
+            for each in trades
+            if not implied and each.settles and (instrument := listed.get(each.terms.symbol))
+            if not instrument.life and each.settles != instrument.settles(each.terms.trade_date)
+        ],
+    }
+    return (f"{what}: {len(e):,} (first: {e[0].place})" for what, e in found.items() if e)
 
 
 def _reports(
@@ -71,17 +105,20 @@ def _reports(
     members: Mapping[str, str],
     faults: Faults,
     notes: list[str],
-) -> Iterator[Reported]:
+) -> tuple[list[Reported], list[LineCount]]:
     calendar = venue.setup.calendar if venue else WEEKDAYS
     sessions = venue.sessions.items() if venue else ()
     owners = {name: session.member for name, session in sessions if session.member}
-    logs = FixLogs(calendar, {**owners, **members}, faults)
+    logs, reports, counts = FixLogs(calendar, {**owners, **members}), [], []
     for path in paths:
         with faults.caught():
             if is_fix_log(path, habits.encoding):
-                yield from logs.read(path, habits.encoding)
+                count = logs.read(path, habits.encoding)
             else:
-                yield from read_csv_trades(path, habits, calendar, faults, notes)
+                rows, count = read_csv_trades(path, habits, calendar, faults)
+                reports += rows
+            counts.append(count)
+    return [*reports, *logs.reports(faults, notes)], counts
 
 
 def _numbers(trades: list[Trade]) -> Sequence[int]:
@@ -109,7 +146,7 @@ def _book(checked: Checked, until: date | None, store: SqliteJournal) -> None:
     alone = Standalone(checked.setup, trades[0].trade_date, settling=until is not None)
     for number, start in enumerate(range(0, len(trades), _BATCH), 1):
         for trade in trades[start : start + _BATCH]:
-            alone.book(trade)
+            alone.book(trade, checked.settles.get(trade.id))
         if start + _BATCH >= len(trades):
             alone.finish(until or trades[-1].trade_date)
         changes = Changes()

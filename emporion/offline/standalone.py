@@ -27,11 +27,11 @@ class Standalone:
         self.house = ClearingHouse(setup, ClearingSnapshot(), self._timeline, self.events)
         self.house.adopt(setup)
 
-    def book(self, trade: TradeRecord) -> None:
+    def book(self, trade: TradeRecord, settles: date | None = None) -> None:
         if trade.trade_date > self._timeline.today:
             self._go_to(trade.trade_date)
         self._run_to(min(trade.time, self._midnight - 1))
-        self.house.capture(trade)
+        self.house.capture(trade, settles)
 
     def finish(self, day: date) -> None:
         """Go on to the end of a day."""

@@ -77,10 +77,10 @@ def leg_key(
     )
 
 
-def capture(clearing: ClearingState, trade: TradeRecord) -> None:
-    """Book both legs as provisional, and acknowledge the trade."""
+def capture(clearing: ClearingState, trade: TradeRecord, stated: date | None = None) -> None:
+    """Book both legs as provisional, and acknowledge the trade. A file may state when it is due."""
     _count(clearing, trade, 1)
-    settles = settlement_date(clearing, trade)
+    settles = stated or settlement_date(clearing, trade)
     if trades.is_derivative(clearing, trade.symbol):
         _hold(clearing, trade, 1)
     else:

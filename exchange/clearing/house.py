@@ -56,8 +56,8 @@ class ClearingHouse:
         limits.refresh(clearing)
         timetable.adopt(clearing, before)
 
-    def capture(self, trade: TradeRecord) -> None:
-        capture.capture(self.state, trade)
+    def capture(self, trade: TradeRecord, stated: date | None = None) -> None:
+        capture.capture(self.state, trade, stated)
 
     def reverse(self, trade: TradeRecord) -> None:
         capture.reverse(self.state, trade)

@@ -4,8 +4,10 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from emporion.errors import BadInput
-from emporion.files.day_ahead import read_day_ahead
+from emporion.files.day_ahead.periods import Wanted
+from emporion.files.day_ahead.reading import read_day_ahead
 from exchange.base.units import UNIT, to_time
+from tests.support.workbooks import workbook
 
 CET = ZoneInfo("Europe/Brussels")
 SPRING = datetime(2027, 3, 26, 23, tzinfo=UTC), 24 + 23
@@ -33,6 +35,12 @@ LAYOUTS = {
         "DDAY,ASSET_DESCR,DELIVERY_MTU,SORT,MCP",
         "{s:%Y%m%d},LOAD,{s:%F %T},{n},{p}\n{s:%Y%m%d},SUPPLY,{s:%F %T},{n},{p}",
     ),
+    "ENTSO-E's file library": (
+        "DateTime(UTC)\tMapCode\tContractType\tSequence\tPrice[Currency/MWh]\tCurrency",
+        "{u:%F %T}\tGR\tDay-ahead\t\t{p}\tEUR\n{u:%F %T}\tGR\tIntraday\t1\t999\tEUR",
+    ),
+    "two currencies": ("time,SpotPriceDKK,SpotPriceEUR", "{u:%FT%TZ},999,{p}"),
+    "month names": ("time;price", "{s:%d %b %Y %H:%M};{p}"),
     "offsets": ("timestamp,price", "{s:%FT%T%z},{p}"),
     "no header": ("", "{u:%FT%TZ},{p}"),
     "date and time": ("Date,Time,Price", "{s:%F},{s:%H:%M}-{e:%H:%M},{p}"),
@@ -62,9 +70,9 @@ def expected(days):
 
 @pytest.fixture
 def read(tmp_path):
-    def read(lines, **options):
-        (path := tmp_path / "p.csv").write_text("\n".join(lines))
-        return read_day_ahead(path, CET, **options)
+    def read(lines, name="p.csv", **options):
+        (path := tmp_path / name).write_text("\n".join(lines))
+        return read_day_ahead([path], Wanted(CET, **options)).hours
 
     return read
 
@@ -125,3 +133,94 @@ def test_one_of_several_areas_must_be_chosen(read):
     with pytest.raises(BadInput, match=r"--column: SE3 Price \(EUR\), SE4"):
         read(rows)
     assert read(rows, column="se3") == expected(SPRING)
+    assert read(rows, area="se3") == expected(SPRING)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "cause"),
+    [
+        ("time,Price (GBP/MWh)", "", "prices are in GBP, but the venue's currency is EUR"),
+        ("time,Price (£)", "", "prices are in GBP"),
+        ("time,price_nok", "", "prices are in NOK"),
+        ("time,Price [ZAR/MWh]", "", "prices are in ZAR"),
+        ("time,Price (ct/kWh)", "", "prices must be in EUR for a megawatt hour"),
+        ("Prices in SEK/MWh\ntime,price", "", "prices are in SEK"),
+        ("time,price\n,[PLN/MWh]", "", "prices are in PLN"),
+        ("time,price,currency", ",UAH", "whose prices are in UAH"),
+        ("time,price,unit", ",NOK/MWh", "whose prices are in NOK"),
+        ("time,Intraday Price (EUR/MWh)", "", "these are intraday prices"),
+        ("IDA1 results\ntime,price", "", "these are intraday prices"),
+        ("time,MCP,TARGET", ",IDA2", "of the intraday market"),
+        ("time,price,sequence", ",Sequence 2", "not sequence 1"),
+    ],
+)
+def test_other_prices_do_not_pass_for_euro_day_ahead_prices(read, header, row, cause):
+    with pytest.raises(BadInput, match=cause):
+        read([header, *(each + row for each in lines("offsets", SPRING)[1:])])
+
+
+def test_a_venue_reads_prices_in_its_own_currency_only(read):
+    rows = lines("offsets", SPRING)[1:]
+
+    assert read(["time,Price (GBP/MWh)", *rows], currency="GBP") == expected(SPRING)
+    with pytest.raises(BadInput, match="prices are in EUR, but the venue's currency is GBP"):
+        read(["time,EUR/MWh", *rows], currency="GBP")
+
+
+def test_intraday_prices_are_refused_when_only_the_name_or_the_option_shows_them(read):
+    with pytest.raises(BadInput, match="intraday prices"):
+        read(lines("HEnEx", SPRING), name="20270327_EL-IDA1_Results_EN_v01.csv")
+    with pytest.raises(BadInput, match="intraday prices"):
+        read(lines("new ENTSO-E", SPRING), column="intraday")
+
+
+def test_areas_in_rows_are_never_mixed(read):
+    rows = lines("offsets", SPRING)[1:]
+    mixed = ["time,price,area", *(f"{r},BZN|GR" for r in rows), *(f"{r}9,BZN|BG" for r in rows)]
+
+    with pytest.raises(BadInput, match="choose an area with --area: BG, GR"):
+        read(mixed)
+    assert read(mixed, area="gr") == expected(SPRING)
+
+
+def files(folder, *contents):
+    paths = [folder / f"{number}.csv" for number, _ in enumerate(contents, 1)]
+    for path, content in zip(paths, contents, strict=True):
+        path.write_text("\n".join(content))
+    return read_day_ahead(paths, Wanted(CET))
+
+
+def test_several_files_may_overlap_and_come_in_any_order(tmp_path):
+    header, *rows = lines("offsets", SPRING)
+
+    hours, notes = files(tmp_path, [header, *rows[24:]], [header, *rows[:26]])
+
+    assert hours == expected(SPRING)
+    assert notes[2:] == [
+        f"{tmp_path}/2.csv: 27 lines read, 24 used, 3 skipped",
+        "  header: 1 (line 1)",
+        "  repeats a price: 2 (lines 26, 27)",
+    ]
+
+
+def test_several_files_must_agree_and_leave_no_gap(tmp_path):
+    header, *rows = lines("offsets", SPRING)
+    se3 = lines("Nord Pool", SPRING)
+
+    with pytest.raises(BadInput, match=r"2.csv:2:2: .* has a price already, at .*1.csv:2:2"):
+        files(tmp_path, [header, *rows], [header, rows[0] + "5"])
+    with pytest.raises(BadInput, match="there is no price for 2027-03-29 00:00"):
+        files(tmp_path, [header, *rows], lines("offsets", AUTUMN))
+    with pytest.raises(BadInput, match=r"for SE4, but .*1.csv is for SE3"):
+        files(tmp_path, se3, [se3[0].replace("SE3", "SE4"), *se3[1:]])
+
+
+def test_a_workbook_gives_its_times_and_numbers(tmp_path):
+    midnight = datetime.fromisoformat("2027-03-04")
+    rows = [[midnight + timedelta(hours=h, microseconds=-700 * bool(h)), 1.125] for h in range(24)]
+    path = workbook(tmp_path / "p.xlsx", Prices=[["Day-ahead"], ["time", "price"], *rows])
+
+    hours = read_day_ahead([path], Wanted(CET)).hours
+
+    assert min(hours) == to_time(midnight.replace(tzinfo=CET))
+    assert list(hours.values()) == [1125 * UNIT // 1000] * 24

@@ -92,3 +92,43 @@ def test_what_is_ambiguous_is_asked_and_an_option_settles(tmp_path, content, mes
 def test_a_fault_is_named_with_its_place(tmp_path, old, new, message):
     with pytest.raises(BadInput, match=message):
         read(tmp_path, PLAIN.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("15 Jun 2030", "15-JUN-2030", "15JUN2030", "15th June 2030", '"June 15, 2030"'),
+        *("2030-Jun-15", "Sat 15 Jun 2030", "15 Ιουνίου 2030", "2030-06-15 00:00:00"),
+    ],
+)
+def test_a_month_may_be_named(tmp_path, text):
+    assert read(tmp_path, PLAIN.replace("2027-03-24", text))[0][3] == date(2030, 6, 15)
+
+
+def test_a_short_year_needs_the_order_and_a_named_date_must_exist(tmp_path):
+    short = PLAIN.replace("2027-03-24", "15-Jun-30")
+
+    assert read(tmp_path, short, dates=DateOrder.DMY)[0][3] == date(2030, 6, 15)
+    with pytest.raises(BadInput, match=r"short year.*--dates dmy"):
+        read(tmp_path, short)
+    with pytest.raises(BadInput, match="'31 Jun 2030' is not a date"):
+        read(tmp_path, PLAIN.replace("2027-03-24", "31 Jun 2030"))
+
+
+def test_every_line_is_used_or_skipped_for_a_reason(tmp_path):
+    (path := tmp_path / "t").write_text('March\n\nname,note\na,"two\nlines"\n,\nname,note\nb,\n')
+
+    assert read_table(path, COLUMNS, ["name"]).count.summary() == [
+        f"{path}: 8 lines read, 2 used, 6 skipped",
+        "  above the table: 1 (line 1)",
+        "  blank: 2 (lines 2, 6)",
+        "  header: 2 (lines 3, 7)",
+        "  continues the line above: 1 (line 5)",
+    ]
+
+
+def test_an_absurdly_long_line_or_value_is_refused(tmp_path):
+    with pytest.raises(BadInput, match="csv:3: the line is longer than 1,000,000 bytes"):
+        read(tmp_path, PLAIN.encode() + b"\xe9" * 1_000_001)
+    with pytest.raises(BadInput, match="csv:2:1: name: the value is longer than 1,000 char"):
+        read(tmp_path, PLAIN.replace("Ερμής", "x" * 1001))

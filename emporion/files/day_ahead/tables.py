@@ -1,4 +1,4 @@
-"""Day-ahead prices as ENTSO-E, Nord Pool and HEnEx publish them, or as a plain list."""
+"""Day-ahead prices in a table, with times or with numbered periods."""
 
 import re
 from collections import defaultdict
@@ -9,22 +9,13 @@ from pathlib import Path
 from typing import Final, NamedTuple
 from zoneinfo import ZoneInfo
 
-from emporion.errors import BadInput
 from emporion.files import cells
-from emporion.files.table import UNSTATED, Habits, Row, Table, read_bare_table, read_table
+from emporion.files.day_ahead.periods import QUARTER, RESOLUTIONS, YEARS, Period, Prices, Wanted
+from emporion.files.day_ahead.selection import Labels, area_name, is_intraday, select, unit_fault
+from emporion.files.table import Row, Table, read_bare_table, read_table
 from exchange.base.notation import DateOrder
-from exchange.base.units import (
-    HOUR,
-    MINUTE,
-    UNIT,
-    Price,
-    Time,
-    divide_half_up,
-    to_datetime,
-    to_time,
-)
+from exchange.base.units import HOUR, UNIT, Price, to_datetime, to_time
 
-_QUARTER: Final = 15 * MINUTE
 _ZONES: Final = {
     "UTC": "UTC",
     "CET": "Europe/Brussels",
@@ -42,57 +33,53 @@ _COLUMNS: Final = {
     "hour": ("hours", "period", "delivery period", "delivery hour", "quarter", "SORT", "ώρα"),
     "price": ("MCP", "EUR/MWh", "τιμή"),
     "sequence": (),
+    "market": ("TARGET", "contract type", "auction", "market type"),
+    "area": ("map code", "bidding zone", "BIDDING_ZONE_DESCR", "price area", "delivery area"),
+    "currency": ("ccy", "currency code"),
+    "unit": ("units", "price unit"),
+    "resolution": ("resolution code",),
     "asset": ("ASSET_DESCR",),  # HEnEx repeats each price for every kind of asset
 }
+_NO_PRICE: Final = "with no price"
+_AREA: Final = re.compile(r"([A-Z][-A-Z0-9]{1,5}) Price \(")
 _UNPUBLISHED: Final = ("", "-", "n/e", "n/a")
 _STAMP: Final = re.compile(
-    r"(?:(?P<day>\d[-/.\d]+\d)[T\s]+)?(?P<time>\d\d?:\d\d(?::[\d.]+)?(?:\s*[AP]M)?)"
+    r"(?:(?P<day>[^:]*\d)[T,\s]+)?(?P<time>\d\d?:\d\d(?::[\d.]+)?(?:\s*[AP]M)?)"
     r"(?:\s*\(?(?P<name>[A-Z]+)\)?|(?P<offset>[-+]\d\d(?::?\d\d)?)(?!:))?(?:\s*[-\u2013].*)?",
     re.IGNORECASE,
 )
 _YEAR_LAST: Final = re.compile(r"(\d\d?)([-/.])(\d\d?)\2\d{4}")
 
 
-class _Period(NamedTuple):
+class _Start(NamedTuple):
     start: datetime
     price: Price | None
     row: Row
 
 
-def read_day_ahead(
-    path: Path,
-    delivery: ZoneInfo,
-    stated: ZoneInfo | None = None,
-    column: str | None = None,
-    habits: Habits = UNSTATED,
-) -> dict[Time, Price]:
-    """The mean price of every hour of whole days, by its start. No hour may be missing."""
-    table = _table(path, column, habits)
+def read_price_table(path: Path, wanted: Wanted) -> Prices:
+    table = _table(path, wanted)
+    _check_labels(path, table, wanted.currency)
     timed = next((name for name in table.places if name.startswith("time")), "")
     named = _ZONES.get(timed.removeprefix("time (").removesuffix(")"))
-    zone = ZoneInfo(named) if named else stated or delivery
+    zone = ZoneInfo(named) if named else wanted.zone or wanted.delivery
     table = _with_date_order(table, timed)
-    # Where an area has two auctions, the first is the coupled one.
-    rows = [row for row in table if not re.search("[2-9]$", row.get("sequence"))]
+    labelled = [(row, _labels(row, wanted)) for row in table if not _is_units(row, timed, wanted)]
+    rows, area = select(table.count.name, labelled, wanted, Row.skip)
     if {"date", "hour"} <= table.places.keys() and not any(":" in r.get("hour") for r in rows):
-        periods = list(_numbered(rows, zone))
+        starts = list(_numbered(rows, zone))
     elif timed or "date" in table.places:
-        periods = list(
-            _stamped(rows, timed or ("hour" if "hour" in table.places else "date"), zone)
-        )
+        starts = list(_stamped(rows, timed or ("hour" if "hour" in table.places else "date"), zone))
     else:
-        raise BadInput(f"{path}:1: the header lacks a time, or a date and an hour")
-    quarters = _quarters(periods, delivery)
-    if not quarters:
-        raise BadInput(f"{path}:1: the file holds no prices")
-    _check_whole(path, quarters, zone, delivery)
-    return {
-        hour: divide_half_up(sum(quarters[hour + n * _QUARTER].price or 0 for n in range(4)), 4)
-        for hour in range(min(quarters), max(quarters), HOUR)
-    }
+        raise table.fault("the header lacks a time, or a date and an hour")
+    area = area or _area_in_header(table)
+    if rows and wanted.area and area != area_name(wanted.area):
+        raise table.fault(f"--area: its prices are not marked as those of {wanted.area}")
+    return Prices(list(_with_lengths(starts, wanted.delivery)), zone, area, table.count)
 
 
-def _table(path: Path, column: str | None, habits: Habits) -> Table:
+def _table(path: Path, wanted: Wanted) -> Table:
+    column, habits = wanted.column, wanted.habits
     table = read_table(path, _COLUMNS, (), habits)
     if not table.places and column is None:
         bare = read_bare_table(path, ("time", "price"), habits)
@@ -100,22 +87,61 @@ def _table(path: Path, column: str | None, habits: Habits) -> Table:
             bare = read_bare_table(path, ("date", "hour", "price"), habits)
         if bare:
             return bare
-    if "price" in table.places and column is None:
+    if "price" in table.places and (column or "").casefold() in (
+        "",
+        table.heading("price").casefold(),
+    ):
         return table
     word = (column or "price").casefold()
     found = [each for each in table.ignored if word in each.casefold()]
     found = [each for each in found if each.casefold() == word] or found
-    if column is None:
-        found = [each for each in found if "intraday" not in each.casefold()]
+    found = [each for each in found if not is_intraday(each)] or found
+    found = [each for each in found if not unit_fault(each, wanted.currency)] or found
+    if wanted.area:
+        found = [each for each in found if area_name(wanted.area) in each.upper().split()] or found
     if len(found) != 1:
         choices = ", ".join(found or table.ignored) or "none is there"
-        raise BadInput(f"{path}:1: name the column of prices with --column: {choices}")
-    if "kwh" in found[0].casefold():
-        raise BadInput(f"{path}:1: {found[0]}: prices must be for a megawatt hour")
-    columns = {name: more for name, more in _COLUMNS.items() if name != "price"}
-    table = read_table(path, {**columns, found[0]: ()}, (), habits)
-    table.places["price"] = table.places.pop(found[0])
+        raise table.fault(f"name the column of prices with --column: {choices}")
+    table.places["price"] = table.header[1].index(found[0])
     return table
+
+
+def _area_in_header(table: Table) -> str:
+    """As in BZN|GR, or in SE3 Price (EUR)."""
+    named = [each for each in table.header[1] if each.startswith("BZN|")]
+    if match := _AREA.match(table.heading("price")):
+        return match[1]
+    return area_name(named[0]) if len(named) == 1 else ""
+
+
+def _check_labels(path: Path, table: Table, currency: str) -> None:
+    """The heading of the prices, the title and the file's name may each tell what they are."""
+    heading = table.heading("price")
+    for label in (heading, table.title, table.grid.title, path.name):
+        if is_intraday(label) and "ahead" not in heading.casefold():
+            raise table.fault(f"{label.strip()}: these are intraday prices, not day-ahead prices")
+    for label in (heading, table.title):
+        if fault := unit_fault(label, currency):
+            raise table.fault(f"{label.strip()}: {fault}")
+
+
+def _is_units(row: Row, timed: str, wanted: Wanted) -> bool:
+    """A second row of headings, such as [EUR/MWh], is checked and skipped."""
+    price = row.get("price")
+    if row.line != row.table.lines[0][0] or row.get(timed) or "wh" not in price.casefold():
+        return False
+    if fault := unit_fault(price, wanted.currency):
+        raise row.fault("price", fault)
+    row.skip("header")
+    return True
+
+
+def _labels(row: Row, wanted: Wanted) -> Labels:
+    # HEnEx gives one price for all its zones, so any of them will do.
+    area = "" if "asset" in row.table.places and not wanted.area else row.get("area")
+    sign = "€" * row.get("price").endswith("€")
+    unit = " ".join(filter(None, (row.get("currency"), row.get("unit"), sign)))
+    return Labels(row.get("market"), row.get("sequence"), area, unit)
 
 
 def _with_date_order(table: Table, timed: str) -> Table:
@@ -136,7 +162,7 @@ def _price(row: Row) -> Price | None:
     return round(row.decimal("price", "€") * UNIT)
 
 
-def _stamped(rows: list[Row], column: str, zone: ZoneInfo) -> Iterator[_Period]:
+def _stamped(rows: list[Row], column: str, zone: ZoneInfo) -> Iterator[_Start]:
     seen: set[datetime] = set()
     for row in rows:
         wall = row.read(column, lambda text, row=row: _stamp(text, row))  # type: ignore[misc]
@@ -163,9 +189,9 @@ def _stamp(text: str, row: Row) -> datetime:
 
 def _on_the_clock(
     wall: datetime, row: Row, column: str, zone: ZoneInfo, seen: set[datetime]
-) -> Iterator[_Period]:
+) -> Iterator[_Start]:
     """When the clocks go back, a time that comes again is the later of the two."""
-    if not 1980 <= wall.year <= 2200:
+    if wall.year not in YEARS:
         raise row.fault(column, f"the year {wall.year} is not between 1980 and 2200")
     start, price = wall, _price(row)
     if wall.tzinfo is None:
@@ -173,18 +199,19 @@ def _on_the_clock(
         seen.add(wall)
         if start.astimezone(UTC).astimezone(zone).replace(tzinfo=None) != wall:
             if price is None:
+                row.skip(_NO_PRICE)
                 return
             raise row.fault(column, f"the clocks skip {wall:%Y-%m-%d %H:%M} in {zone}")
-    if to_time(start) % _QUARTER:
+    if to_time(start) % QUARTER:
         raise row.fault(column, f"{wall:%H:%M:%S} does not begin a quarter of an hour")
-    yield _Period(start, price, row)
+    yield _Start(start, price, row)
 
 
-def _numbered(rows: list[Row], zone: ZoneInfo) -> Iterator[_Period]:
+def _numbered(rows: list[Row], zone: ZoneInfo) -> Iterator[_Start]:
     """Periods count from 1 through the real day. Hours that count from 0 are the clock's."""
     days: dict[date, list[tuple[int, Row]]] = defaultdict(list)
     for row in rows:
-        if not 1980 <= (day := row.day("date")).year <= 2200:
+        if (day := row.day("date")).year not in YEARS:
             raise row.fault("date", f"the year {day.year} is not between 1980 and 2200")
         days[day].append((row.whole("hour"), row))
     first = 0 if any(number == 0 for each in days.values() for number, _ in each) else 1
@@ -192,11 +219,10 @@ def _numbered(rows: list[Row], zone: ZoneInfo) -> Iterator[_Period]:
         midnight, numbers = datetime.combine(day, time()), [number for number, _ in numbered]
         begins = to_time(midnight.replace(tzinfo=zone))
         length = to_time((midnight + timedelta(days=1)).replace(tzinfo=zone)) - begins
-        step = HOUR if len(set(numbers)) <= 30 else 2 * _QUARTER if max(numbers) <= 50 else _QUARTER
+        step = HOUR if len(set(numbers)) <= 30 else 2 * QUARTER if max(numbers) <= 50 else QUARTER
         # A day of 23 or 25 hours whose numbers end as any other day's do follows the clock.
-        by_clock = (max(numbers) - first + 1) * step == 24 * HOUR and "asset" not in rows[
-            0
-        ].table.places
+        by_clock = (max(numbers) - first + 1) * step == 24 * HOUR
+        by_clock &= "asset" not in rows[0].table.places
         by_clock &= length < 24 * HOUR or len(set(numbers)) < len(numbers)
         seen: set[datetime] = set()
         for number, row in numbered:
@@ -207,44 +233,20 @@ def _numbered(rows: list[Row], zone: ZoneInfo) -> Iterator[_Period]:
                 wall = midnight + timedelta(microseconds=elapsed)
                 yield from _on_the_clock(wall, row, "hour", zone, seen)
             else:
-                yield _Period(to_datetime(begins + elapsed).astimezone(zone), _price(row), row)
+                yield _Start(to_datetime(begins + elapsed).astimezone(zone), _price(row), row)
 
 
-def _quarters(periods: list[_Period], delivery: ZoneInfo) -> dict[Time, _Period]:
+def _with_lengths(starts: list[_Start], delivery: ZoneInfo) -> Iterator[Period]:
     """Each delivery day goes by the hour, the half or the quarter, as its own rows show."""
     steps: dict[date, int] = {}
-    for each in periods:
+    for each in starts:
         day, past = each.start.astimezone(delivery).date(), to_time(each.start) % HOUR
-        step = HOUR if not past else past if past == 2 * _QUARTER else _QUARTER
+        step = HOUR if not past else past if past == 2 * QUARTER else QUARTER
         steps[day] = min(steps.get(day, HOUR), step)
-    quarters: dict[Time, _Period] = {}
-    for each in (each for each in periods if each.price is not None):
-        start, row = to_time(each.start), each.row
-        if (known := quarters.get(start)) and (known.price != each.price or not row.get("asset")):
-            cause = f"{each.start:%Y-%m-%d %H:%M %Z} has a price already, on line {known.row.line}"
-            raise row.fault("price", cause)
-        step = steps[each.start.astimezone(delivery).date()]
-        quarters |= dict.fromkeys(range(start, start + step, _QUARTER), each)
-    return quarters
-
-
-def _check_whole(
-    path: Path, quarters: dict[Time, _Period], zone: ZoneInfo, delivery: ZoneInfo
-) -> None:
-    """From a midnight to a midnight, in the file's time or the delivery day's."""
-    begins, ends = min(quarters), max(quarters) + _QUARTER
-
-    def is_midnight(moment: Time, near: _Period) -> bool:
-        zones = (zone, delivery, near.start.tzinfo)
-        at_midnight = any(to_datetime(moment).astimezone(z).time() == time() for z in zones)
-        return at_midnight and not moment % HOUR
-
-    missing = next((at for at in range(begins, ends, _QUARTER) if at not in quarters), None)
-    if not is_midnight(begins, quarters[begins]):
-        missing = to_time(datetime.combine(to_datetime(begins).astimezone(zone), time(), zone))
-    elif missing is None and not is_midnight(ends, quarters[ends - _QUARTER]):
-        missing = ends
-    if missing is not None:
-        line = quarters.get(missing - _QUARTER, quarters[begins]).row.line
-        when = f"{to_datetime(missing).astimezone(zone):%Y-%m-%d %H:%M %Z}"
-        raise BadInput(f"{path}:{line}: there is no price for {when}")
+    for start, price, row in starts:
+        if price is None:
+            row.skip(_NO_PRICE)
+            continue
+        step = RESOLUTIONS.get(row.get("resolution")) or steps[start.astimezone(delivery).date()]
+        place = row.table.grid.place(row.line, row.table.places["price"])
+        yield Period(start, step, price, row.line, place, repeatable=bool(row.get("asset")))

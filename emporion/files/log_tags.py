@@ -1,0 +1,10 @@
+"""Standard FIX tags that other venues' logs use, and that our own dictionaries do not have."""
+
+from typing import Final
+
+SYMBOL_SFX: Final = "65"
+SETTL_CURRENCY: Final = "120"
+MATURITY_DAY: Final = "205"
+COUPON_RATE: Final = "223"
+PRICE_TYPE: Final = "423"
+MULTI_LEG_REPORTING_TYPE: Final = "442"
