@@ -12,6 +12,11 @@ from exchange.base.units import PRICE_DECIMALS, parse_price, show_scaled
 from gateway.codec import tags
 
 NO_SYMBOL: Final = "[N/A]"
+NAMING_TAGS: Final = frozenset(
+    {tags.SYMBOL, tags.SECURITY_ID, tags.SECURITY_ID_SOURCE, log_tags.SYMBOL_SFX, tags.CFI_CODE}
+    | {tags.MATURITY_MONTH_YEAR, tags.MATURITY_DATE, log_tags.MATURITY_DAY, tags.PUT_OR_CALL}
+    | {tags.STRIKE_PRICE, log_tags.COUPON_RATE, tags.SECURITY_TYPE}
+)
 _ISIN: Final = "4"  # SecurityIDSource
 _RIGHTS: Final = {"0": "P", "1": "C", "OP": "P", "OC": "C"}  # PutOrCall, or the start of a CFICode
 _UNFIT: Final = re.compile(r"^\W+|[^\w.:/@&+-]+")

@@ -221,7 +221,7 @@ def read_bare_table(
         (grid, start, row)
         for grid in read_grids(path, habits.encoding, habits.option)
         for start, row in grid.first_lines()
-        if sum(bool(cells.readings(each)) for each in row) >= len(columns) - 1
+        if sum(bool(cells.readings(each[:_LONGEST_VALUE])) for each in row) >= len(columns) - 1
     ]
     if not fitting:
         return None

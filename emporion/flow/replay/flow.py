@@ -1,8 +1,10 @@
 """What every order file is read into."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from emporion.files.securities import Security, read_security
+from gateway.codec import tags
 from gateway.harness.blotter import Request
 
 
@@ -12,6 +14,7 @@ class Instruction(NamedTuple):
     sender: str  # as the file names it
     kind: str
     fields: Sequence[tuple[str, str]]
+    expiry: bool = False  # a cancel that stands for an order's end, and is not in the file
 
     def get(self, tag: str) -> str | None:
         return next((value for each, value in self.fields if each == tag), None)
@@ -19,7 +22,7 @@ class Instruction(NamedTuple):
 
 class Flow(NamedTuple):
     instructions: list[Instruction]
-    notes: list[str]  # what the file holds that is not played
+    notes: list[str]  # how the file was read
 
     @property
     def senders(self) -> list[str]:
@@ -28,3 +31,22 @@ class Flow(NamedTuple):
 
 def instruction(line: int, seconds: float | None, sender: str, request: Request) -> Instruction:
     return Instruction(line, seconds, sender, request.kind, tuple(request.fields.items()))
+
+
+def securities_of(flow: Flow) -> Iterator[Security | None]:
+    """Each instruction's instrument. A cancel or a replace has that of its order."""
+    orders: dict[tuple[str, str | None], Security] = {}
+    spellings: dict[str, str] = {}
+    for each in flow.instructions:
+        fields = dict(each.fields)
+        if security := read_security(fields):
+            symbol = spellings.setdefault(security.symbol.casefold(), security.symbol)
+            security = security._replace(symbol=symbol)
+        order = orders.get((each.sender, fields.get(tags.ORIG_CL_ORD_ID)))
+        if order and (
+            security is None or security.symbol in (order.symbol, order.code, order.isin)
+        ):
+            security = order
+        if security:
+            orders[each.sender, fields.get(tags.CL_ORD_ID, "")] = security
+        yield security

@@ -13,6 +13,7 @@ MAKER: Final = "maker"
 TAKER: Final = "taker"
 
 _ADD, _REDUCE, _DELETE, _TRADE, _LAST_EVENT = 1, 2, 3, 4, 7
+_NOT_PLAYED: Final = {5: "a hidden trade", 6: "a cross", 7: "a halt"}
 _SIDES: Final = {1: ("buy", "sell"), -1: ("sell", "buy")}
 _IOC: Final = {tags.TIME_IN_FORCE: "3"}
 
@@ -25,6 +26,7 @@ def read_lobster(table: Table, symbol: str) -> Flow:
         if not _ADD <= event <= _LAST_EVENT:
             raise row.fault("event", f"{event} is not between {_ADD} and {_LAST_EVENT}")
         if event > _TRADE:
+            row.skip(_NOT_PLAYED[event])
             continue
         name, size, price = row.text("order"), row.whole("size"), row.whole("price")
         for column, value in (("size", size), ("price", price)):
@@ -33,6 +35,7 @@ def read_lobster(table: Table, symbol: str) -> Flow:
         if (sides := _SIDES.get(row.whole("direction"))) is None:
             raise row.fault("direction", "it must be 1 (buy) or -1 (sell)")
         if event != _ADD and name not in orders:
+            row.skip("for an order that the file never added")
             continue
         cl_ord_id, limit = str(row.line), Decimal(price) / 10_000
         named = {tags.CL_ORD_ID: cl_ord_id}
@@ -49,6 +52,4 @@ def read_lobster(table: Table, symbol: str) -> Flow:
             request = blotter.new(sides[1], size, symbol, limit, named | _IOC)
         sender = TAKER if event == _TRADE else MAKER
         instructions.append(instruction(row.line, seconds, sender, request))
-    skipped = len(table.lines) - len(instructions)
-    note = f"skipped {skipped:,} rows: hidden trades, crosses, halts, and orders never added"
-    return Flow(instructions, [note] if skipped else [])
+    return Flow(instructions, table.count.summary())

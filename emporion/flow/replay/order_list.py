@@ -22,6 +22,7 @@ COLUMNS: Final[Columns] = {
     "price": ("limit", "limit price"),
     "validity": ("tif", "TimeInForce"),
     "account": (),
+    "currency": ("ccy",),
 }
 REQUIRED: Final = ("symbol", "side", "quantity", "price")
 
@@ -49,7 +50,9 @@ def read_orders(table: Table) -> Flow:
         if (trader := traders.get(sender.casefold())) is None:
             trader = traders[sender.casefold()] = _Trader(sender)
         instructions.append(instruction(row.line, seconds, trader.name, trader.request(row)))
-    return Flow(instructions, [f"ignored the column {name!r}" for name in table.ignored])
+    if table.ignored:
+        table.count.notes.append(f"these columns were not used: {', '.join(table.ignored)}")
+    return Flow(instructions, table.count.summary())
 
 
 class _Trader:
@@ -81,6 +84,8 @@ class _Trader:
             more[tags.TIME_IN_FORCE] = row.choice("validity", _TIMES_IN_FORCE)
         if row.get("account"):
             more[tags.ACCOUNT] = row.text("account")
+        if row.get("currency"):
+            more[tags.CURRENCY] = row.text("currency")
         if is_new:
             side, symbol = more[tags.SIDE], more[tags.SYMBOL]
             return self._blotter.new(side, _quantity(row), symbol, _price(row), more)

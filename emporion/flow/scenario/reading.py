@@ -33,6 +33,7 @@ from exchange.admin.table import look_up, split_line
 from exchange.base import values
 from exchange.base.refusal import Refusal
 from exchange.base.settings import suggestion
+from gateway.codec.limits import FRAME_BYTES
 from gateway.codec.versions import Version
 from gateway.codec.wire import SOH
 from gateway.harness.private import overlaid, plan_venue
@@ -57,7 +58,7 @@ def read_scenario(
     settings: dict[str, Any] = {}
     body: list[tuple[int, str]] = []
     last, named_venue = 1, False
-    for number, text in _logical_lines(read_text(path)):
+    for number, text in _logical_lines(path):
         if not (match := _PREAMBLE.fullmatch(text)):
             body.append((number, text))
             continue
@@ -111,15 +112,18 @@ def _at(path: Path, number: int) -> Iterator[None]:
         raise BadInput(f"{path}:{number}: {refusal.facts}") from None
 
 
-def _logical_lines(text: str) -> list[tuple[int, str]]:
+def _logical_lines(path: Path) -> list[tuple[int, str]]:
     """Without comments. A list that ends in a comma or a colon goes on in the next line."""
     lines: list[tuple[int, str]] = []
-    for number, raw in enumerate(text.split("\n"), 1):
+    for number, raw in enumerate(read_text(path).split("\n"), 1):
         line = _COMMENT.sub(lambda match: match[1] or "", raw.replace("\u00a0", " ")).strip()
         if line and lines and _UNFINISHED.fullmatch(lines[-1][1]):
             lines[-1] = (lines[-1][0], f"{lines[-1][1]} {line}")
         elif line:
             lines.append((number, line))
+        if line and len(lines[-1][1]) > FRAME_BYTES:
+            cause = f"the line is longer than a message's {FRAME_BYTES:,} characters"
+            raise BadInput(f"{path}:{lines[-1][0]}: {cause}")
     return lines
 
 

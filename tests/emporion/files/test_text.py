@@ -42,3 +42,19 @@ def test_a_scenario_reads_the_same_however_it_was_saved(tmp_path, encoding):
     assert saved.settings == plain.settings
     assert saved.lines[0].text == "== Άνοιγμα"
     assert [line.text for line in saved.lines[1:]] == [line.text for line in plain.lines]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("M1: buy 1 AAA @ 10 Text=" + "x" * 70_000, "a message's 65,536 characters"),
+        ("book AAA:\n" + "1 @ 10,\n" * 9000, "a message's 65,536 characters"),
+        ("#" * 1_000_001, "1,000,000 bytes"),
+    ],
+    ids=range(3),
+)
+def test_a_scenarios_absurd_line_is_refused(tmp_path, text, cause):
+    (path := tmp_path / "long.scenario").write_text(f"== Start\n{text}")
+
+    with pytest.raises(BadInput, match=f"scenario:2: the line is longer than {cause}"):
+        read_scenario(path)

@@ -62,21 +62,25 @@ def test_a_log_reads_the_same_with_any_separator(tmp_path, separator):
     (plain := tmp_path / "plain").write_text(LOG)
     (other := tmp_path / "other").write_text(LOG.replace("|", separator))
 
-    assert read_flow(other) == read_flow(plain)
+    assert read_flow(other).instructions == read_flow(plain).instructions
 
 
 def test_lobster_rows_become_orders_replaces_and_cancels(tmp_path):
     path = tmp_path / "XYZ_2027-03-04_message_1.csv"
-    rows = ["1,7,100,101500,-1", "2,7,30,101500,-1", "4,7,20,101500,-1", "3,9,5,101500,1"]
+    rows = ["1,7,100,101500,-1", "2,7,30,101500,-1,null", "4,7,20,101500,-1", "3,9,5,101500,1"]
     path.write_text("".join(f"34200.5,{row}\n" for row in [*rows, "3,7,50,101500,-1"]))
 
-    flow = read_flow(path).instructions
+    flow, notes = read_flow(path)
 
     assert [(e.sender, e.kind, *map(e.get, ("55", "54", "38", "44"))) for e in flow] == [
         ("maker", "D", "XYZ", "2", "100", "10.15"),
         ("maker", "G", "XYZ", "2", "70", "10.15"),
         ("taker", "D", "XYZ", "1", "20", "10.15"),
         ("maker", "F", "XYZ", "2", "70", None),
+    ]
+    assert notes == [
+        f"{path}: 5 lines read, 4 used, 1 skipped",
+        "  for an order that the file never added: 1 (line 4)",
     ]
 
 
@@ -87,6 +91,7 @@ def test_a_bad_file_is_refused_before_anything_is_sent(venue, tmp_path):
         (good.replace("cancel,S2", "cancel,S9"), ":7:4: id: M1 has no order S9"),
         (good.replace("BBB,buy", "CCC,buy"), "does not list CCC"),
         (LOG.replace("38=20", "38=lots"), ":5: OrderQty (38): 'lots' is not a number"),
+        (LOG.replace("11=B", "11=B|65=W"), ":5: AAA stands for several instruments"),
         (LOG[:-9], ":6: the message is cut short"),
         ("34200.5,1,7,100,101500,-1\n34201,1,8,100,101500,0\n", "give --symbol"),
         ("", ":1: the file holds no table"),
