@@ -70,7 +70,10 @@ async def test_a_full_disk_acknowledges_nothing_more_and_loses_nothing(tmp_path,
     assert "Nothing in that commit was acknowledged. Check that the disk" in log
     assert "Traceback" not in log
     assert 0 < len(m1.inbox) < sent
-    assert [each["ClOrdID"] for each in m1.inbox] == stored(tmp_path)
+    # Under load, the answers of the last good commit may be lost with the connection.
+    kept = stored(tmp_path)
+    assert [each["ClOrdID"] for each in m1.inbox] == kept[: len(m1.inbox) if under_load else None]
+    assert len(kept) < sent
 
     with serving(tmp_path) as venue:
         await come_back(m1, venue)

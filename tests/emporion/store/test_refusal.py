@@ -7,6 +7,7 @@ from contextlib import closing
 import pytest
 
 from tests.support.cli import emporion, refused_start, serving
+from tests.support.sizes import slow
 
 
 def sql(statement):
@@ -61,10 +62,12 @@ DAMAGE = {
     "newer format": ("stopped", sql("PRAGMA user_version = 99"), "a newer release"),
     "newer rules": ("stopped", sql("UPDATE editions SET edition = 99"), "a newer release"),
 }
+QUICK = ("truncated", "deleted", "no log", "tail", "newer format")
 
 
-@pytest.mark.parametrize(("which", "damage", "cause"), DAMAGE.values(), ids=DAMAGE)
-def test_every_command_refuses_the_store_and_leaves_it_as_it_is(unpack, which, damage, cause):
+@pytest.mark.parametrize("name", [name if name in QUICK else slow(name) for name in DAMAGE])
+def test_every_command_refuses_the_store_and_leaves_it_as_it_is(unpack, name):
+    which, damage, cause = DAMAGE[name]
     folder = unpack(which)
     data = folder / "data"
     damage(data / "emporion.db")

@@ -16,6 +16,7 @@ from gateway.codec.dictionary import load_dictionary, our_paths
 from gateway.codec.message import Garbled, parse
 from gateway.codec.wire import Framer, FrameTooLong
 from tests.support.raw import Raw, now, order, sealed
+from tests.support.sizes import slow
 
 EDGES = [
     *[
@@ -280,17 +281,21 @@ PHRASES = [
 ]
 
 
-@fuzz(300)
-@given(
-    st.sampled_from(STARTS[:21]) | st.sampled_from(STARTS),
-    st.lists(st.sampled_from(PHRASES), max_size=5),
-)
-def test_a_scenario_is_read_or_refused_with_its_place(tmp_path, start, words):
-    path, line = tmp_path / "odd.scenario", " ".join([start, *words])
-    lines = ["M1: buy 10 AAA @ 10.00", line]
-    path.write_text("\n".join(reversed(lines) if start.startswith(("set", "venue")) else lines))
-    try:
-        outcome = str(read_scenario(path).path)
-    except BadInput as error:
-        outcome = str(error)
-    assert outcome.startswith(str(path))
+@pytest.mark.parametrize("examples", [50, slow(300)])
+def test_a_scenario_is_read_or_refused_with_its_place(tmp_path, examples):
+    @fuzz(examples)
+    @given(
+        st.sampled_from(STARTS[:21]) | st.sampled_from(STARTS),
+        st.lists(st.sampled_from(PHRASES), max_size=5),
+    )
+    def check(start, words):
+        path, line = tmp_path / "odd.scenario", " ".join([start, *words])
+        lines = ["M1: buy 10 AAA @ 10.00", line]
+        path.write_text("\n".join(reversed(lines) if start.startswith(("set", "venue")) else lines))
+        try:
+            outcome = str(read_scenario(path).path)
+        except BadInput as error:
+            outcome = str(error)
+        assert outcome.startswith(str(path))
+
+    check()

@@ -76,7 +76,7 @@ def test_another_members_order_overtakes_a_flood_of_orders(start_venue, log_on):
     ("kind", "body", "requests", "answers"),
     [
         ("AF", "584=s|585=7", 100, 30_000),
-        ("V", "262=s|263=0|264=0|267=1|269=0|146=1|55=AAA", 2000, 2000),
+        slow("V", "262=s|263=0|264=0|267=1|269=0|146=1|55=AAA", 2000, 2000),
         ("x", "320=s|559=4", 4000, 4000),
     ],
 )

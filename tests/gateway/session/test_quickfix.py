@@ -1,10 +1,12 @@
 import pytest
 
 from tests.support.initiator import QuickFixInitiator
-from tests.support.raw import BEGIN_STRINGS, now, order, shown
+from tests.support.raw import now, order, shown
+from tests.support.sizes import slow
 
 
-@pytest.mark.parametrize("version", BEGIN_STRINGS)
+# QuickFIX takes seconds to load its dictionary of FIX 5.0 SP2.
+@pytest.mark.parametrize("version", ["4.2", "4.4", slow("5.0sp2")])
 def test_a_quickfix_initiator_trades_through_a_day(start_venue, log_on, tmp_path, version):
     venue = start_venue(f'markets.EQ.schedule = "manual"\nsessions.M1.fix = "{version}"')
     operator, seller = log_on(venue, "OPS"), log_on(venue, "M2")

@@ -5,6 +5,7 @@ from itertools import permutations
 import pytest
 
 from tests.support.raw import BEGIN_STRINGS, now, order, shown
+from tests.support.sizes import slow
 from tools.stock_dictionaries import STOCK
 
 PARTIES = "453=2|448=DESK|447=D|452=1|802=2|523=Αθ|803=2|523=x|803=9|448=T7|447=D|452=11"
@@ -97,7 +98,8 @@ def test_members_on_different_versions_trade(start_venue, log_on, versions):
     assert shown(sold[1:], 150, 32) == [f"150={'2' if spoken['M2'] == '4.2' else 'F'} 32=10"]
 
 
-@every_version
+# QuickFIX takes seconds to load its dictionary of FIX 5.0 SP2.
+@pytest.mark.parametrize("version", ["4.2", "4.4", slow("5.0sp2")])
 def test_a_session_is_held_to_its_own_dictionary(start_venue, connect, version):
     settings = {"fix": version, "dictionary": str(STOCK / STOCK_NAMES[version])}
     client = connect(start_venue({"sessions": {"M1": settings}}), "M1")

@@ -11,7 +11,7 @@ from tools.chaos.host import Crash
 from tools.chaos.simulator import simulate
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")  # a worker may leave this module and come back
 def run():
     return simulate(seed=1, days=5)  # long enough for the first day's trades to settle
 
@@ -50,6 +50,7 @@ def test_a_seed_gives_the_same_run_again(run):
     assert first.fingerprint != run.fingerprint
 
 
+@pytest.mark.slow
 def test_a_run_fails_if_a_kind_of_crash_never_happens(monkeypatch):
     monkeypatch.setitem(host._CHANCES, Crash.SENDING, 0)
     monkeypatch.setattr(simulator, "_MOST_EXTRA_DAYS", 1)
