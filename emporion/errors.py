@@ -1,13 +1,8 @@
-"""Errors that the command line shows as one plain message, and their exit status."""
+"""Errors that the command line shows as one plain message, and their exit status.
 
+The test kit defines them, so that one `except Failure` also catches its client's errors.
+"""
 
-class Failure(Exception):
-    """A check or a command was refused, or the venue could not go on."""
+from emporion_testkit.errors import BadInput, Failure
 
-    exit_status = 1
-
-
-class BadInput(Failure):
-    """A file or an argument is wrong."""
-
-    exit_status = 2
+__all__ = ["BadInput", "Failure"]

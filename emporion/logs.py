@@ -7,8 +7,6 @@ from contextlib import suppress
 from enum import StrEnum
 from typing import Final
 
-import structlog
-
 _STDERR: Final = 2
 
 
@@ -35,6 +33,8 @@ class _Lines:
 
 
 def configure(level: LogLevel = LogLevel.INFO, style: LogFormat = LogFormat.TEXT) -> None:
+    import structlog  # slow to import, and `--help` needs only the choices above
+
     if sys.stderr is None:  # closed, so the next file or socket would take its place
         os.dup2(os.open(os.devnull, os.O_WRONLY), _STDERR)
     # Tracebacks stay plain: the fancy ones print local variables, which may hold a password.

@@ -1,13 +1,8 @@
 import pytest
 
+from emporion.flow.target import target_of
 from emporion.store.verify import verify
-from gateway.harness import plugin
 from tests.support.stock import check_everything_sent
-
-
-def pytest_configure(config):
-    if not config.pluginmanager.is_registered(plugin):  # as in a checkout that is not installed
-        config.pluginmanager.register(plugin, "emporion")
 
 
 @pytest.fixture
@@ -17,6 +12,7 @@ def start_venue(start_emporion):
 
     def start(settings="", path=None, *, audit=True):
         venue = start_emporion(path, settings)
+        venue.file = target_of(venue).file
         venues.extend([venue] * audit)
         return venue
 

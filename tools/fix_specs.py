@@ -14,6 +14,7 @@ from gateway.codec.versions import Version
 
 ROOT = Path(__file__).parent.parent
 SPECS = ROOT / "fix_specs"
+KIT = ROOT / "testkit/emporion_testkit"  # it has its own copies, as it imports nothing of ours
 PAGE = SPECS / "rules-of-engagement.md"
 MARK = "<!-- The rest of this page is written by tools/fix_specs.py. -->"
 NUMERIC = ("PRICE", "QTY", "AMT", "INT", "PERCENTAGE", "SEQNUM", "NUMINGROUP")
@@ -174,6 +175,8 @@ def generated() -> dict[Path, str]:
         SPECS / "FIX50SP2.xml": dictionary(source, "5.0sp2", session=False, business=True),
         SPECS / "glossary.json": glossary(source),
         ROOT / "gateway/codec/tags.py": tag_names(source),
+        KIT / "glossary.json": glossary(source),
+        KIT / "tags.py": tag_names(source),
         PAGE: page(source),
     }
 

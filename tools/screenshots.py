@@ -14,8 +14,8 @@ from typing import Final
 
 from playwright.async_api import Page, async_playwright
 
+from emporion_testkit import PrivateVenue
 from exchange.base.units import show_money
-from gateway.harness.private import PrivateVenue
 
 BROWSER: Final = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None

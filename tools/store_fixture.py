@@ -20,10 +20,10 @@ from typing import Final
 from emporion.config.venue_file import load_venue
 from emporion.flow.scenario.player import Player
 from emporion.flow.scenario.reading import read_scenario
+from emporion.flow.target import Target
 from emporion.reports.catalogue import REPORTS, run_report
 from emporion.resources import BUNDLED_VENUE
 from emporion.store import schema
-from gateway.harness.target import Target
 from gateway.session.address import read_address
 
 FIXTURES: Final = Path(__file__).parents[1] / "tests/fixtures"

@@ -7,10 +7,7 @@ from typing import Annotated, Final
 import typer
 
 from emporion.cli.options import Dates, DecimalMark, Encoding
-from emporion.config.venue_file import load_venue
 from emporion.errors import BadInput
-from emporion.files import cells
-from emporion.files.table import Habits
 from emporion.reports.catalogue import REPORTS
 from emporion.reports.formats import Format, write
 from exchange.base.settings import suggestion
@@ -50,6 +47,9 @@ def clear(
     dates: Dates = None,
 ) -> None:
     """Clear the trades in drop-copy FIX logs or CSV files, with no venue running."""
+    from emporion.config.venue_file import load_venue
+    from emporion.files import cells
+    from emporion.files.table import Habits
     from emporion.offline.reported import plausible
     from emporion.offline.run import check_files, cleared
 

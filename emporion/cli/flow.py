@@ -1,6 +1,5 @@
 """Commands that send a venue a flow of orders."""
 
-import asyncio
 import signal
 import sys
 from collections.abc import Coroutine
@@ -18,13 +17,9 @@ from emporion.cli.options import (
     Encoding,
     Password,
     VenueOption,
-    address,
 )
-from emporion.config.venue_file import load_venue
 from emporion.errors import BadInput, Failure
-from emporion.resources import BUNDLED_VENUE
 from exchange.base.units import SECOND, parse_duration
-from gateway.harness.target import Target
 
 app = typer.Typer()
 
@@ -49,13 +44,16 @@ def simulate(
     password: Password = None,
 ) -> None:
     """Run market makers and takers against a venue, until Ctrl-C."""
+    import asyncio
+
+    from emporion.cli.targets import running_venue
     from emporion.flow.simulation import market
 
     try:
         seconds = None if duration is None else parse_duration(duration) / SECOND
     except ValueError as error:
         raise BadInput(f"--duration: {error}") from None
-    target = _target(venue, connect)
+    target = running_venue(venue, connect)
     names = market.choose_sessions(target, session or ())
 
     async def run() -> object:
@@ -75,7 +73,7 @@ def simulate(
             stop=stop,
         )
 
-    print(_run(target, run()))
+    print(_run(target.address, run()))
 
 
 @app.command()
@@ -111,10 +109,12 @@ def replay(
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
+    from emporion.cli.targets import running_venue
     from emporion.files.table import Habits
+    from emporion.flow.private.own import private_venue
     from emporion.flow.replay import fitting, player
     from emporion.flow.replay.reading import read_flow
-    from gateway.harness.private import PrivateVenue
+    from emporion.flow.target import target_of
 
     if private and (connect or session):
         raise BadInput("--private makes its own venue, so it takes no --connect or --session")
@@ -125,14 +125,14 @@ def replay(
         raise BadInput(f"{file}: it has no times, so --speed cannot pace it")
     with ExitStack() as stack:
         if private:
-            settings, seats = fitting.venue_for(flow)
-            target: Target = stack.enter_context(PrivateVenue(None, settings))
+            settings, assigned = fitting.venue_for(flow)
+            target = target_of(stack.enter_context(private_venue(None, settings)))
         else:
-            target = _target(venue, connect)
+            target = running_venue(venue, connect)
             chosen = dict(each.rpartition("=")[::2] for each in session or ())
-            seats = fitting.seat(flow, target.file, chosen)
+            assigned = fitting.assign_sessions(flow, target.file, chosen)
         flow = fitting.listed(flow, file, target.file)
-        moved = [f"{a!r} trades as {b}" for a, b in seats.items() if a != b and not private]
+        moved = [f"{a!r} trades as {b}" for a, b in assigned.items() if a != b and not private]
         for note in (*flow.notes, *moved):
             print(f"note: {note}", file=sys.stderr)
         console = Console(stderr=True)
@@ -144,23 +144,20 @@ def replay(
         playing = player.replay(
             flow,
             target,
-            seats,
+            assigned,
             speed=speed,
             prefix="" if keep_ids else f"{token_hex(3)}-",
             password=None if private else password,
             progress=lambda sent: bar.update(task, completed=sent),
         )
-        tally = _run(target, playing)
+        tally = _run(target.address, playing)
     print(tally)
 
 
-def _target(venue: Path | None, connect: str | None) -> Target:
-    file = load_venue(venue or BUNDLED_VENUE)
-    return Target(file, address(connect, "--connect") or file.server.listen)
+def _run(address: object, work: Coroutine[Any, Any, object]) -> object:
+    import asyncio
 
-
-def _run(target: Target, work: Coroutine[Any, Any, object]) -> object:
     try:
         return asyncio.run(work)
     except (TimeoutError, ConnectionResetError) as error:
-        raise Failure(f"{target.address}: {error}") from None
+        raise Failure(f"{address}: {error}") from None

@@ -12,12 +12,9 @@ from typing import Annotated, Final
 
 import typer
 
-from emporion.cli.options import Connect, Password, address
-from emporion.config.venue_file import load_venue
+from emporion.cli.options import Connect, Password
 from emporion.errors import BadInput, Failure
-from emporion.resources import BUNDLED_VENUE
 from exchange.base.units import SECOND, parse_duration
-from gateway.harness.target import Target
 
 app = typer.Typer()
 
@@ -58,11 +55,13 @@ def loadtest(
     password: Password = None,
 ) -> None:
     """Send limit orders, a fifth of which trade, and measure the rate and the latency."""
+    from emporion.cli.targets import running_venue
     from emporion.flow.load import summary
     from emporion.flow.load.generator import order_flow, run_load
     from emporion.flow.load.venue import load_sessions, load_settings, quoted
+    from emporion.flow.private.own import private_venue
     from emporion.flow.simulation.market import choose_sessions
-    from gateway.harness.private import PrivateVenue
+    from emporion.flow.target import target_of
 
     running, seconds = bool(venue or connect), _seconds(duration)
     if running and sessions:
@@ -73,11 +72,11 @@ def loadtest(
         raise BadInput("--rate: expected a number of orders a second")
     with ExitStack() as stack:
         if running:
-            target = _target(venue, connect)
+            target = running_venue(venue, connect)
             names = choose_sessions(target, session or ())
         else:
             names, password = load_sessions(sessions or 1), None
-            target = stack.enter_context(PrivateVenue(None, load_settings(len(names))))
+            target = target_of(stack.enter_context(private_venue(None, load_settings(len(names)))))
         if window < len(names):
             raise BadInput(f"--window: {len(names)} sessions need at least one order each")
         load = run_load(
@@ -96,11 +95,6 @@ def loadtest(
         print(summary.in_words(load, rate))
     if load.left:
         raise Failure(f"the venue would not cancel {load.left:,} of the orders, which still rest")
-
-
-def _target(venue: Path | None, connect: str | None) -> Target:
-    file = load_venue(venue or BUNDLED_VENUE)
-    return Target(file, address(connect, "--connect") or file.server.listen)
 
 
 def _seconds(duration: str | None) -> float:

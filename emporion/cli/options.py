@@ -6,8 +6,7 @@ from typing import Annotated, Final
 import typer
 
 from emporion.errors import BadInput
-from emporion.files.cells import Mark
-from exchange.base.notation import DateOrder
+from exchange.base.notation import DateOrder, Mark
 from gateway.session.address import Address, read_address
 
 DEFAULT_DATA: Final = Path("emporion-data")
@@ -32,8 +31,8 @@ Password = Annotated[
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The file's code page, such as cp1253.")
 ]
-DecimalMark = Annotated[Mark | None, typer.Option(help="Settles a number such as 1,000.")]
-Dates = Annotated[DateOrder | None, typer.Option(help="Settles a date such as 03/04/2027.")]
+DecimalMark = Annotated[Mark | None, typer.Option(help="How to read a number such as 1,000.")]
+Dates = Annotated[DateOrder | None, typer.Option(help="How to read a date such as 03/04/2027.")]
 
 
 def address(text: str | None, option: str) -> Address | None:

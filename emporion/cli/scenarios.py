@@ -1,9 +1,7 @@
 """Commands that play scenarios."""
 
-import asyncio
 import shutil
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Annotated
 
@@ -12,7 +10,6 @@ import typer
 from emporion.cli.options import address
 from emporion.errors import BadInput
 from emporion.resources import CONFIG, DEMO
-from exchange.base import values
 from gateway.codec.versions import Version
 
 app = typer.Typer()
@@ -25,6 +22,11 @@ def demo(
     ] = False,
 ) -> None:
     """Play a whole trading day over real FIX connections, and show the obligations."""
+    import asyncio
+
+    from emporion.flow.private.own import check_can_launch, private_venue
+
+    check_can_launch()
     if live:
         from emporion.flow.simulation.live import run_live
 
@@ -37,10 +39,9 @@ def demo(
     from emporion.flow.scenario.transcript import Transcript
     from emporion.reports.catalogue import run_report
     from emporion.reports.formats import Format, write
-    from gateway.harness.private import PrivateVenue
 
     scenario = read_scenario(DEMO)
-    with PrivateVenue(scenario.venue_path, scenario.settings) as venue:
+    with private_venue(scenario.venue_path, scenario.settings) as venue:
         print(f"Emporion is listening on {venue.address}, and its members are logging on.")
         asyncio.run(Player(scenario, venue, "", Transcript(Console(soft_wrap=True))).play())
         with run_report("obligations", venue.data) as obligations:
@@ -69,15 +70,18 @@ def run(
     ] = None,
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
     verbose: Annotated[
-        bool, typer.Option("--verbose", "-v", help="Tell each step as it is played.")
+        bool, typer.Option("--verbose", "-v", help="Show each step as it is played.")
     ] = False,
     jobs: Annotated[
         int, typer.Option("--jobs", "-j", min=1, metavar="N", help="Play this many at once.")
     ] = 1,
 ) -> None:
     """Play scripted orders and check the replies. `emporion examples` has some to start from."""
+    from concurrent.futures import ThreadPoolExecutor
+
     from rich.console import Console
 
+    from emporion.flow.private.own import check_can_launch
     from emporion.flow.scenario.junit import junit_xml
     from emporion.flow.scenario.running import plan, play
     from emporion.flow.scenario.transcript import Transcript
@@ -88,6 +92,8 @@ def run(
     if jobs > 1 and (target or verbose):
         raise BadInput("--jobs cannot go with --connect or --verbose, which play one at a time")
     runs = plan(scenarios, venue, _versions(fix or []), private=target is None)
+    if target is None:
+        check_can_launch()
     if junit:
         _write(junit, b"")  # so that a bad path is found now, and no stale result stays
     watcher = Transcript(Console(soft_wrap=True)) if verbose else None
@@ -136,6 +142,8 @@ def examples(
 
 
 def _versions(written: list[str]) -> list[Version]:
+    from exchange.base import values
+
     try:
         return [values.one_of(Version)(each) for each in written]
     except ValueError as error:

@@ -10,9 +10,6 @@ import typer
 from emporion import logs
 from emporion.cli.journal import journal_url
 from emporion.cli.options import DEFAULT_DATA, address
-from emporion.config.passwords import starter_venue
-from emporion.config.series import first_instruments
-from emporion.config.venue_file import load_venue, most_exposed, read_console
 from emporion.errors import BadInput, Failure
 from emporion.resources import BUNDLED_VENUE, CONFIG
 
@@ -48,6 +45,9 @@ def serve(
     log_format: logs.LogFormat = logs.LogFormat.TEXT,
 ) -> None:
     """Run a venue until it is stopped."""
+    from emporion.config.venue_file import load_venue, read_console
+    from emporion.server.quickfix_check import check_quickfix
+
     file = load_venue(venue or BUNDLED_VENUE)
     where = address(listen, "--listen") or file.server.listen
     try:
@@ -59,6 +59,8 @@ def serve(
         raise BadInput("--follow needs --journal")
     if follow and listen:
         raise BadInput("--listen: a follower takes no FIX connections")
+    if warning := check_quickfix():
+        print(f"warning: {warning}", file=sys.stderr)
     logs.configure(log_level, log_format)
     from emporion.server.console_site import BUNDLED, ConsoleSite
     from emporion.server.serve import Launch
@@ -85,22 +87,24 @@ def init(
     shares: Annotated[bool, typer.Option("--shares", help="With --power, both.")] = False,
 ) -> None:
     """Write a commented starter venue, with fresh passwords."""
-    path = folder / "venue.toml"
+    from emporion.config.passwords import starter_venue
+
+    path, starter = folder / "venue.toml", starter_venue()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if path.exists():
             raise Failure(f"{path} exists already, and was left as it is")
         path.touch(mode=0o600)  # it holds passwords
-        path.write_text(_with_power(shares) if power else starter_venue(), encoding="utf-8")
+        path.write_text(_with_power(starter, shares) if power else starter, encoding="utf-8")
     except OSError as error:
         raise BadInput(f"{folder}: {error.strerror}") from None
     print(f"wrote {path}\nrun it with: emporion serve {path} --data {folder / 'data'}")
     print(f"operate it with: emporion ctl --venue {path} status")
 
 
-def _with_power(shares: bool) -> str:
+def _with_power(starter: str, shares: bool) -> str:
     """The two bundled files have the same sessions, and the starter's have fresh passwords."""
-    starter, power = starter_venue(), (CONFIG / "power.toml").read_text(encoding="utf-8")
+    power = (CONFIG / "power.toml").read_text(encoding="utf-8")
     if not shares:
         return power[: power.index("[sessions.")] + starter[starter.index("[sessions.") :]
     market = power[power.index("[markets.") : power.index("[members.")]
@@ -111,6 +115,9 @@ def _with_power(shares: bool) -> str:
 @app.command()
 def check(venue: Annotated[Path, typer.Argument(metavar="VENUE.toml")]) -> None:
     """Check a venue file without running it."""
+    from emporion.config.series import first_instruments
+    from emporion.config.venue_file import load_venue, most_exposed
+
     file = load_venue(venue)
     exposed = most_exposed(file.server.listen, file.server.console)
     file.check_access(exposed)

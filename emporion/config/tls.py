@@ -32,20 +32,17 @@ def server_context(file: "VenueFile") -> ssl.SSLContext | None:
     return context
 
 
-def client_context(file: "VenueFile", session: str) -> ssl.SSLContext | None:
-    """It trusts the venue's own certificate and no other, so any address of the venue will do."""
+def client_certificates(file: "VenueFile", session: str) -> tuple[str, str]:
+    """For our own clients: the venue's certificate as PEM text, and the path of the session's."""
     if not file.server.tls_certificate:
-        return None
-    context = _context(ssl.PROTOCOL_TLS_CLIENT)
-    context.check_hostname = False
-    context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
+        return "", ""
     chain = _certificates(file, "venue.tls_certificate", file.server.tls_certificate)
-    context.load_verify_locations(cadata=chain[0])
-    if own := file.sessions[session].client_certificate:
-        place = f"sessions.{session}.client_certificate"
-        _certificates(file, place, own)
-        _present(context, file, place, own, own)
-    return context
+    if not (own := file.sessions[session].client_certificate):
+        return chain[0], ""
+    place = f"sessions.{session}.client_certificate"
+    _certificates(file, place, own)
+    _present(_context(ssl.PROTOCOL_TLS_CLIENT), file, place, own, own)
+    return chain[0], str(located(file, own))
 
 
 def located(file: "VenueFile", name: str) -> Path:

@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
-from typing import Final, NamedTuple
+from typing import TYPE_CHECKING, Final, NamedTuple
 
 from emporion.errors import BadInput
 from emporion.reports.clearing import CLEARING_REPORTS
 from emporion.reports.report import Report
-from emporion.store.records import Records, reading
 from exchange.base.settings import suggestion
+
+if TYPE_CHECKING:
+    from emporion.store.records import Records
 
 
 class Result(NamedTuple):
@@ -83,6 +85,8 @@ REPORTS: Final = {
 def run_report(
     name: str, folder: Path, member: str | None = None, day: date | None = None
 ) -> Iterator[Result]:
+    from emporion.store.records import reading  # slow to import, and `--help` lists the reports
+
     if (report := REPORTS.get(name.lower())) is None:
         raise BadInput(f"there is no report {name}{suggestion(name, REPORTS)}")
     if member is not None and not report.member:
@@ -97,7 +101,7 @@ def run_report(
         yield Result([column[0] for column in cursor.description], cursor)
 
 
-def check_member(records: Records, member: str) -> None:
+def check_member(records: "Records", member: str) -> None:
     """So that a misspelt name does not look like a member with nothing to report."""
     known = [name for (name,) in records.database.execute("SELECT member FROM members")]
     if member not in known:

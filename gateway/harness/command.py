@@ -1,5 +1,5 @@
 """`python -m gateway` runs the `emporion` command."""
 
-from emporion.cli.main import main
+from emporion.__main__ import main
 
 __all__ = ["main"]

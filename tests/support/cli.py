@@ -13,8 +13,8 @@ import tomli_w
 from emporion.cli.main import main
 from emporion.config.toml import parse_toml
 from emporion.config.venue_file import load_venue
-from gateway.harness.private import plan_venue
-from gateway.harness.target import Target
+from emporion.flow.private.plan import plan_venue
+from emporion.flow.target import Target
 from gateway.session.address import read_address
 
 

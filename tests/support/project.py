@@ -4,13 +4,11 @@ import os
 import shlex
 import subprocess
 import sys
-from importlib.metadata import entry_points
 from pathlib import Path
 
-_INSTALLED = any(e.value == "gateway.harness.plugin" for e in entry_points(group="pytest11"))
 ENVIRONMENT = os.environ | {
     "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
-    "PYTEST_ADDOPTS": "" if _INSTALLED else "-p gateway.harness.plugin",
+    "PYTEST_ADDOPTS": "",
 }
 
 

@@ -8,9 +8,9 @@ import pytest
 
 from emporion.config.venue_file import read_venue
 from emporion.errors import BadInput
+from emporion.flow.private.plan import overlaid
 from exchange.base import settings
 from exchange.refdata import schedule
-from gateway.harness.private import overlaid
 from tests.test_rule_pages import RULES
 from tools import settings_table
 

@@ -11,7 +11,8 @@ from typing import Final
 
 from emporion.console.views import LIVE
 from emporion.flow.load.venue import load_sessions, load_settings
-from gateway.harness.private import PrivateVenue, overlaid
+from emporion.flow.private.plan import overlaid
+from emporion_testkit import PrivateVenue
 from tools.benchmark.measure import Row, Scale, note
 from tools.benchmark.rates import top_rate
 from tools.benchmark.servers import QUOTED, drive, flow

@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 from statistics import median
 from typing import Final
 
-from gateway.harness.connection import Login
+from emporion_testkit.login import Address, Login
 from gateway.session.address import read_address
 from tools.benchmark.measure import Row, Scale, note
 from tools.benchmark.rates import top_rate
@@ -40,7 +40,7 @@ def _primary(url: str) -> Iterator[list[Login]]:
                 assert process.stdout is not None
                 if not (line := process.stdout.readline()):
                     raise SystemExit("the venue did not start on JetStream")
-                venue.address = read_address(line.decode().removeprefix("listening on "))
+                venue.address = Address(*read_address(line.decode().removeprefix("listening on ")))
                 yield venue.logins
             finally:
                 process.kill()

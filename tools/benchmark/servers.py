@@ -8,10 +8,9 @@ from contextlib import contextmanager
 
 from emporion.flow.load.generator import Load, Quoted, order_flow, run_load
 from emporion.flow.load.venue import load_sessions, load_settings
+from emporion_testkit import PrivateVenue
+from emporion_testkit.login import Address, Login
 from exchange.base.units import CENT, UNIT
-from gateway.harness.connection import Login
-from gateway.harness.private import PrivateVenue
-from gateway.session.address import Address
 from tools.nats_nodes import free_ports
 
 TRADING = 0.2  # the share of orders that trade on arrival
@@ -40,8 +39,7 @@ class Emporion(PrivateVenue):
         return self.log.count("took a snapshot")
 
     def resident_bytes(self) -> int:
-        assert self._process is not None
-        command = ["ps", "-o", "rss=", "-p", str(self._process.pid)]
+        command = ["ps", "-o", "rss=", "-p", str(self.pid)]
         return 1024 * int(subprocess.check_output(command))
 
 

@@ -7,9 +7,10 @@ from decimal import Decimal
 from itertools import zip_longest
 from typing import Any, Final
 
+from emporion_testkit.wire import Message
 from gateway.codec import tags
 from gateway.codec.codes import ExecType, MsgType
-from gateway.codec.message import Message
+from gateway.codec.message import parse_own
 from gateway.session.session import body_of
 from gateway.session.settings import Role
 
@@ -130,7 +131,7 @@ def _sides(traders: Iterable[Transcript]) -> Iterator[str]:
 
 def content(message: Message) -> str:
     """Without what changes when a message is sent again."""
-    return body_of(message, without=_MARKS)
+    return body_of(parse_own(message.frame), without=_MARKS)
 
 
 def _copies(copy: Transcript, trader: Transcript) -> Iterator[str]:

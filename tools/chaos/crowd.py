@@ -10,10 +10,10 @@ from random import Random
 from typing import Any, Final
 
 from emporion.config.venue_file import VenueFile
+from emporion.flow.target import Target
+from emporion_testkit.login import Address
 from gateway.codec import tags
 from gateway.codec.codes import ExecType, MsgType
-from gateway.harness.target import Target
-from gateway.session.address import Address
 from gateway.session.settings import Role
 from tools.chaos.audit import Transcript, audit, content
 from tools.chaos.members import Member
@@ -51,12 +51,12 @@ class Outcome:
 
 
 class Crowd:
-    def __init__(self, file: VenueFile, addresses: Sequence[Address], seed: int) -> None:
+    def __init__(self, file: VenueFile, addresses: Sequence[tuple[str, int]], seed: int) -> None:
         target, self._random = Target(file, addresses[0]), Random(f"crowd {seed}")
         self.members = [
             Member(
                 target.login(name),
-                addresses,
+                [Address(*each) for each in addresses],
                 Transcript(name, file.sessions[name].role, file.sessions[name].member),
                 Random(f"{name} {seed}"),
             )

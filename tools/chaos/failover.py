@@ -12,11 +12,12 @@ from time import monotonic
 from typing import Final
 
 from emporion.errors import Failure
+from emporion.flow.target import target_of
 from emporion.reports.catalogue import run_report
 from emporion.store.jetstream.lease import LEASE_SECONDS
 from emporion.store.records import reading
 from emporion.store.verify import verify
-from gateway.harness.private import PrivateVenue
+from emporion_testkit import PrivateVenue
 from tools.chaos.crowd import SETTINGS, Crowd, Outcome
 from tools.chaos.replicated_server import ReplicatedServer
 from tools.nats_nodes import Nodes
@@ -34,7 +35,7 @@ class _Site:
         self.nodes, venue_file = nodes, venue.folder / "venue.toml"
         self.servers = [ReplicatedServer(venue_file, name, nodes.url(_NAME)) for name in "ab"]
         self.primary, self.standby = self.servers
-        self.crowd = Crowd(venue.file, [each.address for each in self.servers], seed)
+        self.crowd = Crowd(target_of(venue).file, [each.address for each in self.servers], seed)
         self.tally = Counter[str]()
         self.takeovers: list[float] = []
 

@@ -16,8 +16,9 @@ from typing import Final
 from emporion import logs
 from emporion.config.venue_file import load_venue
 from emporion.errors import Failure
+from emporion.flow.target import target_of
 from emporion.server.serve import Launch, serve
-from gateway.harness.private import PrivateVenue
+from emporion_testkit import PrivateVenue
 from gateway.session.address import Address
 from tools.chaos.crowd import SETTINGS, Crowd, Outcome
 
@@ -35,7 +36,7 @@ async def kill_rounds(rounds: int, seed: int) -> Outcome:
     with closing(PrivateVenue(settings=SETTINGS | {"venue": {"sync": True}})) as venue:
         server = _start(venue)
         try:
-            crowd = Crowd(venue.file, [venue.address], seed)
+            crowd = Crowd(target_of(venue).file, [venue.address], seed)
             async with crowd.trading():
                 for number in range(1, rounds + 1):
                     await _under_way(crowd)
@@ -60,8 +61,9 @@ async def _under_way(crowd: Crowd) -> None:
 
 
 def _start(venue: PrivateVenue) -> BaseProcess:
+    listen = Address(*venue.address)
     ready, tell = _FORKS.Pipe(duplex=False)
-    server = _FORKS.Process(target=_serve, args=(venue.folder, venue.address, tell), daemon=True)
+    server = _FORKS.Process(target=_serve, args=(venue.folder, listen, tell), daemon=True)
     with ready:
         with tell:
             server.start()

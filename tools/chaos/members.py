@@ -11,12 +11,13 @@ from time import time_ns
 from typing import Final
 
 from emporion.errors import Failure
+from emporion_testkit import Disconnected, LogonRefused
+from emporion_testkit.connection import Initiator
+from emporion_testkit.login import Address, Login
+from emporion_testkit.wire import Message
 from gateway.codec import tags
 from gateway.codec.codes import SESSION_TYPES, MsgType
-from gateway.codec.message import Message
 from gateway.codec.wire import fields, timestamp
-from gateway.harness.connection import Disconnected, Initiator, Login, LogonRefused
-from gateway.session.address import Address
 from tools.chaos.audit import Transcript, content
 
 _RETRY_SECONDS: Final = 0.05

@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 from typing import Final
 
 from emporion.errors import Failure
+from emporion.flow.private.plan import plan_venue
 from emporion.reports.catalogue import run_report
-from gateway.harness.private import plan_venue
 from tools.chaos.crowd import SETTINGS, Crowd, Outcome
 from tools.chaos.host import ADDRESS, Crash, Host
 from tools.chaos.network import Network

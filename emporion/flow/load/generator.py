@@ -1,6 +1,6 @@
 """A load generator that costs far less than the venue it drives.
 
-It spells orders from a template and counts acknowledgements in the raw bytes. A session's
+It encodes orders from a template and counts acknowledgements in the raw bytes. A session's
 acknowledgements come in order, so the nth one answers the nth order.
 """
 
@@ -18,12 +18,12 @@ from typing import Final, NamedTuple
 
 from emporion.errors import Failure
 from emporion.flow.load.sender import SILENCE_SECONDS, TERMS, Sender
+from emporion_testkit.login import Login
 from exchange.base.units import Price, show_price
 from gateway.codec import tags
 from gateway.codec.codes import ExecType, MsgType
 from gateway.codec.message import parse_own
 from gateway.codec.wire import frames_in, template
-from gateway.harness.connection import Login
 
 _AT_ONCE: Final = 200
 _IDLE_SECONDS: Final = 0.1

@@ -11,11 +11,11 @@ from time import time_ns
 from typing import Final
 
 from emporion.errors import Failure
+from emporion_testkit.login import Login, logon_fields
 from gateway.codec import tags
 from gateway.codec.codes import MsgType
 from gateway.codec.message import parse_own
 from gateway.codec.wire import encode_frame, fields, frames_in, template, timestamp
-from gateway.harness.connection import Login, logon_fields
 
 SILENCE_SECONDS: Final = 60
 TERMS: Final = fields((tags.ORD_TYPE, 2), (tags.HANDL_INST, 1))  # a cancel repeats what precedes
@@ -39,7 +39,7 @@ class Sender:
         self._own_id = re.compile(f"(?:={self._prefix}|\x01{tags.REF_SEQ_NUM}=)([0-9]+)".encode())
         self._next_out = 1
         self._partial = b""
-        self._begin_string = login.fix.begin_string.encode()
+        self._begin_string = login.begin_string.encode()
         self._header = (
             template(tags.MSG_TYPE)
             + fields((tags.SENDER_COMP_ID, login.session), (tags.TARGET_COMP_ID, login.venue))
@@ -103,8 +103,8 @@ class Sender:
         end = last + len(_FRAME_END) + 4 if last >= 0 else 0
         data, self._partial = data[:end], data[end:]
         if _LOGOUT in data:
-            farewell = next(frame for frame in frames_in(data) if _LOGOUT in frame)
-            cause = parse_own(farewell).get(tags.TEXT, "it gave no reason")
+            logout = next(frame for frame in frames_in(data) if _LOGOUT in frame)
+            cause = parse_own(logout).get(tags.TEXT, "it gave no reason")
             raise Failure(f"the venue turned {self._login.session} away: {cause}")
         if self._open:
             for frame in frames_in(data):

@@ -7,8 +7,8 @@ from emporion.errors import Failure
 from emporion.flow.load.generator import Quoted
 from emporion.flow.simulation.choice import ask_operator, choose_instruments
 from emporion.flow.simulation.prices import Outlook
+from emporion.flow.target import Target
 from exchange.base.settings import Table
-from gateway.harness.target import Target
 
 
 def load_sessions(count: int) -> list[str]:

@@ -14,7 +14,7 @@ from gateway.codec import tags
 from gateway.session.settings import Role
 
 
-def seat(flow: Flow, file: VenueFile, chosen: Mapping[str, str]) -> dict[str, str]:
+def assign_sessions(flow: Flow, file: VenueFile, chosen: Mapping[str, str]) -> dict[str, str]:
     """Each sender's session: as chosen, or by its name or its member's, or the next one free."""
     traders = {name: each for name, each in file.sessions.items() if each.role is Role.TRADER}
     senders = flow.senders
@@ -26,15 +26,15 @@ def seat(flow: Flow, file: VenueFile, chosen: Mapping[str, str]) -> dict[str, st
             raise BadInput(f"{file.path}: there is no trader session {session}{hint}")
     by_name = {each.member.casefold(): name for name, each in reversed(traders.items())}
     by_name |= {name.casefold(): name for name in traders}
-    seats = {s: by_name[s.casefold()] for s in senders if s.casefold() in by_name} | dict(chosen)
-    free = [name for name in traders if name not in seats.values()]
-    unseated = [sender for sender in senders if sender not in seats]
-    if len(unseated) > len(free):
+    assigned = {s: by_name[s.casefold()] for s in senders if s.casefold() in by_name} | dict(chosen)
+    free = [name for name in traders if name not in assigned.values()]
+    unassigned = [sender for sender in senders if sender not in assigned]
+    if len(unassigned) > len(free):
         advice = "give --session SENDER=SESSION, or use --private"
         raise BadInput(
-            f"{file.path}: no trader session is left for {unseated[len(free)]}; {advice}"
+            f"{file.path}: no trader session is left for {unassigned[len(free)]}; {advice}"
         )
-    return seats | dict(zip(unseated, free, strict=False))
+    return assigned | dict(zip(unassigned, free, strict=False))
 
 
 def listed(flow: Flow, path: Path, file: VenueFile) -> Flow:
@@ -44,8 +44,8 @@ def listed(flow: Flow, path: Path, file: VenueFile) -> Flow:
     instructions = []
     for each in flow.instructions:
         if (symbol := each.get(tags.SYMBOL)) and symbol not in known:
-            if spelled := by_case.get(symbol.casefold()):
-                fields = [(t, spelled if t == tags.SYMBOL else value) for t, value in each.fields]
+            if as_listed := by_case.get(symbol.casefold()):
+                fields = [(t, as_listed if t == tags.SYMBOL else value) for t, value in each.fields]
                 each = each._replace(fields=fields)
             elif each.get(tags.SECURITY_ID) is None:
                 cause = f"{file.path} does not list {symbol}; give --venue, --symbol or --private"
@@ -57,13 +57,13 @@ def listed(flow: Flow, path: Path, file: VenueFile) -> Flow:
 def venue_for(flow: Flow) -> tuple[dict[str, Any], dict[str, str]]:
     """Settings with no bands and no credit limits, and each sender's session there."""
     prices: dict[str, list[int]] = {}
-    spellings: dict[str, str] = {}
+    symbols: dict[str, str] = {}
     for each in flow.instructions:
         if symbol := each.get(tags.SYMBOL):
-            seen = prices.setdefault(spellings.setdefault(symbol.casefold(), symbol), [])
+            seen = prices.setdefault(symbols.setdefault(symbol.casefold(), symbol), [])
             if (price := parse_price(each.get(tags.PRICE) or "0")) > 0:
                 seen.append(price)
-    seats = {sender: f"R{number}" for number, sender in enumerate(flow.senders, 1)}
+    assigned = {sender: f"R{number}" for number, sender in enumerate(flow.senders, 1)}
     instruments = {
         symbol: {
             "market": "EQ",
@@ -75,6 +75,6 @@ def venue_for(flow: Flow) -> tuple[dict[str, Any], dict[str, str]]:
     return {
         "markets": {"EQ": dict.fromkeys(("daily_limit", "vi_static", "vi_dynamic"), "none")},
         "instruments": instruments,
-        "members": {name: {"credit_limit": "unlimited"} for name in seats.values()},
-        "sessions": {name: {"member": name} for name in seats.values()},
-    }, seats
+        "members": {name: {"credit_limit": "unlimited"} for name in assigned.values()},
+        "sessions": {name: {"member": name} for name in assigned.values()},
+    }, assigned

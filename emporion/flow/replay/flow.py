@@ -1,9 +1,9 @@
-"""What every order file is read into."""
+"""A flow: the instructions of an order file, whatever its format."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gateway.harness.blotter import Request
+from emporion_testkit.blotter import Request
 
 
 class Instruction(NamedTuple):

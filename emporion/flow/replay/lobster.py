@@ -5,8 +5,8 @@ from typing import Final
 
 from emporion.files.table import Table
 from emporion.flow.replay.flow import Flow, instruction
+from emporion_testkit.blotter import Blotter
 from gateway.codec import tags
-from gateway.harness.blotter import Blotter
 
 COLUMNS: Final = ("time", "event", "order", "size", "price", "direction")
 MAKER: Final = "maker"

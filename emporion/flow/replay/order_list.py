@@ -6,10 +6,10 @@ from typing import Final
 
 from emporion.files.table import Columns, Row, Table
 from emporion.flow.replay.flow import Flow, instruction
+from emporion_testkit.blotter import Blotter, Request
 from exchange.base.units import parse_price
 from gateway.codec import tags
 from gateway.codec.codes import MsgType
-from gateway.harness.blotter import Blotter, Request
 
 COLUMNS: Final[Columns] = {
     "time": ("timestamp",),

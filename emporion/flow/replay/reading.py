@@ -1,4 +1,4 @@
-"""Tells which kind of order file it is, and reads all of it."""
+"""Detects the format of an order file, and reads the whole file."""
 
 import re
 from pathlib import Path

@@ -1,12 +1,12 @@
-"""What came of a run of orders."""
+"""Counts the refusals and trades of a run of orders."""
 
 from collections import Counter
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from emporion_testkit import Received
 from gateway.codec import tags
 from gateway.codec.wire import printable
-from gateway.harness.received import Received
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""Sets what a scenario expected beside what came."""
+"""Explains a failed check: what the scenario expected, beside what was received."""
 
 from collections import Counter
 from decimal import Decimal
@@ -6,7 +6,7 @@ from typing import Final
 
 from emporion.flow.scenario.lines import Due
 from emporion.flow.scenario.party import Party
-from gateway.harness.pattern import Pattern
+from emporion_testkit.pattern import Pattern
 
 _SHOWN: Final = 10  # messages listed in a failure
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from emporion.config.venue_file import VenueFile
-from gateway.harness.pattern import Pattern
+from emporion_testkit.pattern import Pattern
 
 Fields: TypeAlias = tuple[tuple[str, str], ...]
 Move: TypeAlias = Literal["logon", "logon reset", "logout", "disconnect"]
@@ -36,7 +36,7 @@ class Command(NamedTuple):
     line: str
 
 
-class Link(NamedTuple):
+class SessionChange(NamedTuple):
     session: str
     move: Move
 
@@ -71,7 +71,7 @@ class Obligations(NamedTuple):
     rows: tuple[Due, ...]
 
 
-Action: TypeAlias = Order | Send | Command | Link
+Action: TypeAlias = Order | Send | Command | SessionChange
 Check: TypeAlias = Gets | GetsNo | Book | Obligations
 
 

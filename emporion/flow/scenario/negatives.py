@@ -4,12 +4,12 @@ from collections.abc import Collection
 
 from emporion.flow.scenario.lines import Gets, GetsNo
 from emporion.flow.scenario.terms import VARIABLE
+from emporion_testkit.pattern import Condition, Test
 from exchange.base.refusal import Reason
 from exchange.base.settings import suggestion
 from exchange.base.units import parse_price
 from gateway.codec import tags
 from gateway.codec.glossary import field_label, glossary
-from gateway.harness.pattern import Condition, Test
 
 
 def check_can_fail(check: Gets | GetsNo, known: Collection[str]) -> None:

@@ -4,10 +4,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from emporion.flow.scenario.lines import Line
-from gateway.harness.blotter import Blotter
-from gateway.harness.client import Operator
-from gateway.harness.connection import Disconnected
-from gateway.harness.received import Received
+from emporion_testkit import Disconnected, Operator, Received
+from emporion_testkit.blotter import Blotter
 
 
 class Arrival(NamedTuple):
@@ -25,16 +23,16 @@ class Party:
         self.arrived: list[Arrival] = []
         self.claimed: set[Received] = set()
         self.read_to = 0
-        self.listened = self.client.link.connected  # at any time in this step
+        self.listened = self.client.connection.connected  # at any time in this step
 
     async def sync(self) -> None:
         with suppress(Disconnected):
-            await self.client.link.sync()
+            await self.client.connection.sync()
 
     def collect(self, cause: Line) -> None:
         self.arrived += (Arrival(message, cause) for message in self.client.inbox)
         self.client.inbox = []
-        self.listened |= self.client.link.connected
+        self.listened |= self.client.connection.connected
 
     def unclaimed(self) -> list[Arrival]:
         return [each for each in self.arrived if each.message not in self.claimed]

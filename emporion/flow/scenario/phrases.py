@@ -8,13 +8,13 @@ from typing import Final
 
 from emporion.flow.scenario.lines import Due, Fields, Gets, GetsNo, Order, Send
 from emporion.flow.scenario.terms import VARIABLE, number, take_terms
+from emporion_testkit.blotter import AT_MARKET, PERCENT
+from emporion_testkit.pattern import Condition, Pattern, Test, pattern
 from exchange.base import values
 from exchange.base.units import SECOND, parse_price, parse_quantity, show_price
 from gateway.codec import tags
 from gateway.codec.codes import MsgType
 from gateway.codec.glossary import code_of, field_label, tag_of
-from gateway.harness.blotter import AT_MARKET, PERCENT
-from gateway.harness.pattern import Condition, Pattern, Test, pattern
 
 ORDER_VERBS: Final = ("buy", "sell", "replace", "cancel", "status")
 
@@ -171,7 +171,7 @@ def _items(text: str, nothing: str) -> list[list[str]]:
 
 
 def levels(text: str) -> tuple[str, ...]:
-    """Spelt as the `book` command spells them."""
+    """Price levels, formatted as the `book` command formats them."""
     spelt = []
     for words in _items(text.lower(), "empty"):
         if len(words) != 4 or words[0] not in ("buy", "sell") or words[2] != "@":

@@ -16,15 +16,13 @@ from emporion.flow.scenario.differences import Mismatch, compare, compare_dues, 
 from emporion.flow.scenario.lines import Line, Scenario
 from emporion.flow.scenario.party import Party
 from emporion.flow.scenario.terms import VARIABLE
+from emporion_testkit import Disconnected, Operator, Received
+from emporion_testkit.blotter import Blotter, Request
+from emporion_testkit.pattern import Pattern, Test
+from emporion_testkit.venue import Venue
 from exchange.admin.table import split_line
 from gateway.codec import tags
 from gateway.codec.codes import MsgType
-from gateway.harness.blotter import Blotter, Request
-from gateway.harness.client import Operator
-from gateway.harness.connection import Disconnected
-from gateway.harness.pattern import Pattern, Test
-from gateway.harness.received import Received
-from gateway.harness.target import Target
 
 _ID_TAGS: Final = (tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID)
 
@@ -40,7 +38,7 @@ class Watcher(Protocol):
 
 class Player:
     def __init__(
-        self, scenario: Scenario, target: Target, id_prefix: str, watcher: Watcher | None = None
+        self, scenario: Scenario, target: Venue, id_prefix: str, watcher: Watcher | None = None
     ) -> None:
         self._scenario = scenario
         self._target = target
@@ -66,14 +64,14 @@ class Player:
             await asyncio.gather(*(party.client.log_out() for party in self._parties.values()))
 
     async def _log_on(self, lines: list[Line]) -> None:
-        """Everyone named is there from the start, but for those whose first act is to log on."""
+        """Log on each session that the scenario names, unless its first line is a logon."""
         for line in lines:
             meaning = line.meaning
             if isinstance(meaning, said.Heading) or meaning.session in self._parties:
                 continue
             client = Operator(self._target.login(meaning.session))
             self._parties[meaning.session] = Party(client)
-            if not (isinstance(meaning, said.Link) and meaning.move.startswith("logon")):
+            if not (isinstance(meaning, said.SessionChange) and meaning.move.startswith("logon")):
                 try:
                     await client.log_on(reset=True)
                 except (Failure, TimeoutError) as error:
@@ -116,17 +114,19 @@ class Player:
             case said.Command(_, text):
                 text = self._value(tags.TEXT, self._with_ids(text))
                 client.send(MsgType.COMMAND, (tags.USER_REQUEST_ID, line.number), (tags.TEXT, text))
-            case said.Link(name, "logout" | "disconnect") if not client.link.connected:
+            case said.SessionChange(name, "logout" | "disconnect") if (
+                not client.connection.connected
+            ):
                 raise Mismatch(f"{name} is not logged on")
-            case said.Link(_, "logout"):
+            case said.SessionChange(_, "logout"):
                 await client.log_out()
-            case said.Link(_, "disconnect"):
-                await client.link.hang_up()
-            case said.Link(_, move):
-                await client.log_on(reset=move == "logon reset" or client.link.next_out == 1)
+            case said.SessionChange(_, "disconnect"):
+                await client.connection.hang_up()
+            case said.SessionChange(_, move):
+                await client.log_on(reset=move == "logon reset" or client.connection.next_out == 1)
         await party.sync()
         told = any(message.kind == "logout" for message in client.inbox)
-        if isinstance(action, said.Order | said.Send) and not (client.link.connected or told):
+        if isinstance(action, said.Order | said.Send) and not (client.connection.connected or told):
             raise Mismatch("the venue closed the connection")
         await asyncio.gather(*(p.sync() for p in self._parties.values() if p is not party))
         for each in self._parties.values():
@@ -194,7 +194,7 @@ class Player:
             return next((after for after, each in unread if wanted.matches(each.message)), 0)
 
         with suppress(TimeoutError, Disconnected):
-            await party.client.link.until(position, "", check.within)
+            await party.client.connection.until(position, "", check.within)
         if not (after := position()):
             raise Mismatch(*explain(check.session, wanted, party))
         party.read_to = after

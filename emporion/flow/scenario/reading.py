@@ -12,6 +12,7 @@ from emporion.config.toml import parse_toml, read_toml
 from emporion.config.venue_file import VenueFile
 from emporion.errors import BadInput
 from emporion.files.text import read_text
+from emporion.flow.private.plan import overlaid, plan_venue
 from emporion.flow.scenario import phrases
 from emporion.flow.scenario.lines import (
     Action,
@@ -22,10 +23,10 @@ from emporion.flow.scenario.lines import (
     GetsNo,
     Heading,
     Line,
-    Link,
     Move,
     Obligations,
     Scenario,
+    SessionChange,
 )
 from emporion.flow.scenario.negatives import check_can_fail
 from emporion.flow.scenario.terms import VARIABLE
@@ -35,7 +36,6 @@ from exchange.base.refusal import Refusal
 from exchange.base.settings import suggestion
 from gateway.codec.versions import Version
 from gateway.codec.wire import SOH
-from gateway.harness.private import overlaid, plan_venue
 from gateway.session.settings import Role
 
 _COMMENT: Final = re.compile(r'("[^"]*")|(?:^|\s)#.*')
@@ -47,7 +47,7 @@ _GETS: Final = re.compile(r"(\S+)\s+gets\b(.*)", re.IGNORECASE)
 _SAYS: Final = re.compile(r"(\S+?)\s*:(?:\s+|$|(?=[a-zA-Z]))(.*)")
 _AT: Final = re.compile(r'("[^"]*")|(?:(?<=\s)@|@(?=\s))')
 _UNFINISHED: Final = re.compile(r"(\[.*\]\s*)?(book|obligations|set)\b.*[,:]", re.IGNORECASE)
-_LINKS: Final = get_args(Move)
+_MOVES: Final = get_args(Move)
 
 
 def read_scenario(
@@ -95,7 +95,7 @@ def _on_version(file: VenueFile, fix: Version) -> dict[str, Any]:
 
 
 def _first_trader(file: VenueFile, body: list[tuple[int, str]]) -> Version | None:
-    """The version of the first trader to act, which decides the guards of the venue's staff."""
+    """The version of the first trader to act, which guards operator and clearing lines."""
     traders = {name: each.fix for name, each in file.sessions.items() if each.role is Role.TRADER}
     acting = (name for _, text in body for name in re.findall(r"([^\s\]:]+)\s*:", text)[:1])
     return next((traders[name] for name in [*acting, *traders] if name in traders), None)
@@ -191,16 +191,16 @@ class _Reader:
     def _action(self, session: str, text: str) -> Action:
         words = _words(text)
         verb = words[0].lower() if words else ""
-        for move in _LINKS:
+        for move in _MOVES:
             if move == " ".join(words).lower():
-                return Link(session, move)
+                return SessionChange(session, move)
         if verb == "send":
             return phrases.send(session, words[1:])
         is_member = self._venue.sessions[session].role in (Role.TRADER, Role.DROP_COPY)
         if verb in ("buy", "sell") or (is_member and verb in phrases.ORDER_VERBS):
             return phrases.order(session, words)
         if is_member and verb not in DECLARED:
-            hint = suggestion(verb, [*phrases.ORDER_VERBS, "send", *_LINKS])
+            hint = suggestion(verb, [*phrases.ORDER_VERBS, "send", *_MOVES])
             raise ValueError(f"{session} cannot {verb or 'do nothing'}{hint}")
         return self._command(session, text)
 

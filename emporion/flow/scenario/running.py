@@ -8,12 +8,12 @@ from time import perf_counter
 from typing import Final, NamedTuple
 
 from emporion.errors import BadInput, Failure
+from emporion.flow.private.own import private_venue
 from emporion.flow.scenario.lines import Scenario
 from emporion.flow.scenario.player import Player, Watcher
 from emporion.flow.scenario.reading import read_scenario
+from emporion.flow.target import Target
 from gateway.codec.versions import Version
-from gateway.harness.private import PrivateVenue
-from gateway.harness.target import Target
 from gateway.session.address import Address
 
 SUFFIX: Final = ".scenario"
@@ -72,7 +72,7 @@ def play(run: Run, address: Address | None = None, watcher: Watcher | None = Non
             target = Target(scenario.venue, address)
             asyncio.run(Player(scenario, target, f"{token_hex(3)}-", watcher).play())
         else:
-            with PrivateVenue(scenario.venue_path, scenario.settings) as venue:
+            with private_venue(scenario.venue_path, scenario.settings) as venue:
                 try:
                     asyncio.run(Player(scenario, venue, "", watcher).play())
                 finally:

@@ -1,4 +1,4 @@
-"""The words that give a scenario's order its conditions and its validity."""
+"""The words that give a scenario's order its conditions and its time in force."""
 
 import re
 from datetime import UTC, datetime

@@ -1,13 +1,13 @@
-"""Tells a scenario as it is played, with what really came back."""
+"""Prints each line of a scenario as it is played, with the message that matched it."""
 
 from rich.console import Console
 from rich.text import Text
 
 from emporion.flow.scenario import lines as said
+from emporion_testkit import Received
 from gateway.codec import tags
 from gateway.codec.glossary import glossary
 from gateway.codec.wire import printable
-from gateway.harness.received import Received
 
 _COLOURS = {"fill": "green", "trade": "green", "refused": "red", "halted": "yellow"}
 

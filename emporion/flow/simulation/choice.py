@@ -5,12 +5,11 @@ from contextlib import suppress
 
 from emporion.config.series import first_instruments
 from emporion.errors import BadInput
+from emporion.flow.target import Target
+from emporion_testkit import CommandRefused, LogonRefused
 from exchange.base.settings import SettingError, suggestion
 from exchange.products.futures import Future
 from exchange.refdata.setup import Instrument, read_series
-from gateway.harness.client import CommandRefused
-from gateway.harness.connection import LogonRefused
-from gateway.harness.target import Target
 from gateway.session.settings import Role
 
 

@@ -5,9 +5,11 @@ import signal
 from typing import Final
 
 from emporion.errors import Failure
+from emporion.flow.private.own import private_venue
 from emporion.flow.simulation.market import simulate
+from emporion.flow.target import target_of
 from emporion.resources import BUNDLED_VENUE
-from gateway.harness.private import PrivateVenue
+from emporion_testkit import PrivateVenue
 from gateway.session.settings import Role
 
 _SETTINGS: Final = 'venue = { console = "127.0.0.1:0", sync = false }'
@@ -18,7 +20,7 @@ async def run_live() -> None:
     stop = asyncio.Event()
     for each in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(each, stop.set)
-    with PrivateVenue(BUNDLED_VENUE, _SETTINGS) as venue:
+    with private_venue(BUNDLED_VENUE, _SETTINGS) as venue:
         print(_directions(venue), flush=True)
         while not stop.is_set():
             try:
@@ -33,14 +35,15 @@ async def run_live() -> None:
 
 def _directions(venue: PrivateVenue) -> str:
     operator = venue.login(venue.sessions(Role.OPERATOR)[0])
-    trader = venue.file.sessions[venue.sessions(Role.TRADER)[0]]
+    trader = venue.login(venue.sessions(Role.TRADER)[0])
+    symbols = " and ".join(target_of(venue).file.setup.instruments)
     return f"""\
-A simulated market is trading {" and ".join(venue.file.setup.instruments)}. Ctrl-C stops it.
+A simulated market is trading {symbols}. Ctrl-C stops it.
 
 Console   {venue.console_url}
           sign in as {operator.session} with the password {operator.password}
-Terminal  {venue.address}, {trader.fix.begin_string}
-          SenderCompID {trader.name}, TargetCompID {operator.venue}, \
-Password (554) {trader.plain_password}
+Terminal  {venue.address}, {trader.begin_string}
+          SenderCompID {trader.session}, TargetCompID {operator.venue}, \
+Password (554) {trader.password}
 Commands  emporion ctl --connect {venue.address} status
 """

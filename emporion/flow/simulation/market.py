@@ -12,10 +12,11 @@ from emporion.flow.replay.tally import Tally
 from emporion.flow.simulation.choice import ask_operator, choose_instruments
 from emporion.flow.simulation.prices import Outlook
 from emporion.flow.simulation.trader import BUY, SELL, SimulatedTrader, Working
+from emporion.flow.target import Target, target_of
+from emporion_testkit import PrivateVenue
 from exchange.base.settings import suggestion
 from exchange.model.events import Phase
 from exchange.refdata.members import Member
-from gateway.harness.target import Target
 from gateway.session.settings import Role
 
 _LEVELS: Final = 5
@@ -42,7 +43,7 @@ def choose_sessions(target: Target, chosen: Sequence[str] = ()) -> list[str]:
 
 
 async def simulate(
-    target: Target,
+    target: Target | PrivateVenue,
     *,
     sessions: Sequence[str] = (),
     symbols: Sequence[str] = (),
@@ -53,10 +54,11 @@ async def simulate(
     password: str | None = None,
     stop: asyncio.Event | None = None,
 ) -> Tally:
-    """Trade until a bound is met, `stop` is set or the task is cancelled; then pull every order.
+    """Trade until a bound is met, `stop` is set or the task is cancelled; then cancel all.
 
     `rate` is turns a second, or 0 for full speed. `duration` is in seconds.
     """
+    target = target_of(target)
     outlooks = {each.symbol: Outlook(each) for each in await choose_instruments(target, symbols)}
     tally, stop = Tally(), stop or asyncio.Event()
     logins = [target.login(name, password) for name in choose_sessions(target, sessions)]
@@ -66,7 +68,7 @@ async def simulate(
     clock = asyncio.get_running_loop().time
     try:
         for trader in traders:
-            await trader.link.log_on(reset=True)
+            await trader.connection.log_on(reset=True)
         await _look_up(target, list(outlooks.values()))
         end = inf if duration is None else clock() + duration
         while crowd.orders_left > 0 and clock() < end and not stop.is_set():
@@ -77,12 +79,12 @@ async def simulate(
                 await asyncio.wait_for(stop.wait(), min(pause, end - clock()))
     finally:
         for trader in traders:
-            if trader.link.logged_on:
-                await trader.link.sync()
+            if trader.connection.logged_on:
+                await trader.connection.sync()
                 for cl_ord_id in list(trader.working):
                     trader.cancel(cl_ord_id)
-                await trader.link.sync()
-                await trader.link.log_out()
+                await trader.connection.sync()
+                await trader.connection.log_out()
     return tally
 
 
@@ -94,7 +96,7 @@ async def _look_up(target: Target, outlooks: list[Outlook]) -> None:
 
 
 class _Crowd:
-    """The desks make and take by turns: the first makes, the second takes. A lone one does both."""
+    """The sessions are makers and takers in turn. A single session is both."""
 
     def __init__(self, traders: list[SimulatedTrader], random: Random, orders: float) -> None:
         self.orders_left = orders
@@ -138,7 +140,7 @@ class _Crowd:
                     if (side, price) not in quoted:
                         quantity = _LOT * self._random.randint(5, 20 + 10 * level)
                         self._enter(trader, Working(outlook.symbol, side, price, quantity))
-            await trader.link.sync()
+            await trader.connection.sync()
 
     async def _take(self, outlook: Outlook) -> None:
         random = self._random
@@ -148,7 +150,7 @@ class _Crowd:
         most = _AUCTION_ORDERS + 2 * _LEVELS * (trader in self._makers)
         if immediate or len(trader.orders_in(outlook.symbol)) < most:
             self._enter(trader, Working(outlook.symbol, side, price, quantity), immediate)
-            await trader.link.sync()
+            await trader.connection.sync()
             await self._await_replies()
 
     def _enter(self, trader: SimulatedTrader, order: Working, immediate: bool = False) -> None:
@@ -157,7 +159,7 @@ class _Crowd:
             trader.enter(order, immediate=immediate)
 
     async def _await_replies(self) -> None:
-        await asyncio.gather(*(trader.link.sync() for trader in self._traders))
+        await asyncio.gather(*(trader.connection.sync() for trader in self._traders))
 
 
 def _has_credit(member: Member) -> bool:

@@ -1,4 +1,4 @@
-"""What the simulated traders believe about one instrument, and the prices that follow."""
+"""The simulation's view of one instrument: its phase, its fair price and the prices to quote."""
 
 import re
 from random import Random

@@ -1,4 +1,4 @@
-"""One simulated trader's session: its working orders, and the news that it hears."""
+"""One simulated trader's session: its working orders, and the phase changes that it is sent."""
 
 from collections.abc import Mapping
 from itertools import count
@@ -8,15 +8,16 @@ from typing import Final, NamedTuple
 
 from emporion.flow.replay.tally import Tally
 from emporion.flow.simulation.prices import Outlook
+from emporion_testkit import Received
+from emporion_testkit.connection import Initiator
+from emporion_testkit.login import Login
+from emporion_testkit.wire import Message
 from exchange.base.refusal import Reason
 from exchange.base.units import Price, parse_price, show_price
 from exchange.model.events import Phase
 from gateway.codec import tags
 from gateway.codec.codes import MsgType
-from gateway.codec.message import Message
 from gateway.codec.wire import fields, timestamp
-from gateway.harness.connection import Initiator, Login
-from gateway.harness.received import Received
 
 BUY: Final = "1"
 SELL: Final = "2"
@@ -39,10 +40,10 @@ class Working(NamedTuple):
 
 class SimulatedTrader:
     def __init__(self, login: Login, outlooks: Mapping[str, Outlook], tally: Tally) -> None:
-        self.link = Initiator(login, self._heard)
-        self.link.remembers = False
+        self.connection = Initiator(login, self._heard)
+        self.connection.remembers = False
         self.working: dict[str, Working] = {}  # by ClOrdID
-        self.follows_phases = False  # one desk does, as all hear the same news at their own pace
+        self.follows_phases = False  # only one session does, as each hears the news at its own pace
         self._outlooks = outlooks
         self._tally = tally
         self._prefix = f"sim-{token_hex(3)}-"  # so that a second run on one venue repeats no id
@@ -75,7 +76,7 @@ class SimulatedTrader:
             (tags.TRANSACT_TIME, timestamp(time_ns() // 1000)),
             *more,
         )
-        self.link.send(kind, body)
+        self.connection.send(kind, body)
         self._tally.instructions += 1
         return cl_ord_id
 

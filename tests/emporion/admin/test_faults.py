@@ -1,6 +1,6 @@
 import pytest
 
-from gateway.harness.client import CommandRefused
+from emporion_testkit import CommandRefused
 
 
 @pytest.fixture
@@ -28,7 +28,7 @@ async def test_faults_need_the_venue_files_leave(start_venue):
 
 async def test_gaps_are_filled_and_lost_reports_are_resent(matcher):
     _, trader, operator = matcher
-    expected = trader.link.next_in
+    expected = trader.connection.next_in
 
     await operator.command("fault-skip M1 5")
     skipped = await trader.buy(1, "AAA", 10)
@@ -44,8 +44,8 @@ async def test_gaps_are_filled_and_lost_reports_are_resent(matcher):
 async def test_duplicates_keep_their_numbers_and_repeats_get_new_ones(matcher):
     _, trader, operator = matcher
     first, second = await trader.buy(1, "AAA", 10), await trader.buy(2, "AAA", 10)
-    seen, arrived = [], trader.link.arrived
-    trader.link.arrived = lambda message: (seen.append(message), arrived(message))
+    seen, arrived = [], trader.connection.arrived
+    trader.connection.arrived = lambda message: (seen.append(message), arrived(message))
 
     await operator.command("fault-duplicate M1 2")
     assert await trader.drain() == []
@@ -90,12 +90,12 @@ async def test_withheld_reports_come_when_cleared_or_after_a_crash(matcher):
 async def test_a_muted_session_gets_no_answer_to_a_test_request(matcher):
     _, trader, operator = matcher
     await operator.command("fault-mute M1")
-    before = trader.link.next_in
+    before = trader.connection.next_in
 
     trader.send("TestRequest", TestReqID="anyone")
     await trader.drain()
 
-    assert trader.link.next_in == before + 1  # only the barrier's heartbeat
+    assert trader.connection.next_in == before + 1  # only the barrier's heartbeat
 
 
 async def test_an_order_is_refused_once_and_another_cancelled_unasked(matcher):
@@ -123,7 +123,7 @@ async def test_cancel_on_disconnect_takes_only_that_sessions_orders(start_venue,
     if end == "drop":
         async with await venue.operator() as operator:
             await operator.command("fault-drop M1")
-        await trader.link.until(lambda: not trader.link.connected, "the drop")
+        await trader.connection.until(lambda: not trader.connection.connected, "the drop")
     elif end == "crash":
         venue.kill()
         venue.start()

@@ -5,10 +5,9 @@ import pytest
 import tomli_w
 
 from emporion.errors import Failure
+from emporion.flow.private.plan import overlaid
+from emporion_testkit import CommandRefused, LogonRefused, Trader
 from gateway.codec.versions import Version
-from gateway.harness.client import CommandRefused, Trader
-from gateway.harness.connection import LogonRefused
-from gateway.harness.private import overlaid
 
 
 def edit(venue, settings="", without=None):
@@ -95,7 +94,7 @@ async def test_a_password_is_stored_nowhere_and_stands_until_the_file_changes_it
     assert (await (await log_on(venue, "M9", "hunter2")).buy(1, "AAA", 10)).kind == "new"
     edit(venue, 'sessions.M1.password = "from-the-file"')
     venue.command("reload")
-    assert (await venue.trader("M1", password="from-the-file")).link.connected
+    assert (await venue.trader("M1", password="from-the-file")).connection.connected
 
 
 async def test_a_reload_changes_sessions_or_is_refused_whole(start_venue):

@@ -2,9 +2,9 @@ import pytest
 
 from emporion.admin.commands.catalogue import DECLARED, offered_to
 from emporion.console.commands import listing
+from emporion_testkit import CommandRefused
 from exchange.admin.groups import Group
 from exchange.admin.table import CommandTable
-from gateway.harness.client import CommandRefused
 from gateway.session.settings import Role
 from tools import command_table
 

@@ -3,10 +3,10 @@
 import pytest
 
 from emporion.admin.commands.catalogue import DECLARED
+from emporion_testkit import CommandRefused
 from gateway.codec import tags
 from gateway.codec.codes import SESSION_TYPES, MsgType
 from gateway.codec.glossary import glossary
-from gateway.harness.client import CommandRefused
 from gateway.session.settings import Role
 from tests.support.console_api import WITH_CONSOLE, sign_in, visiting
 
@@ -46,7 +46,7 @@ async def test_each_role_may_send_only_its_own_messages(venue):
     for role, name in SESSIONS.items():
         client, barred, unknown = await venue.client(name), set(), set()
         for kind in sorted(kinds):
-            client.link.send(kind, "")
+            client.connection.send(kind, "")
         for answer in await client.drain():
             text = answer.get(58) or ""
             if text.startswith(f"NOT_PERMITTED: the {role} role may not send"):

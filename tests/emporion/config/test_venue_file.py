@@ -7,6 +7,7 @@ import pytest
 from emporion.config.toml import read_toml
 from emporion.config.venue_file import ServerSettings, load_venue, read_venue
 from emporion.errors import BadInput
+from emporion.flow.private.plan import overlaid, plan_venue
 from emporion.resources import BUNDLED_VENUE
 from emporion.store import codec
 from exchange.base.settings import keys_of
@@ -15,7 +16,6 @@ from exchange.model.commands import Configure
 from exchange.refdata.members import Member
 from exchange.refdata.rules import Rules
 from exchange.refdata.setup import Instrument, Market, Venue
-from gateway.harness.private import overlaid, plan_venue
 from gateway.session.settings import SessionSettings
 from tests.support.cli import emporion
 

@@ -1,7 +1,7 @@
 import pytest
 
 from emporion.flow.scenario import phrases
-from gateway.harness.blotter import Blotter
+from emporion_testkit.blotter import Blotter
 
 
 def order(line):

@@ -8,7 +8,7 @@ import pytest
 from emporion.errors import Failure
 from emporion.store.records import reading
 from emporion.store.replay import recover
-from gateway.harness.private import PrivateVenue
+from emporion_testkit import PrivateVenue
 from tests.support.cli import emporion, refused_start
 
 RESIZE_ORDER = (

@@ -11,7 +11,7 @@ import pytest
 from emporion.reports.catalogue import run_report
 from emporion.store.records import reading
 from emporion.store.verify import verify
-from gateway.harness.connection import Disconnected
+from emporion_testkit import Disconnected
 from tests.support.cli import serving, write_venue
 
 NO_ROOM_ON_THE_SECOND_THREAD = """
@@ -46,7 +46,7 @@ def send_orders(trader, numbers):
 
 
 async def come_back(client, venue):
-    client.link.login = venue.login(client.link.login.session)
+    client.connection.login = venue.login(client.connection.login.session)
     await client.log_on()
     venue.clients.append(client)
 
@@ -64,7 +64,9 @@ async def test_a_full_disk_acknowledges_nothing_more_and_loses_nothing(tmp_path,
             for _ in range(50):
                 first, sent = sent, sent + (200 if under_load else 1)
                 send_orders(m1, range(first, sent))
-                await m1.link.until(lambda sent=sent: len(m1.inbox) == sent, "acknowledgements")
+                await m1.connection.until(
+                    lambda sent=sent: len(m1.inbox) == sent, "acknowledgements"
+                )
         assert venue.process.wait(30) == 1
     log = (tmp_path / "log").read_text()
     assert "Nothing in that commit was acknowledged. Check that the disk" in log
@@ -77,7 +79,7 @@ async def test_a_full_disk_acknowledges_nothing_more_and_loses_nothing(tmp_path,
 
     with serving(tmp_path) as venue:
         await come_back(m1, venue)
-        await m1.link.until(lambda: len(m1.inbox) >= sent, "the rest")
+        await m1.connection.until(lambda: len(m1.inbox) >= sent, "the rest")
         acknowledged = [(each.kind, each["ClOrdID"]) for each in await m1.drain()]
     assert acknowledged == [("new", str(number)) for number in range(sent)]
     assert verify(tmp_path / "data").orders == sent

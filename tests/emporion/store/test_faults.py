@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 from emporion.store.verify import verify
-from gateway.harness.connection import Disconnected
+from emporion_testkit import Disconnected
 from tests.support.cli import serving, write_venue
 from tests.support.raw import Raw, order
 

@@ -23,12 +23,12 @@ async def test_queue_positions_ids_and_sequence_numbers_carry_on_after_kill_9(ve
     second = await m1.buy(100, "AAA", "10.00", ClOrdID="second")
     before = [first, second, await m2.sell(30, "AAA", "10.00"), *await m1.drain()]
     before += await m2.drain()
-    next_in_line = m1.link.next_out
+    next_in_line = m1.connection.next_out
 
     await restart(venue, m1, m2)
 
     assert replayed(venue) > 0
-    assert m1.link.next_out > next_in_line
+    assert m1.connection.next_out > next_in_line
     assert await m1.drain() == []  # nothing comes twice
     sell = await m2.sell(100, "AAA", "10.00")
     fills = await m1.drain()

@@ -4,9 +4,9 @@ import pytest
 import quickfix
 
 from emporion.store.records import reading
+from emporion_testkit import CommandRefused
 from gateway.codec.specs import FIX_SPECS
 from gateway.codec.wire import frames_in
-from gateway.harness.client import CommandRefused
 
 TERMS = {"Symbol": "AAA", "Side": "1", "OrderQty": 1, "OrdType": "2", "Price": 10}
 TRADING = {
@@ -27,7 +27,7 @@ async def test_each_role_is_refused_the_messages_of_the_others(venue):
     for name, refused in {"M1": OPERATING, "OPS": TRADING, "M1COPY": both, "HOUSE": both}.items():
         client = await venue.client(name)
         for kind, body in (refused | {"AB": {}, "8": {}}).items():
-            number = str(client.link.next_out)
+            number = str(client.connection.next_out)
             client.send(kind, **body)
             [answer] = await client.drain()
             reason, code = ("6", "NOT_PERMITTED") if kind in refused else ("3", "UNSUPPORTED")

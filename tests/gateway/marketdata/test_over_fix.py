@@ -31,13 +31,13 @@ async def test_the_shipped_scenario_passes(start_venue, fix):
 async def test_prices_are_not_resent_and_a_subscription_ends_with_its_connection(venue):
     m1, m2 = await venue.trader("M1"), await venue.trader("M2")
     await m2.drain()
-    missed_from = m2.link.next_in
+    missed_from = m2.connection.next_in
     subscribe(m2, 0, 1)
     await m2.sell(5, "AAA", "10.10")
     assert await updates(m2) == ["0 1 10.10 5 1"]
 
     await m2.log_out()
-    m2.link.next_in = missed_from
+    m2.connection.next_in = missed_from
     await m2.log_on()
     await m1.buy(7, "AAA", "9.90")
 

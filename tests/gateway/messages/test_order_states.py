@@ -5,8 +5,8 @@ import pytest
 from emporion.flow.scenario.player import Player, ScenarioFailed
 from emporion.flow.scenario.reading import read_scenario
 from emporion.resources import BUNDLED_VENUE
+from emporion_testkit import CommandRefused
 from gateway.codec.versions import Version
-from gateway.harness.client import CommandRefused
 
 MATRICES = sorted((BUNDLED_VENUE.parent / "scenarios/order-states").glob("*.scenario"))
 

@@ -9,7 +9,7 @@ from unittest.mock import patch
 import pytest
 
 from emporion.config.venue_file import load_venue
-from gateway.harness.client import CommandRefused
+from emporion_testkit import CommandRefused
 from gateway.session.address import is_among, read_networks, source_of
 from gateway.session.pacing import CheckQueue, Strikes
 from tests.support.cli import emporion, serving, write_venue

@@ -10,8 +10,8 @@ import trustme
 from emporion.errors import Failure
 from emporion.flow.load.generator import Quoted, order_flow, run_load
 from emporion.resources import CONFIG
+from emporion_testkit import Trader
 from exchange.base.units import parse_price
-from gateway.harness.client import Trader
 from tests.support import cli
 from tests.support.cli import emporion, refused_start, serving
 from tests.support.raw import Raw, order
@@ -66,7 +66,7 @@ async def test_a_session_can_require_a_certificate(start_venue, folder):
 
     buyer, seller = await venue.trader("M1"), await venue.trader("M2")
     await buyer.buy(10, "AAA", 10)
-    await buyer.link.hang_up()
+    await buyer.connection.hang_up()
     await seller.sell(10, "AAA", 10)
     await buyer.log_on()
     assert [each.kind for each in await buyer.drain()] == ["fill"]

@@ -4,10 +4,10 @@ import asyncio
 from random import Random
 
 from emporion.engine.engine import wall_time
+from emporion.flow.private.plan import plan_venue
+from emporion_testkit.login import logon_fields
 from gateway.codec import tags
 from gateway.codec.wire import encode_frame, fields, timestamp
-from gateway.harness.connection import logon_fields
-from gateway.harness.private import plan_venue
 from tools.chaos.crowd import SETTINGS, Crowd
 from tools.chaos.host import ADDRESS, Host
 from tools.chaos.network import End, Network

@@ -9,9 +9,9 @@ import pytest
 
 from emporion.store.records import reading
 from emporion.store.verify import verify
+from emporion_testkit import Trader
+from emporion_testkit.login import Login
 from gateway.codec import tags
-from gateway.harness.client import Trader
-from gateway.harness.connection import Login
 from tests.support.cli import emporion
 from tests.support.console_api import sign_in, visiting
 from tools.nats_nodes import Nodes
@@ -22,7 +22,10 @@ async def trader_at(server, trader=None):
     await server.says("listening on")
     first, trader = trader is None, trader or Trader(Login(server.address, "M1", "m1-secret"))
     trader.disconnect()
-    trader.link.login, trader.link.timeout = replace(trader.link.login, address=server.address), 60
+    trader.connection.login, trader.connection.timeout = (
+        replace(trader.connection.login, address=server.address),
+        60,
+    )
     await trader.log_on(reset=first)
     return trader
 

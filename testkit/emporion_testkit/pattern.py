@@ -5,11 +5,11 @@ from decimal import Decimal, InvalidOperation
 from enum import StrEnum
 from typing import NamedTuple
 
-from exchange.base.settings import suggestion
-from gateway.codec import tags
-from gateway.codec.codes import SESSION_TYPES, MsgType
-from gateway.codec.glossary import code_of, field_label, glossary, show_value, tag_of
-from gateway.harness.received import KINDS, Received
+from emporion_testkit import tags
+from emporion_testkit.codes import SESSION_TYPES, MsgType
+from emporion_testkit.errors import suggestion
+from emporion_testkit.glossary import code_of, field_label, glossary, show_value, tag_of
+from emporion_testkit.received import KINDS, Received
 
 
 class Test(StrEnum):

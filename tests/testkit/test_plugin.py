@@ -7,11 +7,11 @@ from emporion.resources import BUNDLED_VENUE
 from tests.support.project import ENVIRONMENT, shell
 
 
-def test_loading_the_plugin_does_not_load_the_exchange(tmp_path):
-    done = shell(tmp_path, "python -c 'import sys, gateway.harness.plugin; print(*sys.modules)'")
+def test_loading_the_plugin_loads_nothing_else(tmp_path):
+    done = shell(tmp_path, "python -c 'import sys, emporion_testkit.plugin; print(*sys.modules)'")
 
-    ours = {name for name in done.stdout.split() if name.startswith(("gateway", "exchange"))}
-    assert ours == {"gateway", "gateway.harness", "gateway.harness.plugin"}
+    ours = {n for n in done.stdout.split() if n.startswith(("emporion", "gateway", "exchange"))}
+    assert ours == {"emporion_testkit", "emporion_testkit.errors", "emporion_testkit.plugin"}
 
 
 def test_parallel_tests_get_the_configured_venue_to_themselves_and_leak_nothing(tmp_path):

@@ -4,42 +4,17 @@ import asyncio
 import os
 import ssl
 from collections.abc import Callable
-from dataclasses import dataclass
-from time import time_ns
-from typing import Final, cast
+from typing import cast
 
-from emporion.errors import Failure
-from gateway.codec import tags
-from gateway.codec.codes import SESSION_TYPES, MsgType
-from gateway.codec.message import Message, parse_own
-from gateway.codec.versions import FIX42, FIX50SP2, SP2_APPL_VER_ID, Version
-from gateway.codec.wire import Framer, encode_frame, fields, timestamp, to_bytes
-from gateway.session.address import Address
-
-_HEARTBEAT_SECONDS: Final = 30
-_LONGEST_FRAME: Final = 2**30
-
-
-class LogonRefused(Failure):
-    pass
-
-
-class Disconnected(Failure):
-    pass
-
-
-@dataclass(frozen=True, slots=True, repr=False)
-class Login:
-    address: Address
-    session: str
-    password: str = ""
-    venue: str = "EMPORION"
-    fix: Version = Version.FIX44
-    tls: ssl.SSLContext | None = None
+from emporion_testkit import tags
+from emporion_testkit.codes import SESSION_TYPES, MsgType
+from emporion_testkit.errors import Disconnected, LogonRefused
+from emporion_testkit.login import HEARTBEAT_SECONDS, Login, logon_fields
+from emporion_testkit.wire import Message, encode_frame, fields, split_frames, to_bytes, utc_now
 
 
 class Initiator:
-    """It keeps its numbers and what it sent, so it can reconnect and carry on."""
+    """It keeps its sequence numbers and sent messages, so it can reconnect and carry on."""
 
     def __init__(self, login: Login, deliver: Callable[[Message], None]) -> None:
         self.login = login
@@ -53,7 +28,7 @@ class Initiator:
         self._early: dict[int, Message] = {}
         self._unanswered: set[str] = set()
         self._leaving = False
-        self._farewell = ""
+        self._logout_text = ""
         self._changed = asyncio.Event()
         self._beat: asyncio.Task[None] | None = None
 
@@ -81,13 +56,13 @@ class Initiator:
         if reset:
             self.next_out = self.next_in = 1
             self._sent.clear()
-        self._leaving, self._farewell = False, ""
+        self._leaving, self._logout_text = False, ""
         self.send(MsgType.LOGON, logon_fields(login, reset))
         try:
             await self.until(lambda: self.logged_on, "a Logon")
         except (Disconnected, TimeoutError):
             self.drop()
-            cause = self._farewell or "the venue gave no reason; see its log"
+            cause = self._logout_text or "the venue gave no reason; see its log"
             raise LogonRefused(f"{login.session} could not log on: {cause}") from None
 
     async def log_out(self) -> None:
@@ -118,7 +93,7 @@ class Initiator:
     def send(self, kind: str, body: str) -> None:
         if self.wire is None:
             raise self._disconnected()
-        number, now = self.next_out, _now()
+        number, now = self.next_out, utc_now()
         self.next_out += 1
         if self.remembers and kind not in SESSION_TYPES:
             self._sent[number] = (kind, now, body)
@@ -126,10 +101,21 @@ class Initiator:
 
     async def sync(self) -> None:
         """Return once everything that the venue has sent so far has been delivered."""
+        await self.until(self.send_barrier(), "an answer to a TestRequest")
+
+    def send_barrier(self) -> Callable[[], bool]:
+        """Send a TestRequest. The result tells whether the venue has answered it yet.
+
+        The venue answers in order, so the replies to all earlier messages come before that answer.
+        """
         test_id = f"emporion-sync-{self.next_out}"
         self._unanswered.add(test_id)
         self.send(MsgType.TEST_REQUEST, fields((tags.TEST_REQ_ID, test_id)))
-        await self.until(lambda: test_id not in self._unanswered, "an answer to a TestRequest")
+        return lambda: test_id not in self._unanswered
+
+    def wake(self) -> None:
+        """Make every `until` test its condition again."""
+        self._changed.set()
 
     async def until(
         self, condition: Callable[[], object], what: str, timeout: float | None = None
@@ -160,7 +146,7 @@ class Initiator:
                 self._resend(int(message[tags.BEGIN_SEQ_NO]))
             self._take(number, message)
         elif message.get(tags.POSS_DUP_FLAG) != "Y":
-            self._farewell = f"the venue sent MsgSeqNum {number}, below {self.next_in}"
+            self._logout_text = f"the venue sent MsgSeqNum {number}, below {self.next_in}"
             self.drop()
         self._changed.set()
 
@@ -196,7 +182,7 @@ class Initiator:
             self.send(MsgType.HEARTBEAT, fields((tags.TEST_REQ_ID, message[tags.TEST_REQ_ID])))
 
     def _logged_out(self, message: Message, number: int) -> None:
-        self._farewell = message.get(tags.TEXT, "")
+        self._logout_text = message.get(tags.TEXT, "")
         if self.logged_on:
             self.next_in += number == self.next_in
             if not self._leaving:
@@ -205,7 +191,7 @@ class Initiator:
         self.drop()
 
     def _resend(self, first: int) -> None:
-        now, expected = _now(), first
+        now, expected = utc_now(), first
         for number in [*(n for n in self._sent if n >= first), self.next_out]:
             if number > expected:
                 gap = fields((tags.GAP_FILL_FLAG, "Y"), (tags.NEW_SEQ_NO, number))
@@ -225,13 +211,13 @@ class Initiator:
             (tags.SENDING_TIME, now),
         )
         if self.wire is not None and not (self.wire.hung_up or self.wire.transport.is_closing()):
-            frame = encode_frame(login.fix.begin_string.encode(), to_bytes(header + body))
+            frame = encode_frame(login.begin_string.encode(), to_bytes(header + body))
             self.wire.transport.write(frame)
 
     def _start_heartbeats(self) -> None:
         async def beat() -> None:
             while True:
-                await asyncio.sleep(_HEARTBEAT_SECONDS)
+                await asyncio.sleep(HEARTBEAT_SECONDS)
                 self.send(MsgType.HEARTBEAT, "")
 
         # A loop cancels its tasks as it ends, so a test that never logs out leaks no socket.
@@ -239,7 +225,7 @@ class Initiator:
         self._beat.add_done_callback(lambda _: self.drop() if self.wire is wire else None)
 
     def _disconnected(self) -> Disconnected:
-        cause = f": {self._farewell}" if self._farewell else ""
+        cause = f": {self._logout_text}" if self._logout_text else ""
         return Disconnected(f"{self.login.session} is not connected{cause}")
 
 
@@ -249,35 +235,20 @@ class _Wire(asyncio.Protocol):
 
     def __init__(self, initiator: Initiator) -> None:
         self._initiator = initiator
-        self._framer = Framer(_LONGEST_FRAME)
+        self._unread = b""
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
 
     def data_received(self, data: bytes) -> None:
-        self._framer.feed(data)
-        while self._initiator.wire is self and (frame := self._framer.next()):
-            self._initiator.arrived(parse_own(frame))
+        frames, self._unread = split_frames(self._unread + data)
+        for frame in frames:
+            if self._initiator.wire is self:
+                self._initiator.arrived(Message(frame))
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._initiator.lost(self)
 
 
-def _now() -> str:
-    return timestamp(time_ns() // 1000)
-
-
 def _duplicate(sent_at: str) -> str:
     return fields((tags.POSS_DUP_FLAG, "Y"), (tags.ORIG_SENDING_TIME, sent_at))
-
-
-def logon_fields(login: Login, reset: bool, heartbeat: int = _HEARTBEAT_SECONDS) -> str:
-    in_raw_data = login.fix is FIX42 and login.password
-    return fields(
-        (tags.ENCRYPT_METHOD, 0),
-        (tags.HEART_BT_INT, heartbeat),
-        (tags.RESET_SEQ_NUM_FLAG, "Y" if reset else None),
-        (tags.RAW_DATA_LENGTH, len(to_bytes(login.password)) if in_raw_data else None),
-        (tags.RAW_DATA if in_raw_data else tags.PASSWORD, login.password),
-        (tags.DEFAULT_APPL_VER_ID, SP2_APPL_VER_ID if login.fix is FIX50SP2 else None),
-    )

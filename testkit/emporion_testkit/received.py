@@ -3,12 +3,12 @@
 from decimal import Decimal
 from typing import Final
 
-from gateway.codec import tags
-from gateway.codec.codes import ExecType, MsgType, QuoteStatus
-from gateway.codec.glossary import field_label, glossary, show_value, tag_of
-from gateway.codec.message import Message
-from gateway.messages.status import HALT
+from emporion_testkit import tags
+from emporion_testkit.codes import ExecType, MsgType, QuoteStatus
+from emporion_testkit.glossary import field_label, glossary, show_value, tag_of
+from emporion_testkit.wire import Message
 
+_HALT: Final = "2"  # a SecurityTradingStatus
 _BY_EXEC_TYPE: Final = {
     ExecType.NEW: "new",
     ExecType.TRADE: "fill",
@@ -97,7 +97,7 @@ class Received:
 
     @property
     def kind(self) -> str:
-        """What it says, the same in every FIX version; for other messages, their FIX name."""
+        """One of KINDS, which are the same in every FIX version, or else its FIX name."""
         message = self._message
         kind = message[tags.MSG_TYPE]
         if kind == MsgType.EXECUTION_REPORT:
@@ -112,7 +112,7 @@ class Received:
             tag, refused = _REQUEST_ACKS[kind]
             return "refused" if message.get(tag) == refused else "acknowledged"
         if kind == MsgType.SECURITY_STATUS:
-            return "halted" if message.get(tags.SECURITY_TRADING_STATUS) == HALT else "resumed"
+            return "halted" if message.get(tags.SECURITY_TRADING_STATUS) == _HALT else "resumed"
         return _BY_MSG_TYPE.get(kind) or self._name
 
     @property

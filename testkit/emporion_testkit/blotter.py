@@ -1,16 +1,15 @@
-"""Writes a trader's order messages, and remembers each order so that it can be named later."""
+"""Builds a trader's order messages, and keeps each order's terms for a replace or a cancel."""
 
 from collections.abc import Mapping
 from decimal import Decimal
 from itertools import count
 from secrets import token_hex
-from time import time_ns
 from typing import Final, NamedTuple, TypeAlias
 
-from gateway.codec import tags
-from gateway.codec.codes import MsgType
-from gateway.codec.glossary import code_of, tag_of
-from gateway.codec.wire import timestamp
+from emporion_testkit import tags
+from emporion_testkit.codes import MsgType
+from emporion_testkit.glossary import code_of, tag_of
+from emporion_testkit.wire import utc_now
 
 Number: TypeAlias = int | str | Decimal
 AT_MARKET: Final = "market"
@@ -91,7 +90,7 @@ class Blotter:
     def _remember(self, kind: str, terms: dict[str, str], more: dict[str, str]) -> Request:
         fresh = {
             tags.CL_ORD_ID: f"{self._prefix}-{next(self._numbers)}",
-            tags.TRANSACT_TIME: timestamp(time_ns() // 1000),
+            tags.TRANSACT_TIME: utc_now(),
         }
         fields = terms | fresh | more
         if tags.STOP_PX in fields and tags.ORD_TYPE in terms and tags.ORD_TYPE not in more:

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from gateway.harness import CommandRefused, Disconnected, LogonRefused
+from emporion_testkit import CommandRefused, Disconnected, LogonRefused
 
 
 async def test_an_order_is_followed_through_its_ids(venue):
@@ -35,7 +35,7 @@ async def test_a_trader_fetches_the_fill_that_it_missed(venue):
 async def test_each_error_names_its_cause(venue):
     trader, operator = await venue.trader("M1"), await venue.operator()
     await operator.command("halt AAA")
-    await trader.link.sync()
+    await trader.connection.sync()
 
     with pytest.raises(TimeoutError, match=r"(?s)waited 0.01s for fill.*SecurityStatus"):
         await trader.receive("fill", timeout=0.01)

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-import gateway.harness
+import emporion_testkit
 from tests.support.project import shell
 
-DOCS = Path(__file__).parents[3] / "docs/members"
+DOCS = Path(__file__).parents[2] / "docs/members"
 
 
 def blocks(page, language):
@@ -43,7 +43,7 @@ def test_a_failure_reads_as_the_reference_shows_it(tmp_path):
     assert blocks("scenarios.md", "text")[0] in done.stdout
 
 
-@pytest.mark.parametrize("name", gateway.harness.__all__)
+@pytest.mark.parametrize("name", emporion_testkit.__all__)
 def test_each_public_name_exists_and_is_in_the_guide(name):
-    assert getattr(gateway.harness, name).__name__ == name
+    assert getattr(emporion_testkit, name).__name__ == name
     assert f"`{name}`" in (DOCS / "testing.md").read_text()

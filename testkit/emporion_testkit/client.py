@@ -4,33 +4,45 @@ from collections.abc import Iterable
 from itertools import count
 from typing import Final, Self
 
-from emporion.errors import Failure
-from gateway.codec import tags
-from gateway.codec.codes import MsgType
-from gateway.codec.glossary import code_of, tag_of
-from gateway.codec.routing import ROUTING
-from gateway.codec.wire import SOH, fields
-from gateway.harness.blotter import Blotter, Number, Request, by_tag, format_value
-from gateway.harness.connection import Initiator, Login
-from gateway.harness.pattern import pattern
-from gateway.harness.received import Received
+from emporion_testkit import tags
+from emporion_testkit.blotter import Blotter, Number, Request, by_tag, format_value
+from emporion_testkit.codes import MsgType
+from emporion_testkit.connection import Initiator
+from emporion_testkit.errors import CommandRefused
+from emporion_testkit.glossary import code_of, tag_of
+from emporion_testkit.inbox import Claim, Inbox
+from emporion_testkit.login import Login
+from emporion_testkit.pattern import pattern
+from emporion_testkit.received import Received
+from emporion_testkit.replies import ID_TAGS, id_of, is_reply, may_get_status
+from emporion_testkit.wire import SOH, fields
 
-_HEADER: Final = ROUTING | {tags.POSS_RESEND, tags.POSS_DUP_FLAG, tags.ORIG_SENDING_TIME}
-
-
-class CommandRefused(Failure):
-    pass
+_HEADER: Final = frozenset(
+    {tags.POSS_RESEND, tags.POSS_DUP_FLAG, tags.ORIG_SENDING_TIME}
+    | {tags.SENDER_SUB_ID, tags.SENDER_LOCATION_ID, tags.TARGET_SUB_ID, tags.TARGET_LOCATION_ID}
+    | {tags.ON_BEHALF_OF_COMP_ID, tags.ON_BEHALF_OF_SUB_ID, tags.ON_BEHALF_OF_LOCATION_ID}
+    | {tags.DELIVER_TO_COMP_ID, tags.DELIVER_TO_SUB_ID, tags.DELIVER_TO_LOCATION_ID}
+)
 
 
 class Client:
     """Heartbeats, gaps and resends are handled for you. Other messages wait in `inbox`."""
 
     def __init__(self, login: Login) -> None:
-        self.inbox: list[Received] = []
-        self.link = Initiator(login, lambda message: self.inbox.append(Received(message)))
+        self._inbox = Inbox()
+        self._used_ids: set[tuple[str, str]] = set()  # by tag and value
+        self.connection = Initiator(login, lambda message: self._inbox.add(Received(message)))
+
+    @property
+    def inbox(self) -> list[Received]:
+        return self._inbox.messages
+
+    @inbox.setter
+    def inbox(self, messages: list[Received]) -> None:
+        self._inbox.messages = messages
 
     async def __aenter__(self) -> Self:
-        if not self.link.connected:
+        if not self.connection.connected:
             await self.log_on(reset=True)
         return self
 
@@ -39,15 +51,15 @@ class Client:
 
     async def log_on(self, *, reset: bool = False) -> None:
         """Without `reset`, carry on from the last sequence numbers and fetch what was missed."""
-        await self.link.log_on(reset=reset)
-        await self.link.sync()
+        await self.connection.log_on(reset=reset)
+        await self.connection.sync()
 
     async def log_out(self) -> None:
-        await self.link.log_out()
+        await self.connection.log_out()
 
     def disconnect(self) -> None:
         """Close the socket with no Logout."""
-        self.link.drop()
+        self.connection.drop()
 
     def send(self, kind: str, /, *pairs: tuple[str | int, object], **named: object) -> None:
         """Send any message, by FIX name or type. Use `pairs` for raw tags and repeating groups."""
@@ -59,55 +71,44 @@ class Client:
     ) -> Received:
         """Take the first message that matches out of the inbox, waiting for it if need be."""
         wanted = pattern(kind, {name: format_value(value) for name, value in named.items()})
-
-        def first() -> Received | None:
-            return next(filter(wanted.matches, self.inbox), None)
-
         try:
-            await self.link.until(first, str(wanted), timeout)
+            return await self._take(Claim(wanted.matches, is_request=False), str(wanted), timeout)
         except TimeoutError as error:
             unread = "".join(f"\n  {message}" for message in self.inbox[-10:])
             raise TimeoutError(f"{error}; its inbox holds:{unread or ' nothing'}") from None
-        found = first()
-        assert found is not None
-        self.inbox.remove(found)
-        return found
 
     async def drain(self) -> list[Received]:
-        """Empty the inbox of everything that the venue has sent up to now."""
-        await self.link.sync()
-        taken, self.inbox = self.inbox, []
-        return taken
+        """Take all that the venue has sent up to now, but for what another call is waiting for."""
+        await self.connection.sync()
+        return self._inbox.take_unclaimed()
 
     def _send(self, kind: str, pairs: Iterable[tuple[str, str]]) -> None:
         header_first = sorted(pairs, key=lambda pair: pair[0] not in _HEADER)
         if any(SOH in value for _, value in header_first):
             raise ValueError("a field's value cannot hold the SOH character")
-        self.link.send(kind, fields(*header_first))
+        self.connection.send(kind, fields(*header_first))
+        self._used_ids.update(pair for pair in header_first if pair[0] in ID_TAGS)
 
-    async def _ask(self, request: Request, id_tag: str) -> Received:
-        """Send, and take the first reply: one with the request's id or number, or a status."""
-        number, request_id, seen = str(self.link.next_out), request.fields[id_tag], len(self.inbox)
+    async def _ask(self, request: Request) -> Received:
+        """Send a request, and take its reply."""
+        request_id = id_of(request)
+        # Where the id cannot tell this reply from an earlier request's, a barrier goes between.
+        ambiguous = request_id in self._used_ids or may_get_status(request)
+        its_turn = self.connection.send_barrier() if ambiguous else lambda: True
+        number = self.connection.next_out
         self._send(request.kind, request.fields.items())
+        claim = Claim(lambda each: its_turn() and is_reply(each, request, number), is_request=True)
+        return await self._take(claim, f"a reply to {request_id[1]}")
 
-        def reply() -> Received | None:
-            for message in self.inbox[seen:]:
-                if (
-                    message.kind == "status"
-                    or message.get(tags.REF_SEQ_NUM) == number
-                    or (
-                        message.get(id_tag) == request_id
-                        and message.kind not in ("fill", "expired")
-                    )
-                ):
-                    return message
-            return None
-
-        await self.link.until(reply, f"a reply to {request_id}")
-        found = reply()
-        assert found is not None
-        self.inbox.remove(found)
-        return found
+    async def _take(self, claim: Claim, what: str, timeout: float | None = None) -> Received:
+        try:
+            with self._inbox.claiming(claim):
+                await self.connection.until(lambda: claim.message, what, timeout)
+        except BaseException:
+            self.connection.wake()  # its message may have passed to another call
+            raise
+        assert claim.message is not None
+        return claim.message
 
 
 class Trader(Client):
@@ -121,12 +122,12 @@ class Trader(Client):
         self, quantity: Number, symbol: str, price: Number | None = None, **named: object
     ) -> Received:
         """With no price it is a market order."""
-        return await self._order(self._blotter.new("buy", quantity, symbol, price, by_tag(named)))
+        return await self._ask(self._blotter.new("buy", quantity, symbol, price, by_tag(named)))
 
     async def sell(
         self, quantity: Number, symbol: str, price: Number | None = None, **named: object
     ) -> Received:
-        return await self._order(self._blotter.new("sell", quantity, symbol, price, by_tag(named)))
+        return await self._ask(self._blotter.new("sell", quantity, symbol, price, by_tag(named)))
 
     async def replace(
         self,
@@ -136,16 +137,13 @@ class Trader(Client):
         **named: object,
     ) -> Received:
         """`order` is its ClOrdID, or a report that carries it."""
-        return await self._order(self._blotter.replace(_id(order), quantity, price, by_tag(named)))
+        return await self._ask(self._blotter.replace(_id(order), quantity, price, by_tag(named)))
 
     async def cancel(self, order: Received | str, **named: object) -> Received:
-        return await self._order(self._blotter.cancel(_id(order), by_tag(named)))
+        return await self._ask(self._blotter.cancel(_id(order), by_tag(named)))
 
     async def status(self, order: Received | str, **named: object) -> Received:
-        return await self._order(self._blotter.status(_id(order), by_tag(named)))
-
-    async def _order(self, request: Request) -> Received:
-        return await self._ask(request, tags.CL_ORD_ID)
+        return await self._ask(self._blotter.status(_id(order), by_tag(named)))
 
 
 class Operator(Client):
@@ -154,7 +152,7 @@ class Operator(Client):
     async def command(self, line: str) -> str:
         """Run a command line and return its answer. Raises CommandRefused."""
         request = {tags.USER_REQUEST_ID: str(next(self._numbers)), tags.TEXT: line}
-        reply = await self._ask(Request(MsgType.COMMAND, request), tags.USER_REQUEST_ID)
+        reply = await self._ask(Request(MsgType.COMMAND, request))
         if reply.kind != "answer":
             raise CommandRefused(reply.get(tags.TEXT) or str(reply))
         return reply[tags.TEXT]

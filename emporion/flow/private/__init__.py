@@ -1,0 +1,1 @@
+"""Private venues: the server's side of the test kit's `PrivateVenue`."""
