@@ -1,11 +1,11 @@
-"""What every order file is read into."""
+"""A flow: the instructions of an order file, whatever its format."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from emporion.files.securities import Security, read_security
 from gateway.codec import tags
-from gateway.harness.blotter import Request
+from emporion_testkit.blotter import Request
 
 
 class Instruction(NamedTuple):
