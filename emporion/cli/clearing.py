@@ -46,7 +46,7 @@ def clear(
     decimal: DecimalMark = None,
     dates: Dates = None,
 ) -> None:
-    """Clear the trades in drop-copy FIX logs or CSV files, with no venue running."""
+    """Clear the trades in drop-copy FIX logs, CSV files or workbooks, with no venue running."""
     from emporion.config.venue_file import load_venue
     from emporion.files import cells
     from emporion.files.table import Habits

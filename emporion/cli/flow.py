@@ -79,7 +79,7 @@ def simulate(
 @app.command()
 def replay(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A CSV of orders, a LOBSTER file or a FIX log.")
+        Path, typer.Argument(metavar="FILE", help="A table of orders, a LOBSTER file or a FIX log.")
     ],
     venue: VenueOption = None,
     connect: Connect = None,
@@ -113,34 +113,38 @@ def replay(
     from emporion.files.table import Habits
     from emporion.flow.private.own import private_venue
     from emporion.flow.replay import fitting, player
+    from emporion.flow.replay.private import fit_venue
     from emporion.flow.replay.reading import read_flow
     from emporion.flow.target import target_of
+    from gateway.codec.wire import printable
 
     if private and (connect or session):
         raise BadInput("--private makes its own venue, so it takes no --connect or --session")
     if any("=" not in each for each in session or ()):
         raise BadInput("--session: write it as SENDER=SESSION")
-    flow = read_flow(file, symbol, Habits(encoding, decimal, dates))
+    flow = read_flow(file, symbol, Habits(encoding, decimal, dates), keep_ids=keep_ids)
     if speed and all(each.seconds is None for each in flow.instructions):
         raise BadInput(f"{file}: it has no times, so --speed cannot pace it")
     with ExitStack() as stack:
         if private:
-            settings, assigned = fitting.venue_for(flow)
+            flow, settings, assigned = fit_venue(flow, file)
             target = target_of(stack.enter_context(private_venue(None, settings)))
         else:
             target = running_venue(venue, connect)
             chosen = dict(each.rpartition("=")[::2] for each in session or ())
             assigned = fitting.assign_sessions(flow, target.file, chosen)
-        flow = fitting.listed(flow, file, target.file)
-        moved = [f"{a!r} trades as {b}" for a, b in assigned.items() if a != b and not private]
+            flow = fitting.listed(flow, file, target.file)
+        moved = [
+            f"note: {a!r} trades as {b}" for a, b in assigned.items() if a != b and not private
+        ]
         for note in (*flow.notes, *moved):
-            print(f"note: {note}", file=sys.stderr)
+            print(printable(note), file=sys.stderr)
         console = Console(stderr=True)
         columns = (*Progress.get_default_columns(), MofNCompleteColumn())
         bar = stack.enter_context(
             Progress(*columns, console=console, disable=not console.is_terminal)
         )
-        task = bar.add_task("replaying", total=len(flow.instructions))
+        task = bar.add_task("replaying", total=sum(not e.expiry for e in flow.instructions))
         playing = player.replay(
             flow,
             target,

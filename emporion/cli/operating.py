@@ -1,5 +1,6 @@
 """Commands that act on a running venue."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -41,7 +42,12 @@ def ctl(
 
 @app.command("day-ahead")
 def day_ahead(
-    prices: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV of prices, as downloaded.")],
+    prices: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...", help="Prices as downloaded: CSV, .xlsx or ENTSO-E's XML."
+        ),
+    ],
     venue: VenueOption = None,
     connect: Connect = None,
     session: _Session = None,
@@ -53,24 +59,32 @@ def day_ahead(
     column: Annotated[
         str | None, typer.Option(metavar="HEADING", help="The prices, if the file has several.")
     ] = None,
+    area: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The bidding zone, if the file has several.")
+    ] = None,
     encoding: Encoding = None,
     decimal: DecimalMark = None,
     dates: Dates = None,
 ) -> None:
     """Load day-ahead prices into a running venue, for final settlement."""
     from emporion.cli.targets import running_venue
-    from emporion.files.day_ahead import read_day_ahead
+    from emporion.files.day_ahead.periods import Wanted
+    from emporion.files.day_ahead.reading import read_day_ahead
     from emporion.files.table import Habits
     from emporion.flow.commands import send_commands
     from exchange.admin.day_ahead import delivery_zone, load_lines
     from exchange.base import values
     from exchange.refdata.setup import read_setup
+    from gateway.codec.wire import printable
 
     target = running_venue(venue, connect)
     try:
         stated = values.zone(timezone) if timezone else None
     except ValueError as error:
         raise BadInput(f"--timezone: {error}") from None
-    zone, habits = delivery_zone(read_setup(target.file.document)), Habits(encoding, decimal, dates)
-    hours = read_day_ahead(prices, zone, stated, column, habits)
+    setup, habits = read_setup(target.file.document), Habits(encoding, decimal, dates)
+    wanted = Wanted(delivery_zone(setup), setup.venue.currency, stated, column, area, habits)
+    hours, notes = read_day_ahead(prices, wanted)
+    for note in notes:
+        print(printable(note), file=sys.stderr)
     print(send_commands(target, session, password, load_lines(hours)))

@@ -1,15 +1,13 @@
-"""Fits a flow to a venue, or makes a venue to fit a flow."""
+"""Fits a flow to a venue that exists."""
 
 from collections.abc import Mapping
-from math import gcd
 from pathlib import Path
-from typing import Any
 
 from emporion.config.venue_file import VenueFile
 from emporion.errors import BadInput
-from emporion.flow.replay.flow import Flow
+from emporion.files.securities import name_securities
+from emporion.flow.replay.flow import Flow, securities_of
 from exchange.base.settings import suggestion
-from exchange.base.units import CENT, UNIT, parse_price, show_price
 from gateway.codec import tags
 from gateway.session.settings import Role
 
@@ -39,6 +37,7 @@ def assign_sessions(flow: Flow, file: VenueFile, chosen: Mapping[str, str]) -> d
 
 def listed(flow: Flow, path: Path, file: VenueFile) -> Flow:
     """The flow with its symbols in the venue's letter case."""
+    _check_distinct(flow, path, file)
     known = file.setup.instruments
     by_case = {symbol.casefold(): symbol for symbol in known}
     instructions = []
@@ -51,30 +50,21 @@ def listed(flow: Flow, path: Path, file: VenueFile) -> Flow:
                 cause = f"{file.path} does not list {symbol}; give --venue, --symbol or --private"
                 raise BadInput(f"{path}:{each.line}: {cause}")
         instructions.append(each)
-    return flow._replace(instructions=instructions)
+    own = file.setup.venue.currency
+    others = sorted({each.get(tags.CURRENCY) or own for each in instructions} - {own})
+    note = f"prices in {', '.join(others)} are not converted; the venue's currency is {own}"
+    return Flow(instructions, flow.notes + [note] * bool(others))
 
 
-def venue_for(flow: Flow) -> tuple[dict[str, Any], dict[str, str]]:
-    """Settings with no bands and no credit limits, and each sender's session there."""
-    prices: dict[str, list[int]] = {}
-    symbols: dict[str, str] = {}
-    for each in flow.instructions:
-        if symbol := each.get(tags.SYMBOL):
-            seen = prices.setdefault(symbols.setdefault(symbol.casefold(), symbol), [])
-            if (price := parse_price(each.get(tags.PRICE) or "0")) > 0:
-                seen.append(price)
-    assigned = {sender: f"R{number}" for number, sender in enumerate(flow.senders, 1)}
-    instruments = {
-        symbol: {
-            "market": "EQ",
-            "reference_price": show_price(seen[0] if seen else UNIT),
-            "tick": show_price(gcd(CENT, *seen)),
-        }
-        for symbol, seen in prices.items()
-    }
-    return {
-        "markets": {"EQ": dict.fromkeys(("daily_limit", "vi_static", "vi_dynamic"), "none")},
-        "instruments": instruments,
-        "members": {name: {"credit_limit": "unlimited"} for name in assigned.values()},
-        "sessions": {name: {"member": name} for name in assigned.values()},
-    }, assigned
+def _check_distinct(flow: Flow, path: Path, file: VenueFile) -> None:
+    """The venue goes by a SecurityID that it knows, or else by the Symbol alone."""
+    securities = list(securities_of(flow))
+    names, setup = name_securities(filter(None, securities)), file.setup
+    books: dict[tuple[str, str], str] = {}
+    for each, security in zip(flow.instructions, securities, strict=True):
+        if security and (name := names.known.get(security)):
+            by_code = security.code if security.code in setup.instruments else None
+            book = setup.by_isin.get(security.isin) or by_code or security.symbol
+            if books.setdefault((book, security.symbol), name) != name:
+                cause = f"{book} stands for several instruments; give --private or --symbol"
+                raise BadInput(f"{path}:{each.line}: {cause}")

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from emporion.files.securities import Security, read_security
-from gateway.codec import tags
 from emporion_testkit.blotter import Request
+from gateway.codec import tags
 
 
 class Instruction(NamedTuple):

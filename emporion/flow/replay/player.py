@@ -28,11 +28,13 @@ async def replay(
     progress: Callable[[int], None] = lambda sent: None,
 ) -> Tally:
     """`sessions` gives each sender's session, and `prefix` goes before every ClOrdID."""
-    tally = Tally()
+    tally, expiring = Tally(), False
 
     def deliver(message: Message) -> None:
         if tally.instructions:  # reports that come at logon belong to an earlier run
-            tally.note(Received(message))
+            report = Received(message)
+            if not (expiring and report.kind == "refused"):  # the order had traded already
+                tally.note(report)
 
     connections = {
         name: Initiator(target.login(name, password), deliver) for name in sessions.values()
@@ -44,16 +46,17 @@ async def replay(
         clock = asyncio.get_running_loop().time
         began, last = clock(), connection
         origin = next((e.seconds for e in flow.instructions if e.seconds is not None), 0)
-        for each in flow.instructions:
+        for sent, each in enumerate(flow.instructions):
             connection = connections[sessions[each.sender]]
             # Two sockets keep no order between them.
-            if connection is not last or tally.instructions % _IN_FLIGHT == 0:
+            if connection is not last or each.expiry != expiring or sent % _IN_FLIGHT == 0:
                 await last.sync()
+            expiring = each.expiry
             if speed and each.seconds is not None:
                 await asyncio.sleep(began + (each.seconds - origin) / speed - clock())
             body = fields(*((t, prefix + v if t in _IDS else v) for t, v in each.fields))
             connection.send(each.kind, body)
-            tally.instructions, last = tally.instructions + 1, connection
+            tally.instructions, last = tally.instructions + (not expiring), connection
             progress(tally.instructions)
         for connection in (last, *connections.values()):
             await connection.sync()
