@@ -6,6 +6,7 @@ blocked members.
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from datetime import date
 
 from exchange.base.timeline import Alarm, Timeline
 from exchange.base.units import Cents, Price
