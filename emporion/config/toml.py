@@ -9,8 +9,9 @@ from typing import Any, Final
 from emporion.errors import BadInput
 from emporion.files.text import read_text
 
+# A string that is left open ends with its line, or each quote in it would start another search.
 _STRING: Final = (
-    r'''"""(?:\\[\s\S]|[^\\])*?"{3,5}|'{3}[\s\S]*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*\''''
+    r'''"""(?:\\[\s\S]|[^\\])*?"{3,5}|'{3}[\s\S]*?'{3,5}|"(?:\\.|[^"\\\n])*"?|'[^'\n]*\''''
 )
 _COMMENT: Final = re.compile(f"({_STRING})|#.*")
 _LOOSE: Final = re.compile(rf"({_STRING})|#.*|([^\S\t\n])|(=\s*(?i:true|false)\b)")

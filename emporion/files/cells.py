@@ -27,6 +27,7 @@ __all__ = [
 
 _TIME: Final = re.compile(r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(am|pm|πμ|μμ)?")
 _MIDNIGHT: Final = re.compile(r"[ T](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)$")
+_SERIAL: Final = re.compile(r"[3-6]\d{4}(?:[.,]\d+)?")
 _MONTHS: Final = (
     "january february march april may june july august september october november december",
     "ιανουαριου φεβρουαριου μαρτιου απριλιου μαιου ιουνιου ιουλιου αυγουστου σεπτεμβριου "
@@ -58,6 +59,7 @@ class Unreadable(str):
 
 def day(text: str, order: DateOrder | None = None) -> date:
     """Also a date with its month's name, as in 15 Jun 2030, or with a spreadsheet's midnight."""
+    _refuse_serial(text)
     text = _MIDNIGHT.sub("", text)
     if text.isascii() and not any(map(str.isalpha, text)):
         return notation.day(text, order)
@@ -72,6 +74,12 @@ def day(text: str, order: DateOrder | None = None) -> date:
             except ValueError:
                 break
     return notation.day(text, order)
+
+
+def _refuse_serial(text: str) -> None:
+    """Spreadsheets count days from 1900 or from 1904, so the number alone is not a date."""
+    if _SERIAL.fullmatch(text):
+        raise ValueError(f"{text} looks like a spreadsheet's day number; format the cell as a date")
 
 
 def _month(word: str) -> int | None:
@@ -121,4 +129,5 @@ def time_of_day(text: str) -> time:
             hour = hour % 12 + 12 * (match[5] in ("pm", "μμ"))
         if hour < 24 and minute < 60 and second < 60:
             return time(hour, minute, second, int((match[4] or "")[:6].ljust(6, "0")))
+    _refuse_serial(text)
     raise ValueError(f"{text!r} is not a time such as 10:30:00")

@@ -11,7 +11,7 @@ _CAPITAL: Final = "[\u0386\u0388-\u03ab]"
 _SMALL: Final = "[\u0390\u03ac-\u03ce]"
 _WORD: Final = re.compile(r"\u2019?[^\W\d_]+")  # that apostrophe is a misread capital alpha
 _GREEK: Final = re.compile(f"{_CAPITAL}+|{_CAPITAL}?{_SMALL}+")
-_NEVER: Final = re.compile("ς.|(?<![αεου])[ΐΰϊϋ]|[άέήίόύώ].*[άέήίόύώ]")
+_NEVER: Final = re.compile("ς.|...σ$|(?<![αεου])[ΐΰϊϋ]|[άέήίόύώ].*[άέήίόύώ]")
 _STRAY: Final = re.compile(r"[^\w\x00-\x7f\xa0€£«»·°§…\u2013-\u2015\u2018\u2019\u201c\u201d]")
 _NO_LETTERS: Final = re.compile(rb"[\x00-\x80\xa0]*")  # on Windows, the euro and a no-break space
 

@@ -13,7 +13,7 @@ from typing import Final, TypeAlias
 from emporion.errors import BadInput
 from emporion.files.formulas import unguarded
 from emporion.files.line_count import BLANK, CONTINUED, LineCount
-from emporion.files.text import is_workbook, read_data
+from emporion.files.text import is_guessed, is_workbook, read_data
 
 Line: TypeAlias = tuple[int, list[str]]
 
@@ -27,6 +27,7 @@ class TextGrid:
     name: str
     text: str
     separator: str
+    guessed: bool  # its code page
     title: str = ""
 
     def place(self, line: int, column: int | None = None) -> str:
@@ -55,6 +56,8 @@ class TextGrid:
         except csv.Error as error:
             raise BadInput(f"{self.place(line)}: {error}; is a quote left open?") from None
         count.read = line - 1
+        if self.guessed:
+            count.notes.append("it is not UTF-8, and was read as Greek; if not, give --encoding")
 
 
 @dataclass(frozen=True)
@@ -95,7 +98,9 @@ def read_grids(path: Path, encoding: str | None, option: str) -> list[Grid]:
         ]
     text = unicodedata.normalize("NFC", read_data(path, encoding, option))
     declared = _DECLARED.match(text)
-    return [TextGrid(str(path), text, each) for each in (declared[1] if declared else _SEPARATORS)]
+    guessed = not text.isascii() and is_guessed(path, encoding)
+    separators = declared[1] if declared else _SEPARATORS
+    return [TextGrid(str(path), text, each, guessed) for each in separators]
 
 
 def body(grid: Grid, start: int, width: int, header: Line | None) -> tuple[list[Line], LineCount]:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from functools import cache
 from pathlib import Path
 from typing import Final
 
@@ -23,12 +24,26 @@ _COMMENT: Final = re.compile(r'("[^"\n]*")|(?:^|(?<=[ \t\xa0]))#.*', re.MULTILIN
 
 def read_bytes(path: Path, most: int = -1) -> bytes:
     try:
+        if path.is_fifo():
+            return _piped(path)[: None if most < 0 else most]
         with path.open("rb") as file:
             return file.read(most)
     except OSError as error:
         raise BadInput(f"{path}: {error.strerror}") from None
     except ValueError:
         raise BadInput(f"{str(path)!r} is not a file name") from None
+
+
+@cache
+def _piped(path: Path) -> bytes:
+    """A pipe gives its bytes once, but a file is read again after its format is known."""
+    return path.read_bytes()
+
+
+def is_guessed(path: Path, code_page: str | None) -> bool:
+    """Whether `read_data` has to guess that it is Greek."""
+    raw = read_bytes(path)
+    return not (code_page or _marked(raw) or _is_utf8(raw))
 
 
 def is_workbook(path: Path) -> bool:

@@ -1,15 +1,21 @@
 """Decides which instrument each report is about."""
 
+import re
 from functools import cache
+from typing import Final
 
 from msgspec.structs import replace
 
 from emporion.files.securities import Names, Security, name_securities
 from emporion.offline.reported import Faults, Reported
+from exchange.base.settings import not_a_name
 from exchange.base.units import parse_price
 from exchange.products.futures import Contract, Option
 from exchange.products.shares import Share
 from exchange.refdata.setup import Instrument, Setup
+
+# Other venues' symbols hold more signs than ours, but these are left from some other format.
+_STRAY: Final = re.compile(r'[<>"`;?\\]|\*\*')
 
 
 def with_instruments(
@@ -25,6 +31,8 @@ def with_instruments(
         if venue and (listed := _listed(security, names, venue)):
             _check_terms(security, listed)
             return listed.symbol
+        if _STRAY.search(security.symbol):
+            raise ValueError(not_a_name(security.symbol))
         if security in names.unclear:
             raise ValueError(names.unclear[security])
         return names.known[security]

@@ -70,7 +70,7 @@ def _check_spellings(trades: list[Trade], faults: Faults) -> None:
                 places.setdefault(("member", name), trade.place)
     spellings: dict[tuple[str, str], str] = {}
     for (kind, code), place in places.items():
-        plain = normalize("NFKC", code).casefold().rstrip(".")
+        plain = normalize("NFKC", code).casefold().strip("._")
         if (other := spellings.setdefault((kind, plain), code)) != code:
             advice = "spell them alike, or give --venue if they are two"
             faults.add(

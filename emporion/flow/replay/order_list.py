@@ -50,6 +50,9 @@ def read_orders(table: Table) -> Flow:
         if (trader := traders.get(sender.casefold())) is None:
             trader = traders[sender.casefold()] = _Trader(sender)
         instructions.append(instruction(row.line, seconds, trader.name, trader.request(row)))
+    entered = (r for r, e in zip(table, instructions, strict=True) if e.kind == MsgType.NEW_ORDER)
+    if unpriced := sum(not row.get("price") for row in entered):
+        table.count.notes.append(f"orders with an empty price, sent as market orders: {unpriced:,}")
     if table.ignored:
         table.count.notes.append(f"these columns were not used: {', '.join(table.ignored)}")
     return Flow(instructions, table.count.summary())

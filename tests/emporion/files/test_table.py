@@ -86,6 +86,7 @@ def test_what_is_ambiguous_is_asked_and_an_option_settles(tmp_path, content, mes
         ("1500", "1.5", "csv:2:2: quantity: 1.5 is not a whole number"),
         ("1500", "", "csv:2:2: quantity: a value is needed"),
         ("13:30", "25:30", "csv:2:5: time: '25:30:00' is not a time"),
+        ("2027-03-24", "46470", "csv:2:4: day: 46470 looks like a spreadsheet's day number"),
         ("price", "cost", "csv:1: the header lacks price"),
     ],
 )

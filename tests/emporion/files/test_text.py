@@ -1,6 +1,10 @@
+import os
+from pathlib import Path
+
 import pytest
 
 from emporion.errors import BadInput
+from emporion.files.table import read_table
 from emporion.files.text import read_data, read_text
 from emporion.flow.scenario.reading import read_scenario
 from emporion.resources import DEMO
@@ -16,7 +20,13 @@ def test_greek_is_read_in_the_code_page_that_encodes_it(tmp_path, text, code_pag
 
 @pytest.mark.parametrize(
     ("text", "code_page"),
-    [("Société Générale", "cp1252"), ("à Zürich", "cp1252"), ("Москва", "cp1251"), ("Ω", "cp1253")],
+    [
+        ("Société Générale", "cp1252"),
+        ("à Zürich", "cp1252"),
+        ("Москва", "cp1251"),
+        ("Зуву Мезуди", "cp1251"),
+        ("Ω", "cp1253"),
+    ],
 )
 def test_other_text_is_asked_about(tmp_path, text, code_page):
     (path := tmp_path / "list").write_bytes(f"name\n{text}".encode(code_page))
@@ -58,3 +68,15 @@ def test_a_scenarios_absurd_line_is_refused(tmp_path, text, cause):
 
     with pytest.raises(BadInput, match=f"scenario:2: the line is longer than {cause}"):
         read_scenario(path)
+
+
+def test_a_table_may_come_through_a_pipe_and_a_guessed_code_page_is_told():
+    reading, writing = os.pipe()
+    os.write(writing, "name\nΆλφα".encode("cp1253"))
+    os.close(writing)
+
+    with os.fdopen(reading):
+        table = read_table(Path(f"/dev/fd/{reading}"), {"name": ()}, ["name"])
+
+    assert [row.get("name") for row in table] == ["Άλφα"]
+    assert "was read as Greek" in table.count.summary()[-1]

@@ -102,3 +102,9 @@ def test_a_bad_file_is_refused_before_anything_is_sent(venue, tmp_path):
         assert message in err
 
     assert venue.report("orders") == []
+
+
+def test_orders_with_an_empty_price_are_counted(tmp_path):
+    (path := tmp_path / "orders.csv").write_text("symbol,side,quantity,price\nAAA,buy,1,\n")
+
+    assert read_flow(path).notes[-1] == "  orders with an empty price, sent as market orders: 1"

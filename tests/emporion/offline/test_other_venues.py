@@ -94,6 +94,8 @@ def test_a_fill_that_comes_again_is_booked_once_and_counted(clear, second):
         (["15=BWp"], "BWp looks like a minor unit"),
         (["15=GBp", "17=f 15=USD"], "it is in USD, but this run clears GBP"),
         (["15=USD 120=EUR"], "priced in USD, but settles in EUR"),
+        (["55=<b>AAA</b>"], "is not a name"),
+        (["", "17=f 55=AAA*"], "the symbol AAA_ is like AAA"),
         (["423=9"], "LastPx is not a price"),
         (["64=20270303"], "it is due on 2027-03-03"),
         (["64=20270306"], "which is a Saturday"),

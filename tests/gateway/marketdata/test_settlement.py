@@ -29,7 +29,7 @@ def owed_to(venue, member):
 
 @pytest.mark.rule("D27")
 @pytest.mark.rule("D101")
-async def test_a_month_from_its_first_settlement_price_to_its_final_one(start_venue):
+async def test_a_month_from_its_first_settlement_price_to_its_final_one(start_venue, tmp_path):
     venue = start_venue(POWER)
     async with await venue.trader("M1") as buyer, await venue.trader("M2") as seller:
         await seller.sell(10, "MAR", "95.00")
@@ -48,8 +48,12 @@ async def test_a_month_from_its_first_settlement_price_to_its_final_one(start_ve
 
     prices = [Decimal(row["price"]) for row in csv.DictReader(PRICES.read_text().splitlines())]
     where = "--venue", venue.folder / "venue.toml", "--connect", venue.address
-    status, out, _ = await asyncio.to_thread(emporion, "day-ahead", PRICES, *where)
+    header, *rows = PRICES.read_text().splitlines()
+    (early := tmp_path / "early.csv").write_text("\n".join([header, *rows[:240]]))
+    (late := tmp_path / "late.csv").write_text("\n".join([header, *rows[240:]]))
+    status, out, err = await asyncio.to_thread(emporion, "day-ahead", late, early, *where)
     assert status == 0
+    assert f"{early}: 241 lines read, 240 used, 1 skipped" in err
     assert f"the final price of MAR is {sum(prices) / 743:.2f}" in out
 
     for line in ("advance 28d", "settlement-price MAR 79.35", "settlement-price MAR 97.35"):
