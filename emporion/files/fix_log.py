@@ -170,8 +170,8 @@ def _fields(path: Path, frame: _Frame) -> list[str]:
             rest.clear()
         else:
             rest.append(piece)
-    if flat[::2].count(tags.MSG_TYPE) != 1:
-        raise BadInput(f"{path}:{frame.line}: the message must have one MsgType (35)")
+    if [flat[at + 1] for at in range(0, len(flat), 2) if flat[at] == tags.MSG_TYPE] != [frame.kind]:
+        raise BadInput(f"{path}:{frame.line}: its MsgType (35) is garbled, or is given twice")
     return flat
 
 

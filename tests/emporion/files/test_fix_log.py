@@ -104,11 +104,12 @@ def test_a_log_needs_no_line_breaks_however_long_it_is(read):
         (FILL[:-9] + b"\n" + FILL, ":1: the message is cut short"),
         (FILL[:-9] + b"\n" + FILL[9:], ":1: the message is cut short"),
         (FILL + FILL[:12], ":2: the message is cut short"),
+        (FILL.replace(b"17=", b"="), ":1: its MsgType .* is garbled"),
         (FILL[14:], ":1: no message in this log starts with BeginString"),
         (FILL + FILL.replace(b"AAA", b"A" * 10**6), ":2: the message is longer than 1,000,000"),
         (FILL + b"\n" + b"x" * 1_000_001, ":3: the line is longer than 1,000,000"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_message_that_might_be_wanted_is_never_dropped(read, content, cause):
     with pytest.raises(BadInput, match=cause):
