@@ -44,7 +44,9 @@ class Controls:
         """Apply all of a venue file, or none of it."""
         plan = self.roster.plan_file(file)
         self.check(plan, user)
-        if file.document != self.engine.venue.filed:
+        venue = self.engine.venue
+        # Loading also adjusts the open trades that edition 1 carried past a record date.
+        if file.document != venue.filed or venue.house.state.actions.trades_only:
             self.publisher.apply(Configure(self.engine.now, file.document, 0))
         self.file = file
         self.set_sessions(plan)

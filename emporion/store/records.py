@@ -58,11 +58,17 @@ class Records:
         row = self._query("SELECT * FROM snapshots ORDER BY batch DESC LIMIT 1").fetchone()
         return self._restored(row)
 
+    def is_of_earlier_edition(self) -> bool:
+        """Whether it holds a venue that has not yet been served under this edition of the rules."""
+        edition = self._query("SELECT coalesce(max(edition), 0) FROM editions").fetchone()[0]
+        return bool(edition < schema.EDITION and self.last_batch())
+
     def baseline(self) -> tuple[int, VenueSnapshot | None]:
-        """The snapshot from which this edition of the rules has run, or would run."""
+        """The snapshot from which this edition of the rules has run. None if it has not yet."""
+        if self.is_of_earlier_edition():
+            return self.last_batch(), None
         query = "SELECT batch, crc, state FROM editions WHERE edition = ?"
-        row = self._query(query, (schema.EDITION,)).fetchone()
-        return self._restored(row) if row else self.snapshot()
+        return self._restored(self._query(query, (schema.EDITION,)).fetchone())
 
     def _restored(
         self, row: tuple[int | None, int, bytes] | None

@@ -1,9 +1,10 @@
 """Rebuilding the exchange from the journal, checking every result on the way."""
 
+import json
 from collections.abc import Iterator
 from itertools import zip_longest
 from pathlib import Path
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from msgspec.structs import replace
 
@@ -13,9 +14,12 @@ from emporion.store.batch import PlaceInStream
 from emporion.store.records import Entry, Records, reading
 from emporion.store.schema import FILE_NAME
 from emporion.store.soundness import damaged
+from emporion.store.tables.clearing import held_and_owed
 from exchange.core import Exchange
 from exchange.model.commands import Command
-from exchange.model.events import Event
+from exchange.model.events import Event, GivenUp, Redated
+
+_NOT_IN_EDITION_1: Final = (GivenUp, Redated)  # it did the same, but recorded no event
 
 
 class Recovered(NamedTuple):
@@ -37,10 +41,59 @@ def recover(records: Records) -> tuple[Exchange, int]:
     """The exchange as of the last commit, and how many batches it had to replay."""
     after, state = records.snapshot()
     exchange = Exchange(state)
-    replayed = sum(1 for _ in replay(exchange, records, after))
+    if records.is_of_earlier_edition():
+        replayed = _replay_earlier_edition(exchange, records, after)
+    else:
+        replayed = sum(1 for _ in replay(exchange, records, after))
     if exchange.configured:
         exchange.venue.house.state.forget_changes()  # the tables have them already
     return exchange, replayed
+
+
+def _replay_earlier_edition(exchange: Exchange, records: Records, after: int) -> int:
+    """An earlier release did not stop cleanly, so these rules must redo its last commands.
+
+    Money can move with no event, so what each party ends with is compared too.
+    """
+    replayed = 0
+    for entry in records.entries(after):  # opening the store checked that none is missing
+        commands, recorded = (
+            codec.decode_commands(entry.commands),
+            codec.decode_events(entry.events),
+        )
+        try:
+            events = [event for command in commands for event in exchange.apply(command)]
+        except Exception as error:
+            raise _needs_old_release(records.path, f"batch {entry.batch}: {error}") from None
+        events = [event for event in events if not isinstance(event, _NOT_IN_EDITION_1)]
+        recorded = [event for event in recorded if not isinstance(event, _NOT_IN_EDITION_1)]
+        if difference := _difference(recorded, events):
+            raise _needs_old_release(records.path, f"batch {entry.batch}{difference}")
+        replayed += 1
+    if replayed:
+        clearing, query = exchange.venue.house.state, records.database.execute
+        for table, rows in held_and_owed(clearing).items():
+            kept = set(query(f"SELECT * FROM {table}"))
+            made = set(map(tuple, json.loads(codec.encode(rows))))
+            if kept != made:
+                then, now = (
+                    min(map(str, odd), default="no such row") for odd in (kept - made, made - kept)
+                )
+                raise _needs_old_release(records.path, f"the {table} table{_both(then, now)}")
+        # The same balances may have come from other entries. The recorded entries stand.
+        clearing.ledger.state.last_entry = query(
+            "SELECT coalesce(max(entry), 0) FROM ledger"
+        ).fetchone()[0]
+    return replayed
+
+
+def _needs_old_release(path: Path, place: str) -> Failure:
+    return Failure(
+        f"{path}: an earlier release left this store without a clean stop, and this release's "
+        "rules give other results for its last commands. Nothing was changed. Run `emporion serve` "
+        "of that earlier release on this folder, and stop it with Ctrl-C or SIGTERM when it is "
+        f"listening. Then use this release.\nThe first difference is in {place}"
+    )
 
 
 def replay(exchange: Exchange, records: Records, after: int) -> Iterator[tuple[int, list[Event]]]:
@@ -65,13 +118,21 @@ def replay_entry(exchange: Exchange, entry: Entry, path: Path) -> tuple[list[Com
 
 
 def _compare(path: Path, batch: int, recorded: list[Event], replayed: list[Event]) -> None:
-    for then, now in zip_longest(recorded, replayed):
-        if _facts(then) != _facts(now):
-            raise Failure(
-                f"{path}: replaying batch {batch} gives a different result, so nothing "
-                f"was changed.\n  recorded: {then}\n  replayed: {now}\nThe store is damaged, or "
-                "it was last used by another release that did not stop cleanly."
-            )
+    if difference := _difference(recorded, replayed):
+        raise Failure(
+            f"{path}: replaying batch {batch} gives a different result, so nothing was "
+            f"changed.{difference}\nThe store is damaged, or it was last used by another release "
+            "that did not stop cleanly."
+        )
+
+
+def _difference(recorded: list[Event], replayed: list[Event]) -> str:
+    pairs = zip_longest(recorded, replayed)
+    return next((_both(then, now) for then, now in pairs if _facts(then) != _facts(now)), "")
+
+
+def _both(recorded: object, replayed: object) -> str:
+    return f"\n  recorded: {recorded}\n  replayed: {replayed}"
 
 
 def _facts(event: Event | None) -> Event | None:

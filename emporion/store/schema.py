@@ -167,15 +167,6 @@ def upgrade(database: Database, found: int) -> None:
         database.conn.executescript(f"BEGIN; {''.join(_STEPS[found:])} {marks} COMMIT;")
 
 
-def begin_edition(database: Database) -> None:
-    """Keep for good the snapshot from which these rules take over, for `verify` to start from."""
-    database.execute(
-        "INSERT OR IGNORE INTO editions SELECT ?, batch, crc, state"
-        " FROM (SELECT 1) LEFT JOIN snapshots",
-        (EDITION,),
-    )
-
-
 def columns_of(connection: sqlite3.Connection, table: str) -> list[str]:
     return [row[1] for row in connection.execute(f"PRAGMA table_info({table})")]
 

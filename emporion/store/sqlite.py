@@ -14,6 +14,7 @@ from emporion.store.batch import Batch, Commit, TableChanges
 from emporion.store.mark import Mark
 from emporion.store.records import Records
 from emporion.store.soundness import check_files
+from emporion.store.takeover import begin_edition
 from emporion.store.writer import Values, Writer, encode_batch
 
 _LOCK_SECONDS: Final = 20  # how long a commit waits for another program that is writing
@@ -46,7 +47,7 @@ class SqliteJournal:
             for pragma in (*_PRAGMAS, f"synchronous = {'FULL' if sync else 'OFF'}"):
                 self._connection.execute(f"PRAGMA {pragma}")
             schema.upgrade(database, found)
-            schema.begin_edition(database)
+            begin_edition(Records(database, path), database)
             self._writer = Writer(database)
             # Its own connection, so that a look-up never waits for a commit.
             self._reader = sqlite3.connect(path, isolation_level=None)

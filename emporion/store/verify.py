@@ -10,7 +10,7 @@ from emporion.errors import Failure
 from emporion.store import codec, schema
 from emporion.store.batch import Batch
 from emporion.store.records import Records, reading
-from emporion.store.replay import replay
+from emporion.store.replay import recover, replay
 from emporion.store.soundness import damaged
 from emporion.store.tables.changes import TABLES, Changes
 from emporion.store.traffic import check_traffic
@@ -33,6 +33,8 @@ def verify(folder: Path) -> Verified:
             schema.upgrade(rebuilt, 0)
             after, state = records.baseline()
             _check_history(records, after)
+            if records.is_of_earlier_edition():
+                recover(records)
             _rebuild(records, rebuilt, Exchange(state), after)
             for table in TABLES:
                 (_compare_new_rows if after else _compare_table)(records, rebuilt, table)

@@ -9,6 +9,7 @@ from emporion.store.tables.options import OPTION_HISTORY, OPTION_TABLES, take_op
 from emporion.store.tables.risk import RISK_TABLES, show_amount
 from emporion.store.tables.times import show_time
 from exchange.base.units import show_money
+from exchange.clearing.derivatives import holdings
 from exchange.clearing.position_state import Position
 from exchange.clearing.state import ClearingState
 from exchange.model.orders import BUY
@@ -24,9 +25,33 @@ def take_clearing_changes(clearing: ClearingState) -> TableChanges:
     )
     if clearing.stored_revision != clearing.revision:
         clearing.stored_revision = clearing.revision
-        changes |= {name: Rows(list(rows(clearing)), clear=True) for name, rows in _WHOLE.items()}
+        changes |= rewritten_tables(clearing)
         changes["members"] = _members(clearing)
     return changes
+
+
+def rewritten_tables(clearing: ClearingState) -> TableChanges:
+    return {name: Rows(list(rows(clearing)), clear=True) for name, rows in _WHOLE.items()}
+
+
+def held_and_owed(clearing: ClearingState) -> dict[str, list[Row]]:
+    """Every row of the tables that say what each party has and owes."""
+    owed, balances = clearing.positions.obligations, clearing.ledger.state.balances
+    return {
+        "balances": [
+            (account, asset, show_amount(clearing, asset, amount))
+            for account, held in balances.items()
+            for asset, amount in held.items()
+        ],
+        "positions": [_position(each) for each in clearing.positions],
+        "obligations": [(*key, show_amount(clearing, key.asset, net)) for key, net in owed.items()],
+        "holdings": [
+            (*each.holder, each.symbol, each.quantity, each.hedge)
+            for each in holdings.every(clearing)
+            if each.quantity
+        ],
+        **{name: list(_WHOLE[name](clearing)) for name in _OWED},
+    }
 
 
 def _positions(clearing: ClearingState) -> TableChanges:
@@ -106,6 +131,7 @@ def _members(clearing: ClearingState) -> Rows:
 
 
 _WHOLE: Final = RISK_TABLES | FUND_TABLES | OPTION_TABLES | {"instructions": instruction_rows}
+_OWED: Final = ("arrears", "defaults", "fund_dues", "instructions", "declarations")
 CLEARING_TABLES: Final = (
     "positions",
     "obligations",

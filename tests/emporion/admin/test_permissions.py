@@ -31,7 +31,7 @@ FOR_THE_HOUSE = """
     pay-in M1 5; settle; day-end; buy-in M1 AAA 10; sell-out M1 AAA; compensate M1 AAA;
     close-out M1; waterfall M1; insolvent M1; solvent M1; return-assets M1; sanction M1 reprimand;
     lift-sanction M1; fine M1 500 1; decide-fine 1 5; fund-size; fund-call 5; fund-income 5;
-    fund-cost 5; fund-recover M1; cut-position M1 AAA 0
+    fund-cost 5; fund-guarantee M1 5; fund-recover M1; cut-position M1 AAA 0
 """
 HOUSE_LINES = [line.strip() for line in FOR_THE_HOUSE.split(";")]
 CLEARING = {*FOR_MEMBERS.split(), *(line.split()[0] for line in HOUSE_LINES)}

@@ -8,12 +8,18 @@ from contextlib import closing
 
 import pytest
 
-from emporion.store import schema
+from emporion.errors import Failure
+from emporion.store.records import reading
+from emporion.store.replay import recover_folder
+from emporion.store.sqlite import SqliteJournal
 from emporion.store.verify import verify
+from exchange.clearing import capture, ledger
+from exchange.trading.risk.credit import CreditLine
 from tests.support.cli import emporion, serving
 from tools.store_fixture import FIXTURES, figures
 
 ARCHIVES = sorted(each.name for each in FIXTURES.glob("format-*.tar.xz"))
+EDITION_1 = "format-1-edition-1.tar.xz"
 
 # A later release: it has one more table, and its rules count every trade twice.
 NEXT_RELEASE = """
@@ -30,8 +36,6 @@ Statistics.count = lambda *given: (count(*given), count(*given))
 @pytest.mark.parametrize("name", ARCHIVES)
 @pytest.mark.parametrize("which", ["crashed", "stopped"])
 async def test_every_fixture_verifies_reports_its_figures_and_trades_on(unpack, name, which):
-    if which == "crashed" and f"edition-{schema.EDITION}." not in name:
-        pytest.skip("a crash is recovered under the rules that were running")
     folder = unpack(which, name)
     trades = verify(folder / "data").trades
     now = figures(folder / "data")
@@ -58,6 +62,54 @@ def test_a_fixture_holds_no_path_of_the_machine_that_made_it(name):
 
     assert set(re.findall(rb"loaded (\S*?venue\.toml)", content)) == {b"venue.toml"}
     assert str(FIXTURES.parents[1]).encode() not in content
+
+
+def refuse_every_order(monkeypatch):
+    monkeypatch.setattr(CreditLine, "check_order", lambda line, *_: line.check(10**40))
+
+
+def charge_for_trades_with_no_event(monkeypatch):
+    book = capture.capture
+
+    def charging(clearing, *trade):
+        clearing.ledger.move(ledger.OUTSIDE, ledger.INCOME, "EUR", 1, "a new fee")
+        book(clearing, *trade)
+
+    monkeypatch.setattr(capture, "capture", charging)
+
+
+@pytest.mark.parametrize(
+    ("new_rule", "place"),
+    [(refuse_every_order, "batch"), (charge_for_trades_with_no_event, "the balances table")],
+)
+def test_a_killed_store_that_the_new_rules_replay_otherwise_is_refused_untouched(
+    unpack, monkeypatch, new_rule, place
+):
+    data = unpack("crashed", EDITION_1) / "data"
+    files = {path: path.read_bytes() for path in data.iterdir()}
+    new_rule(monkeypatch)
+
+    for command in (recover_folder, verify):
+        with pytest.raises(Failure, match=f"(?s)serve` of that earlier release.*is in {place}"):
+            command(data)
+
+    assert {path: path.read_bytes() for path in files} == files
+    verify(data.parents[1] / "stopped/data")
+
+
+def test_a_takeover_stores_the_replayed_state_and_works_out_margin_again(unpack):
+    data = unpack("crashed", EDITION_1) / "data"
+    with closing(sqlite3.connect(data / "emporion.db")) as user:
+        user.executescript("UPDATE margin SET cover = 'by the old rules'")
+
+    SqliteJournal(data, sync=False).close()
+
+    assert recover_folder(data).replayed == 0
+    with reading(data) as records:
+        assert records.baseline()[0] == records.last_batch()
+        covers = [row["cover"] for row in records.database["margin"].rows]
+    assert covers
+    assert "by the old rules" not in covers
 
 
 async def test_a_later_release_with_other_tables_and_rules_takes_a_store_over(unpack):
