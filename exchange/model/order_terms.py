@@ -6,10 +6,9 @@ of engagement. To add a term, add a field at the end of `OrderRequest` and a row
 """
 
 from enum import Enum, StrEnum, auto
-from operator import attrgetter
 from typing import Final, NamedTuple
 
-from msgspec.structs import fields
+from msgspec.structs import astuple, fields
 
 from exchange.model.orders import DAY, OrderRequest
 
@@ -179,8 +178,9 @@ TERMS: Final = (
 # Each term's value in an order that does not use it.
 ABSENT: Final = {field.name: field.default for field in fields(OrderRequest)}
 
-_values: Final = attrgetter(*(term.name for term in TERMS))
-_ALL_ABSENT: Final = tuple(ABSENT[term.name] for term in TERMS)
+# The terms are among a request's last fields, and a slice of those is the quickest to compare.
+_FIRST: Final = min(list(ABSENT).index(term.name) for term in TERMS)
+_ALL_ABSENT: Final = tuple(ABSENT.values())[_FIRST:]
 
 
 def is_plain(request: OrderRequest) -> bool:
@@ -188,7 +188,7 @@ def is_plain(request: OrderRequest) -> bool:
     return (
         request.time_in_force is DAY
         and request.price is not None
-        and _values(request) == _ALL_ABSENT
+        and astuple(request)[_FIRST:] == _ALL_ABSENT
     )
 
 

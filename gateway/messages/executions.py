@@ -12,7 +12,7 @@ from gateway.codec import limits, tags
 from gateway.codec.codes import ExecType, OrdStatus
 from gateway.codec.message import Message
 from gateway.codec.versions import FIX42, FIX50SP2, Version
-from gateway.codec.wire import fields, template, timestamp
+from gateway.codec.wire import SOH, fields, template, timestamp
 from gateway.messages.order_terms import encode_terms
 from gateway.messages.orders_in import TIMES_IN_FORCE
 from gateway.messages.parties import encode_parties, read_parties
@@ -36,6 +36,21 @@ _LIQUIDITY: Final = {
     for is_aggressor, code in ((False, 1), (True, 2), (None, None))
 }
 _NO_FILL: Final = fields((tags.LAST_PX, 0), (tags.LAST_QTY, 0))
+
+
+# What stands before each value of every report. Joined once here, they leave half as many pieces.
+_ORDER_ID: Final = tags.ORDER_ID + "="
+_CL_ORD_ID: Final = SOH + tags.CL_ORD_ID + "="
+_EXEC_ID: Final = SOH + tags.EXEC_ID + "="
+_EXEC_TYPE: Final = SOH + tags.EXEC_TYPE + "="
+_ORD_STATUS: Final = SOH + tags.ORD_STATUS + "="
+_SYMBOL: Final = SOH + tags.SYMBOL + "="
+_SIDE: Final = SOH + tags.SIDE + "="
+_ORDER_QTY: Final = SOH + tags.ORDER_QTY + "="
+_LEAVES_QTY: Final = SOH + tags.LEAVES_QTY + "="
+_CUM_QTY: Final = SOH + tags.CUM_QTY + "="
+_AVG_PX: Final = SOH + tags.AVG_PX + "="
+_TRANSACT_TIME: Final = SOH + tags.TRANSACT_TIME + "="
 
 
 def order_status(order: Order) -> str:
@@ -65,13 +80,12 @@ def execution(version: Version, order: Order, exec_type: str, exec_id: str, more
         more += encode_parties(order_request.parties, version)
     average = show_price(order.average_price) if order.filled else "0"
     return (
-        f"{tags.ORDER_ID}={order.id}\x01{tags.CL_ORD_ID}={order_request.cl_ord_id}\x01"
-        f"{tags.EXEC_ID}={exec_id}\x01{tags.EXEC_TYPE}={exec_type}\x01"
-        f"{tags.ORD_STATUS}={status}\x01{tags.SYMBOL}={order_request.symbol}\x01"
-        f"{tags.SIDE}={side_code(order_request.side, order_request.short)}\x01"
-        f"{tags.ORDER_QTY}={order_request.quantity}\x01{tags.LEAVES_QTY}={order.leaves}\x01"
-        f"{tags.CUM_QTY}={order.filled}\x01{tags.AVG_PX}={average}\x01"
-        f"{tags.TRANSACT_TIME}={timestamp(order.updated)}\x01{_terms(order, version)}{more}"
+        f"{_ORDER_ID}{order.id}{_CL_ORD_ID}{order_request.cl_ord_id}{_EXEC_ID}{exec_id}"
+        f"{_EXEC_TYPE}{exec_type}{_ORD_STATUS}{status}{_SYMBOL}{order_request.symbol}"
+        f"{_SIDE}{side_code(order_request.side, order_request.short)}"
+        f"{_ORDER_QTY}{order_request.quantity}{_LEAVES_QTY}{order.leaves}{_CUM_QTY}{order.filled}"
+        f"{_AVG_PX}{average}{_TRANSACT_TIME}{timestamp(order.updated)}{SOH}"
+        f"{_terms(order, version)}{more}"
     )
 
 

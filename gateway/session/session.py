@@ -8,13 +8,15 @@ from msgspec.structs import replace
 from gateway.codec import tags
 from gateway.codec.codes import NEVER_RESENT, MsgType
 from gateway.codec.message import Message, parse_own
-from gateway.codec.wire import encode_frame, fields, frames_in, to_bytes
+from gateway.codec.wire import SOH, encode_frame, fields, frames_in, to_bytes
 from gateway.ports import SessionBatch
 from gateway.session.connection import Connection
 from gateway.session.settings import SessionSettings
 from gateway.stored import Direction, SessionNumbers, Traffic
 
 _FRAMES_PER_ROW: Final = 500
+_MSG_TYPE: Final = tags.MSG_TYPE + "="
+_SENDING_TIME: Final = SOH + tags.SENDING_TIME + "="
 _ENVELOPE: Final = frozenset(
     {
         tags.BEGIN_STRING,
@@ -54,7 +56,8 @@ class Session:
         self.intercept: Callable[[str, str], bool] | None = None  # a fault that may take a message
         self._host = host
         self.adopt(settings)
-        self._ends = fields((tags.SENDER_COMP_ID, host.comp_id), (tags.TARGET_COMP_ID, self.name))
+        comp_ids = fields((tags.SENDER_COMP_ID, host.comp_id), (tags.TARGET_COMP_ID, self.name))
+        self._up_to_number = f"{SOH}{comp_ids}{tags.MSG_SEQ_NUM}="  # the header, after MsgType
         self._sent: list[bytes] = []
         self._received: list[bytes] = []
         self._rows: list[Traffic] = []
@@ -165,10 +168,8 @@ class Session:
 
     def frame(self, kind: str, number: int, body: str) -> bytes:
         """Encode a message under a given number. It takes no new number, and is not stored."""
-        text = (
-            f"{tags.MSG_TYPE}={kind}\x01{self._ends}{tags.MSG_SEQ_NUM}={number}\x01"
-            f"{tags.SENDING_TIME}={self._host.sending_time}\x01{body}"
-        )
+        now = self._host.sending_time
+        text = f"{_MSG_TYPE}{kind}{self._up_to_number}{number}{_SENDING_TIME}{now}{SOH}{body}"
         return encode_frame(self._begin_string, text.encode() if text.isascii() else to_bytes(text))
 
     def save(self, batch: SessionBatch) -> None:

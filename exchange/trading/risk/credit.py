@@ -121,20 +121,23 @@ class CreditLine:
 
     @property
     def trade_risk(self) -> int:
-        return (
-            abs(self._general)
-            + self._specific
-            + (_at_present_prices(self._gross) if self._gross else 0)
-            + self._option_trade_risk
-        )
+        return self._of_trades()
 
     @property
     def open_risk(self) -> int:
-        return (
-            self._orders
-            + (_at_present_prices(self._floating) if self._floating else 0)
-            + self._option_order_risk
-        )
+        return self._of_orders()
+
+    # Methods, because every order calls them, and Python calls a method faster than a property.
+    def _of_trades(self) -> int:
+        risk = abs(self._general) + self._specific
+        if self._gross or self.option_trades:
+            risk += _at_present_prices(self._gross) + self._option_trade_risk
+        return risk
+
+    def _of_orders(self) -> int:
+        if self._floating or self._option_orders:
+            return self._orders + _at_present_prices(self._floating) + self._option_order_risk
+        return self._orders
 
     @property
     def _option_trade_risk(self) -> int:
@@ -166,7 +169,7 @@ class CreditLine:
             return
         if limit == 0:
             raise Refusal(Reason.CREDIT_LIMIT, f"{self.name} has no credit limit")
-        risk = self.trade_risk + self.open_risk + added
+        risk = self._of_trades() + self._of_orders() + added
         if added and risk > limit * RISK_PER_CENT:
             raise self._over(risk, limit)
 
