@@ -43,7 +43,8 @@ def past(market, trade_id):
             if order := getattr(event, name, None):
                 orders[order.id] = order
     trade = trades[trade_id]
-    peers = [t for t in trades.values() if t.trade_date == trade.trade_date and not t.negotiated]
+    session = trade.symbol, trade.trade_date
+    peers = [t for t in trades.values() if (t.symbol, t.trade_date) == session and not t.negotiated]
     return PastTrade(
         trade,
         orders[trade.buyer.order_id],

@@ -37,8 +37,8 @@ class Market:
     Every action returns its events.
     """
 
-    def __init__(self, settings="", *, start=THURSDAY, seed=1, **rules):
-        self.file = _overlay(parse_toml(_VENUE), parse_toml(settings))
+    def __init__(self, settings="", *, start=THURSDAY, seed=1, venue=_VENUE, **rules):
+        self.file = _overlay(parse_toml(venue), parse_toml(settings))
         self.file = _overlay(self.file, {"markets": {"EQ": rules}})
         self.exchange = Exchange()
         self.log = []  # every event so far

@@ -1,0 +1,109 @@
+"""Who pays a defaulter's loss, and how large the fund is (C50, C52, C71, G2, G13)."""
+
+import re
+from collections import Counter, defaultdict
+from fractions import Fraction
+
+from tests.exchange.clearing.wealth.prices import nearest
+from tests.exchange.clearing.wealth.venue import (
+    CAREFUL,
+    CLIENTS,
+    LEVY_UNTIL,
+    MEMBER_OF,
+    NEW_ACCOUNT,
+    SIZE,
+)
+
+_PAYS = re.compile(r"the (?:\w+) of (\w+) pays ([\d.]+) of (\w+)'s loss")
+
+
+def audit_fund(run, step):
+    paid = defaultdict(Counter)  # by defaulter, and by another member's account
+    for notice in step.notices:
+        if found := _PAYS.match(notice.text):
+            run.fund_was_used = True
+            if MEMBER_OF[found[1]] != found[3]:
+                paid[found[3]][found[1]] += int(Fraction(found[2]) * 100)
+    for defaulter, parts in paid.items():
+        run.reach(f"others pay a loss, {run.terms.model}")
+        _own_resources_went_first(run, step, defaulter)
+        if len(paid) == 1:
+            _parts_are_pro_rata(step, parts)
+    if step.after.fund_size != step.before.fund_size:
+        _size_is_reached(run, step.after)
+    if not paid:
+        _nothing_leaves_too_soon(step)
+    for member in run.profits.keys() - step.after.in_default:
+        del run.profits[member]
+
+
+def _own_resources_went_first(run, step, defaulter):
+    after, with_collateral = step.after, run.terms.model == "margin"
+    assert not run.profits[defaulter], f"others pay for {defaulter}, and the house keeps a profit"
+    for account, member in MEMBER_OF.items():
+        if member == defaulter and account not in CLIENTS:
+            left = after.money(f"share:{account}")
+            if with_collateral:
+                pledged = after.balances[f"collateral:{account}"]
+                left += sum(n for asset, n in pledged.items() if asset not in run.prices.suspended)
+            assert not left, f"others pay for {defaulter}, while {account} still has {left}"
+
+
+def _parts_are_pro_rata(step, parts):
+    """Among the members that are not in default. A cent each is allowed for rounding."""
+    sizes = {
+        account: step.before.money(f"share:{account}")
+        for account, member in MEMBER_OF.items()
+        if member not in step.before.in_default | step.after.in_default and account != NEW_ACCOUNT
+    }
+    total = sum(parts[account] for account in sizes)
+    for account, size in sizes.items():
+        fair = Fraction(total * size, sum(sizes.values()) or 1)
+        assert abs(parts[account] - fair) <= 2, f"{account} pays {parts[account]}, not {fair}"
+
+
+def _size_is_reached(run, after):
+    size = after.fund_size.total
+    required = sum(after.required.values())
+    assert required >= size - len(MEMBER_OF), f"fund shares of {required} for a size of {size}"
+    run.reach("fund recalculated")
+    # The market measure, from futures alone, and as if each account had traded every day.
+    margin = 0
+    for day, (contracts, price) in run.contracts_at_start.items():
+        trades = [t for t in run.model.trades.values() if t.day == day < run.prices.today]
+        for account in {route.account for t in trades for route in t.routes.values()}:
+            if MEMBER_OF[account] not in run.insolvent:
+                margin += abs(contracts[account]["FUT"]) * price * SIZE["FUT"] * Fraction(15, 100)
+    if margin and after.fund_size.days >= len(run.contracts_at_start):
+        least = Fraction(4, 3) * margin / after.fund_size.days
+        assert size >= least - len(MEMBER_OF), f"a size of {size}, below {float(least)}"
+        run.reach("fund sized for futures")
+
+
+def _nothing_leaves_too_soon(step):
+    """C53: no refund from a fund that is short. C66: no surplus to a member that owes the fund."""
+    after = step.after
+    for entry in step.entries:
+        if entry.memo == "fund refund" and after.fund_size == step.before.fund_size:
+            held = sum(after.money(f"share:{account}") for account in MEMBER_OF)
+            assert held >= after.fund_size.total, f"a refund leaves {held} in the fund"
+        elif entry.memo.startswith("surplus") and entry.target.startswith("cash:"):
+            member = entry.target.removeprefix("cash:")
+            assert not after.owed_to_fund[member], f"{member} gets a surplus, and owes the fund"
+
+
+def audit_levy(run, before, day):
+    """G2: on the value of all the day's trades, until the fund share with its guarantee is full."""
+    if run.terms.model != "net-value" or run.fund_was_used:
+        return
+    turnover = Counter()
+    for trade in (each for symbol in SIZE for each in run.prices.trades[symbol, day]):
+        for route in trade.routes.values():
+            turnover[MEMBER_OF[route.account]] += trade.value
+    for member in CAREFUL:
+        levy = nearest(turnover[member] * Fraction(5, 100_000))
+        expected = min(before.required[member] + levy, LEVY_UNTIL * 100)
+        assert run.statement.required[member] == expected, f"the levy of {member} is not {levy}"
+        assert run.statement.money(f"share:{member}") <= expected, f"{member} has paid too much"
+        if levy and expected == LEVY_UNTIL * 100:
+            run.reach("levy stops")
