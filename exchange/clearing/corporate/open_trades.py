@@ -108,13 +108,14 @@ def _settle_in_cash(clearing: ClearingState, position: Position, value: Cents, m
         clearing.settlement.house_tally(position.trade_date, position.settles).bought += owed
     if position.member == HOUSE:
         return
-    cash, currency = ledger.cash(position.settler), clearing.currency
+    settler = naming.expected_settler(clearing, position)
+    cash, currency = ledger.cash(settler), clearing.currency
     if clearing.rules.assume_delivery:
         clearing.ledger.top_up(cash, currency, owed, "assumed payment")
-    paid = min(owed, clearing.cash_of(position.settler))
+    paid = min(owed, clearing.cash_of(settler))
     clearing.ledger.move(cash, ADVANCE, currency, paid, memo)
     if paid < 0:
-        segregation.received(clearing, position.settler, position.account, -paid)
+        segregation.received(clearing, settler, position.account, -paid)
     if paid < owed:
         today = clearing.timeline.today
         payment = Payment(position.trade_date, today, position.member, position.account)

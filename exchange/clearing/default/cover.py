@@ -172,10 +172,9 @@ def compensate(clearing: ClearingState, fail: Fail, price: Price | None = None) 
             elif buy.member == HOUSE:  # the house has resold them, so it pays its own buyer
                 clearing.ledger.move(ADVANCE, OUTSIDE, clearing.currency, unpaid + owed, memo)
             else:
-                clearing.ledger.move(
-                    ADVANCE, ledger.cash(buy.settler), clearing.currency, owed, memo
-                )
-                segregation.received(clearing, buy.settler, buy.account, owed)
+                settler = naming.expected_settler(clearing, buy)
+                clearing.ledger.move(ADVANCE, ledger.cash(settler), clearing.currency, owed, memo)
+                segregation.received(clearing, settler, buy.account, owed)
             clearing.positions.change(buy, -part, -unpaid)
             quantity, loss, difference = quantity - part, loss + owed, difference + unpaid
     # The cancelled buys may have had other prices than the sale; the house pays the difference.

@@ -18,6 +18,17 @@ def home_of(clearing: ClearingState, position: Position) -> tuple[str, str]:
     return investor.participant, investor.name
 
 
+def expected_settler(clearing: ClearingState, position: Position) -> str:
+    """The participant that settles a position, or will once a cycle has named its account.
+
+    A defaulter is not expected to, as it would pay its own debts with another member's cash.
+    """
+    if position.securities_account or not clearing.rules.name_accounts:
+        return position.settler
+    participant, _ = home_of(clearing, position)
+    return position.settler if participant in clearing.defaults.members else participant
+
+
 def name(clearing: ClearingState, position: Position, account: str) -> None:
     position.securities_account = account
     clearing.positions.touched.add(position.id)
