@@ -90,6 +90,8 @@ def reinstate(matcher: MatchingEngine, listing: Listing) -> None:
     """D87: in continuous trading it reopens with an auction."""
     if not listing.state.suspended:
         raise Refusal(Reason.PHASE, f"{listing.symbol} is not suspended")
+    instrument = listing.instrument
+    instrument.terms.check_settles(instrument.settles(matcher.timeline.today))
     listing.state.suspended = False
     matcher.house.set_suspended(listing.symbol, False)
     listing.refresh()

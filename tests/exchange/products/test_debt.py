@@ -85,6 +85,14 @@ def test_trading_ends_once_a_trade_would_not_settle_before_maturity():
     assert refusal(market.buy(5, symbol="X", yield_=parse_price("4"))) == "HALTED: X is suspended"
 
 
+def test_debt_that_has_stopped_trading_cannot_be_reinstated():
+    market = cyprus('type = "bill", maturity = 2027-03-10')
+    market.wait("1d")
+
+    assert "2027-03-10" in refusal(market.operate("reinstate X"))
+    assert refusal(market.buy(5, "99.99", symbol="X")) == "HALTED: X is suspended"
+
+
 @pytest.mark.rule("T5")
 @pytest.mark.parametrize(
     ("rules", "ticks"),
