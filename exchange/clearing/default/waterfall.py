@@ -10,7 +10,7 @@ from exchange.clearing.default.fails import spare_cash
 from exchange.clearing.fund import accounting
 from exchange.clearing.ledger import ADVANCE, OUTSIDE
 from exchange.clearing.pro_rata import pro_rata_capped
-from exchange.clearing.risk.collateral import pledged, valued
+from exchange.clearing.risk.collateral import pledged, sale_value
 from exchange.clearing.state import ClearingState
 from exchange.refdata.clearing import Pledge
 
@@ -113,7 +113,7 @@ def use_collateral(clearing: ClearingState, account: str, needed: Cents, default
         if raised >= needed or each.market_value <= 0 or each.asset in clearing.prices.suspended:
             continue
         units = min(each.amount, -((raised - needed) * each.amount // each.market_value))
-        proceeds = valued(clearing, each.asset, units).market_value
+        proceeds = sale_value(clearing, each.asset, units)
         if each.kind is not Pledge.CASH:
             clearing.ledger.move(place, OUTSIDE, each.asset, units, "collateral realised")
             clearing.ledger.move(OUTSIDE, place, currency, proceeds, "collateral realised")

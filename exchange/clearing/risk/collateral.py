@@ -1,6 +1,7 @@
 """What an account has pledged, and what it is worth (C35, C36)."""
 
 from collections import Counter
+from datetime import date
 from fractions import Fraction
 from typing import Final, NamedTuple
 
@@ -77,6 +78,13 @@ def valued(clearing: ClearingState, asset: str, amount: int) -> Valued:
         haircut = WHOLE
     value = worth(instrument, price_as_held(clearing, instrument), amount)
     return Valued(asset, Pledge.SECURITIES, amount, value, haircut)
+
+
+def sale_value(clearing: ClearingState, asset: str, amount: int) -> Cents:
+    """C73: what a pledge brings if it is sold now. The buyer pays for a dividend still to come."""
+    if (instrument := clearing.setup.instruments.get(asset)) is None:
+        return valued(clearing, asset, amount).market_value
+    return worth(instrument, clearing.close_as_traded(instrument, date.min), amount)
 
 
 def pledged(clearing: ClearingState, account: str) -> list[Valued]:

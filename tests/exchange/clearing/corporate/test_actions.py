@@ -285,3 +285,19 @@ def test_a_fail_that_edition_1_left_in_the_old_units_is_adjusted_after_the_upgra
     until(market, "03-11 08:00")
 
     assert [(p.quantity, p.value) for p in clearing(market).positions] == [(2000, 10_000_00)] * 2
+
+
+@pytest.mark.rule("C73", "C26")
+def test_a_pledge_that_is_sold_after_its_ex_date_brings_its_dividend_too():
+    """M2 loses 1,000. BBB has closed ex at 2.00, so 500 are sold. With the dividend, at 2.50."""
+    market = depository("", "M1 20000", "M2 500 BBB")
+    market.ask("deposit M2 500 BBB")
+    market.ask("dividend BBB 0.50 2027-03-09")
+    market.trade(1000, "10.00")
+    until(market, "03-08 11:00")
+    market.trade(1, "11.00", buyer="M1", seller="M1")
+    market.ask("insolvent M2")
+
+    market.ask("close-out M2")
+
+    assert held(market, "collateral:M2") == {"EUR": "250.00"}
