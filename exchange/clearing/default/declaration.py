@@ -76,8 +76,17 @@ def before_opening(clearing: ClearingState) -> None:
             declare(clearing, member, "its fund contribution is late", block=True)
     review(clearing)
     for member, default in clearing.defaults.members.items():
-        if not default.blocked and not default.uncharged:
+        if not (default.blocked or default.uncharged or _only_awaits_a_gain(clearing, member)):
             declare(clearing, member, "it has not cured its fail and paid the charge", block=True)
+
+
+def _only_awaits_a_gain(clearing: ClearingState, member: str) -> bool:
+    """C68: securities that were written off can bring cash after their buyer has paid for them."""
+    default, arrears = clearing.defaults.members[member], clearing.derivatives.arrears
+    failing = fails(clearing, member) or any(each.payment.member == member for each in arrears)
+    has_gain = bool(default.losses) and max(default.losses.values()) <= 0
+    kept = any(lot.cost and lot.member == member for lot in clearing.defaults.unsold)
+    return has_gain and not (default.debt or failing or kept)
 
 
 def block_overdue_calls(clearing: ClearingState, *, at_opening: bool) -> None:

@@ -435,3 +435,18 @@ def test_collateral_that_the_house_has_borrowed_pays_before_the_fund():
     absorb(market, M2=9_000)
 
     assert held(market, "share:M2") == {"EUR": "100000.00"}
+
+
+@pytest.mark.rule("C61", "C68")
+def test_a_dividend_on_a_lot_that_was_paid_for_blocks_nobody():
+    market = failing("M2 10000 AAA", settings="default.sell_out_days = 1")
+    market.ask("suspend AAA")
+    market.ask("dividend AAA 1.00 2027-03-15")
+    until(market, "03-11 13:00")  # the lot is written off, and M1's fund share pays
+    market.ask("pay-in M1 2900")  # the charges
+    assert market.ask("defaults") == "no defaults"
+
+    told = notices(until(market, "03-16 11:00"))
+
+    assert "AAA dividend of 1.00, a gain of 10000.00" in told
+    assert not [text for text in told if "blocked" in text]
