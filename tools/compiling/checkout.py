@@ -14,7 +14,8 @@ COMPILER: Final = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("
 HEADERS: Final = Path(sysconfig.get_path("include"))
 
 _ROOT: Final = Path(__file__).parents[2]
-_INPUTS: Final = ("emporion", "exchange", "gateway", "config", "fix_specs", "tools/compiling")
+_PACKAGES: Final = ("emporion", "exchange", "gateway", "testkit")
+_INPUTS: Final = (*_PACKAGES, "config", "fix_specs", "tools/compiling")
 
 
 def can_compile() -> bool:
@@ -40,7 +41,7 @@ def main() -> int:
     if not can_compile():
         print("There is no C compiler, or no Python.h, so this runs on the source alone.")
         return 0
-    print("Compiling, which takes about a minute.", flush=True)
+    print("Compiling, which takes a minute or two.", flush=True)
     install = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     command = [*install, "--no-deps", "--target", str(build), str(_ROOT)]
     hooked = os.environ | {"HATCH_BUILD_HOOKS_ENABLE": "1"}

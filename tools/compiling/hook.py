@@ -17,8 +17,8 @@ class CompileHook(BuildHookInterface):  # type: ignore[misc]
             raise SystemExit("an editable install cannot be compiled; leave out --editable")
         self._scratch = TemporaryDirectory()
         root, copy = Path(self.root), Path(self._scratch.name)
-        for package in ("emporion", "exchange", "gateway"):
-            shutil.copytree(root / package, copy / package)
+        for package in ("emporion", "exchange", "gateway", "testkit/emporion_testkit"):
+            shutil.copytree(root / package, copy / Path(package).name)
         built = copy / "built"
         command = [sys.executable, str(root / "tools/compiling/extensions.py"), str(built)]
         if subprocess.run(command, cwd=copy, check=False).returncode:
