@@ -2,12 +2,11 @@
 
 import asyncio
 import shutil
-import socket
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import ExitStack, closing
+from contextlib import closing
 from pathlib import Path
 from typing import Final, Self
 
@@ -15,16 +14,11 @@ from emporion.errors import Failure
 from emporion.resources import CONFIG
 from emporion.store.jetstream.cluster import Cluster
 from emporion.store.jetstream.url import read_url
+from tools.ports import free_ports
 
 SERVER: Final = Path(sys.executable).with_name("nats-server")
 _SHIPPED_PORTS: Final = (4222, 4223, 4224, 6222, 6223, 6224)
 _START_SECONDS: Final = 60
-
-
-def free_ports(count: int) -> list[int]:
-    with ExitStack() as stack:
-        probes = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
-        return [probe.getsockname()[1] for probe in probes]
 
 
 class Nodes:

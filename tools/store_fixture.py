@@ -7,24 +7,19 @@ never regenerated: it stands for users' data, so if its test fails, mend the cod
 import asyncio
 import json
 import lzma
-import subprocess
 import sys
 import tarfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from shutil import copy, copytree
 from tempfile import TemporaryDirectory
 from typing import Final
 
-from emporion.config.venue_file import load_venue
 from emporion.flow.scenario.player import Player
 from emporion.flow.scenario.reading import read_scenario
-from emporion.flow.target import Target
 from emporion.reports.catalogue import REPORTS, run_report
 from emporion.resources import BUNDLED_VENUE
 from emporion.store import schema
-from gateway.session.address import read_address
+from tools.serve_process import ServeProcess
 
 FIXTURES: Final = Path(__file__).parents[1] / "tests/fixtures"
 RELEASED: Final = ((1, 1),)  # a release adds its format and edition here
@@ -39,18 +34,8 @@ def figures(data: Path) -> dict[str, list[dict[str, object]]]:
     return found
 
 
-@contextmanager
-def _serving(folder: Path, *, crash: bool) -> Iterator[Target]:
-    """By relative paths, because a start records the name of its venue file."""
-    serve = ["serve", "venue.toml", "--data", "data", "--listen", "127.0.0.1:0"]
-    command = [sys.executable, "-m", "gateway", *serve, "--console", "none", "--log-level", "error"]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            assert process.stdout is not None
-            address = read_address(process.stdout.readline().removeprefix("listening on "))
-            yield Target(load_venue(folder / "venue.toml"), address)
-        finally:
-            process.kill() if crash else process.terminate()
+def _play(server: ServeProcess, scenario: Path) -> None:
+    asyncio.run(Player(read_scenario(scenario, server.venue_file), server.target(), "").play())
 
 
 def _build(work: Path) -> None:
@@ -58,12 +43,16 @@ def _build(work: Path) -> None:
     folder = work / "stopped"
     folder.mkdir()
     copy(_WEEK.with_suffix(".toml"), folder / "venue.toml")
-    for path, crash in ((_WEEK, False), (FIXTURES / "store.scenario", True)):
-        with _serving(folder, crash=crash) as venue:
-            asyncio.run(Player(read_scenario(path, folder / "venue.toml"), venue, "").play())
-    copytree(folder, work / "crashed")
-    with _serving(folder, crash=False):
-        pass
+    with ServeProcess(folder / "venue.toml") as server:
+        server.listen()
+        _play(server, _WEEK)
+        server.terminate()
+        server.listen()
+        _play(server, FIXTURES / "store.scenario")
+        server.kill()
+        copytree(folder, work / "crashed")
+        server.listen()
+        server.terminate()
     for each in work.iterdir():
         (each / "figures.json").write_text(json.dumps(figures(each / "data")), encoding="utf-8")
 
@@ -71,7 +60,7 @@ def _build(work: Path) -> None:
 def _anonymous(member: tarfile.TarInfo) -> tarfile.TarInfo | None:
     member.uid = member.gid = member.mtime = 0
     member.uname = member.gname = ""
-    return None if member.name.endswith("-shm") else member
+    return None if member.name.endswith(("-shm", ".out", ".log")) else member
 
 
 def main() -> None:

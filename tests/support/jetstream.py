@@ -11,7 +11,8 @@ from contextlib import contextmanager, suppress
 
 import nkeys
 
-from tools.nats_nodes import SERVER, free_ports
+from tools.nats_nodes import SERVER
+from tools.ports import free_ports
 
 LARGEST_PAYLOAD = 8192
 

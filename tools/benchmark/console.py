@@ -10,12 +10,9 @@ from threading import Event
 from typing import Final
 
 from emporion.console.views import LIVE
-from emporion.flow.load.venue import load_sessions, load_settings
-from emporion.flow.private.plan import overlaid
-from emporion_testkit import PrivateVenue
 from tools.benchmark.measure import Row, Scale, note
 from tools.benchmark.rates import top_rate
-from tools.benchmark.servers import QUOTED, drive, flow
+from tools.benchmark.servers import QUOTED, Emporion, drive, emporion, flow
 
 _MOST_LOST: Final = 0.1
 _POLL_SECONDS: Final = 1
@@ -23,11 +20,10 @@ _POLL_SECONDS: Final = 1
 
 def console(scale: Scale) -> list[Row]:
     shares = []
-    settings = overlaid(load_settings(1), {"venue": {"console": "127.0.0.1:0"}})
     for _ in range(scale.of(5, 1)):
         alone = top_rate(scale)
-        with PrivateVenue(settings=settings) as venue, _watching(venue):
-            watched = drive([venue.login(load_sessions(1)[0])], flow(), alone.orders)
+        with emporion(console=True) as venue, _watching(venue):
+            watched = drive(venue.logins, flow(), alone.orders)
         shares.append(watched.rate / alone.rate)
         note(f"no console {alone.rate:,.0f}/s, watched {watched.rate:,.0f}/s")
     share, target = median(shares), f"Over {1 - _MOST_LOST:.0%} of the rate with none"
@@ -35,15 +31,17 @@ def console(scale: Scale) -> list[Row]:
 
 
 @contextmanager
-def _watching(venue: PrivateVenue) -> Iterator[None]:
+def _watching(venue: Emporion) -> Iterator[None]:
+    host = venue.wait_for("console on").removeprefix("http://")
+
     def ask(path: str, headers: dict[str, str], body: str | None = None) -> HTTPResponse:
-        connection = HTTPConnection(venue.console_url.removeprefix("http://"))
+        connection = HTTPConnection(host)
         connection.request("POST" if body else "GET", path, body, headers)
         if (response := connection.getresponse()).status != 200:
             raise SystemExit(f"the console refused {path}: {response.read()!r}")
         return response
 
-    credentials = json.dumps({"session": "OPS", "password": venue.login("OPS").password})
+    credentials = json.dumps({"session": "OPS", "password": venue.target().login("OPS").password})
     signed_in = ask("/api/login", {"Content-Type": "application/json"}, credentials)
     cookie = {"Cookie": signed_in.headers["Set-Cookie"].partition(";")[0]}
     streams = [ask(f"/api/live/{name}?symbol={QUOTED.symbol}", cookie) for name in LIVE]

@@ -9,7 +9,7 @@ from typing import Final
 
 from emporion.flow.load.generator import level_flow
 from tools.benchmark.measure import Row, Scale, note
-from tools.benchmark.servers import QUOTED, RESTING, Emporion, drive, flow, stock_acceptor
+from tools.benchmark.servers import QUOTED, RESTING, drive, emporion, flow, stock_acceptor
 
 _TIMES_STOCK: Final = 1.5
 _TIMES_MEDIAN: Final = 10
@@ -38,9 +38,9 @@ def round_trip(scale: Scale) -> list[Row]:
     for _ in range(scale.of(5, 1)):
         with stock_acceptor() as login:
             stock = drive([login], flow(), count, window=1).percentile(50)
-        with Emporion() as venue:
+        with emporion() as venue:
             ours = drive(venue.logins, flow(), count, window=1).percentile(50)
-            sync = disk_sync(venue.folder, count // 4)
+            sync = disk_sync(venue.data, count // 4)
         rounds.append((ours / (_TIMES_STOCK * stock + sync), ours, stock, sync))
         note(_trips(ours, stock, sync))
     ratio, *times = map(median, zip(*rounds, strict=True))
@@ -57,7 +57,7 @@ def tail(scale: Scale) -> list[Row]:
     """The book stays level, because one that only grows is seldom due for a snapshot."""
     rounds, resting = [], scale.of(RESTING, 500)
     for _ in range(scale.of(3, 1)):
-        with Emporion() as venue:
+        with emporion() as venue:
             orders = level_flow(QUOTED, resting)
             drive(venue.logins, orders, resting)
             half = drive(venue.logins, orders, scale.of(30_000, 3000)).rate / 2

@@ -9,7 +9,7 @@ from typing import Final
 
 from emporion.flow.load.generator import level_flow
 from tools.benchmark.measure import Row, Scale, note
-from tools.benchmark.servers import QUOTED, RESTING, Emporion, drive
+from tools.benchmark.servers import QUOTED, RESTING, Emporion, drive, emporion
 
 _SAMPLES: Final = 40
 _MOST_GROWTH: Final = 1.1
@@ -28,7 +28,7 @@ def restart(scale: Scale) -> list[Row]:
 def _run(scale: Scale) -> tuple[Row, Row]:
     count, resting = scale.of(2_000_000, 20_000), scale.of(RESTING, 500)
     sizes: list[int] = []
-    with Emporion() as long, Emporion() as short:
+    with emporion() as long, emporion() as short:
 
         def sampled(orders: Iterator[str]) -> Iterator[str]:
             while True:
@@ -39,8 +39,8 @@ def _run(scale: Scale) -> tuple[Row, Row]:
         drive(short.logins, level_flow(QUOTED, resting), count // 10)
         note(f"resident MB: {' '.join(f'{size / 1e6:.0f}' for size in sizes)}")
         for venue in (long, short):  # the same backlog to replay, wherever its last snapshot fell
-            venue.stop()
-            venue.start()
+            venue.terminate()
+            venue.listen()
             drive(venue.logins, level_flow(QUOTED, 0), scale.of(25_000, 500))
         rounds = [(_restart(long), _restart(short)) for _ in range(scale.of(3, 1))]
     return _memory_row(count, sizes), _restart_row(count, rounds)
@@ -50,7 +50,7 @@ def _restart(venue: Emporion) -> float:
     """From `kill -9` to the first acknowledged order."""
     venue.kill()
     began = perf_counter()
-    venue.start()
+    venue.listen()
     drive(venue.logins, level_flow(QUOTED, 0), 1)
     return perf_counter() - began
 

@@ -8,7 +8,7 @@ from unittest.mock import patch
 
 from emporion.flow.load.generator import Load
 from tools.benchmark.measure import Row, Scale, note
-from tools.benchmark.servers import Emporion, drive, flow, stock_acceptor
+from tools.benchmark.servers import drive, emporion, flow, stock_acceptor
 
 _TIMES_STOCK: Final = 3
 _TIMES_STOCK_UNCOMPILED: Final = 1.5
@@ -17,7 +17,7 @@ _SHARE_KEPT: Final = 0.8
 
 
 def top_rate(scale: Scale, sessions: int = 1) -> Load:
-    with Emporion(sessions) as venue:
+    with emporion(sessions) as venue:
         return drive(venue.logins, flow(), scale.of(50_000, 5000))
 
 

@@ -5,13 +5,14 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from emporion.flow.load.generator import Load, Quoted, order_flow, run_load
 from emporion.flow.load.venue import load_sessions, load_settings
-from emporion_testkit import PrivateVenue
 from emporion_testkit.login import Address, Login
 from exchange.base.units import CENT, UNIT
-from tools.nats_nodes import free_ports
+from tools.ports import free_ports
+from tools.serve_process import ServeProcess, temporary_venue
 
 TRADING = 0.2  # the share of orders that trade on arrival
 WINDOW = 5000
@@ -23,24 +24,31 @@ def flow(trading: float = TRADING) -> Iterator[str]:
     return order_flow([QUOTED], trading, seed=1)
 
 
-class Emporion(PrivateVenue):
-    """Bands, a finite credit limit, clearing and the synced journal are all on."""
+class Emporion(ServeProcess):
+    """A server with the logins of its load sessions."""
 
-    def __init__(self, sessions: int = 1) -> None:
-        super().__init__(settings=load_settings(sessions))
-        self._names = load_sessions(sessions)
-
-    @property
-    def logins(self) -> list[Login]:
-        return [self.login(name) for name in self._names]
+    def __init__(self, venue_file: Path, sessions: int, journal: str, console: bool) -> None:
+        super().__init__(venue_file, journal=journal, console=console)
+        self.logins = list(map(self.target().login, load_sessions(sessions)))
 
     @property
     def snapshots(self) -> int:
         return self.log.count("took a snapshot")
 
     def resident_bytes(self) -> int:
-        command = ["ps", "-o", "rss=", "-p", str(self.pid)]
+        command = ["ps", "-o", "rss=", "-p", str(self.process.pid)]
         return 1024 * int(subprocess.check_output(command))
+
+
+@contextmanager
+def emporion(sessions: int = 1, *, journal: str = "", console: bool = False) -> Iterator[Emporion]:
+    """Bands, a finite credit limit, clearing and the synced journal are all on."""
+    with (
+        temporary_venue(load_settings(sessions)) as venue_file,
+        Emporion(venue_file, sessions, journal, console) as server,
+    ):
+        server.listen()
+        yield server
 
 
 def drive(

@@ -4,23 +4,22 @@ import asyncio
 import signal
 from collections import Counter
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from itertools import zip_longest
 from pathlib import Path
 from random import Random
 from time import monotonic
 from typing import Final
 
+from emporion.config.venue_file import load_venue
 from emporion.errors import Failure
-from emporion.flow.target import target_of
 from emporion.reports.catalogue import run_report
 from emporion.store.jetstream.lease import LEASE_SECONDS
 from emporion.store.records import reading
 from emporion.store.verify import verify
-from emporion_testkit import PrivateVenue
 from tools.chaos.crowd import SETTINGS, Crowd, Outcome
-from tools.chaos.replicated_server import ReplicatedServer
 from tools.nats_nodes import Nodes
+from tools.serve_process import ServeProcess, temporary_venue
 
 _NAME: Final = "CHAOS"
 _ROUNDS_A_DAY: Final = 5
@@ -31,11 +30,11 @@ _PATIENCE_SECONDS: Final = 120
 class _Site:
     """Each fault returns what happened, in words."""
 
-    def __init__(self, nodes: Nodes, venue: PrivateVenue, seed: int) -> None:
-        self.nodes, venue_file = nodes, venue.folder / "venue.toml"
-        self.servers = [ReplicatedServer(venue_file, name, nodes.url(_NAME)) for name in "ab"]
+    def __init__(self, nodes: Nodes, venue_file: Path, seed: int) -> None:
+        self.nodes = nodes
+        self.servers = [ServeProcess(venue_file, name, journal=nodes.url(_NAME)) for name in "ab"]
         self.primary, self.standby = self.servers
-        self.crowd = Crowd(target_of(venue).file, [each.address for each in self.servers], seed)
+        self.crowd = Crowd(load_venue(venue_file), [each.address for each in self.servers], seed)
         self.tally = Counter[str]()
         self.takeovers: list[float] = []
 
@@ -120,10 +119,10 @@ class _Site:
 async def failover_rounds(rounds: int, seed: int, tell: Callable[[str], object]) -> Outcome:
     random = Random(seed)
     with ExitStack() as stack:
-        venue = stack.enter_context(closing(PrivateVenue(settings=SETTINGS)))
-        site = _Site(stack.enter_context(Nodes()), venue, seed)
+        venue_file = stack.enter_context(temporary_venue(SETTINGS))
+        site = _Site(stack.enter_context(Nodes()), venue_file, seed)
         for server in site.servers:
-            stack.callback(server.kill)
+            stack.enter_context(server)
         await site.start()
         crowd, faults = site.crowd, (site.kill_primary, site.pause_primary, site.kill_node)
         async with crowd.trading():

@@ -6,7 +6,7 @@ from emporion.store.jetstream.cluster import Cluster
 from emporion.store.jetstream.url import read_url
 from tests.support.cli import write_venue
 from tests.support.jetstream import nats_server
-from tools.chaos.replicated_server import ReplicatedServer
+from tools.serve_process import ServeProcess
 
 
 @pytest.fixture
@@ -32,7 +32,7 @@ def serve(tmp_path):
     file, servers = write_venue(tmp_path), []
 
     def start(name, url, *options):
-        servers.append(ReplicatedServer(file, name, url))
+        servers.append(ServeProcess(file, name, journal=url))
         servers[-1].start(*options)
         return servers[-1]
 

@@ -6,7 +6,7 @@ import trustme
 from emporion.errors import Failure
 from tests.support.cli import emporion
 from tests.support.jetstream import Relay, issue_credentials, nats_server
-from tools.nats_nodes import free_ports
+from tools.ports import free_ports
 
 LOGIN = 'authorization { user: venue, password: "hush/hush" }'
 
