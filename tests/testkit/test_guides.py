@@ -24,6 +24,7 @@ def save_files(page, folder):
 
 
 @pytest.mark.parametrize("page", ["testing.md", "scenarios.md"])
+@pytest.mark.slow
 def test_every_command_of_the_page_succeeds(page, tmp_path):
     save_files(page, tmp_path)
     lines = "".join(blocks(page, "sh")).splitlines()

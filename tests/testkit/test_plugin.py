@@ -3,6 +3,8 @@ import subprocess
 import time
 from pathlib import Path
 
+import pytest
+
 from emporion.resources import BUNDLED_VENUE
 from tests.support.project import ENVIRONMENT, shell
 
@@ -14,6 +16,7 @@ def test_loading_the_plugin_loads_nothing_else(tmp_path):
     assert ours == {"emporion_testkit", "emporion_testkit.errors", "emporion_testkit.plugin"}
 
 
+@pytest.mark.slow
 def test_parallel_tests_get_the_configured_venue_to_themselves_and_leak_nothing(tmp_path):
     (tmp_path / "mine.toml").write_text(BUNDLED_VENUE.read_text().replace("BBB", "ZZZ"))
     (tmp_path / "pytest.ini").write_text(

@@ -25,6 +25,7 @@ def working(venue):
     ]
 
 
+@pytest.mark.slow
 async def test_one_seed_gives_the_same_orders_and_none_is_refused_or_left(start_venue):
     runs = []
     for seed in (7, 7, 8):
@@ -41,6 +42,7 @@ async def test_one_seed_gives_the_same_orders_and_none_is_refused_or_left(start_
     assert {order[0] for order in runs[0]} == {"SIM1", "SIM2"}
 
 
+@pytest.mark.slow
 async def test_narrow_bands_are_never_breached(start_venue):
     venue = start_venue(
         'markets.EQ = { daily_limit = "1%", vi_static = "0.6%", vi_dynamic = "0.4%" }'

@@ -227,7 +227,7 @@ def test_a_padded_code_is_refused(venue):
     assert b"longer than 256 characters" in visit(venue, "HOUSE", [request])
 
 
-@pytest.mark.parametrize("session", ["OPS", "HOUSE"])
+@pytest.mark.parametrize("session", ["OPS", slow("HOUSE")])
 def test_no_command_line_harms_the_venue(start_venue, session):
     venue = start_venue("venue.faults = true")
     visit(venue, "M1", [header("D", "M1", 2) + order("a", 1, 20)])

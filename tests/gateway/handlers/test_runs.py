@@ -46,9 +46,11 @@ def without_stamps(messages):
     return [{t: v for t, v in m.items() if t not in (9, 10, 17, 34, 45, 52)} for m in messages]
 
 
-@pytest.mark.parametrize("seed", [1, slow(2)])
-def test_requests_sent_together_get_the_answers_that_they_get_one_by_one(start_venue, log_on, seed):
-    requests, heard = list(mixed_requests(seed, 900)), []
+@pytest.mark.parametrize(("seed", "count"), [(1, 400), slow(2, 900), slow(3, 900)])
+def test_requests_sent_together_get_the_answers_that_they_get_one_by_one(
+    start_venue, log_on, seed, count
+):
+    requests, heard = list(mixed_requests(seed, count)), []
     for together in (1, 300):
         venue = start_venue()
         trader, copy, house = (log_on(venue, name) for name in ("M1", "M1COPY", "HOUSE"))

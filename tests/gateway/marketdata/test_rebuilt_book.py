@@ -10,6 +10,7 @@ from exchange.model import events as ev
 from exchange.model.orders import BUY, SELL
 from tests.support.feed import FedMarket, RebuiltBook
 from tests.support.market import only
+from tests.support.sizes import slow
 
 EVERYTHING = "269=0 269=1 269=2 269=4 269=5 269=7 269=8 269=B 269=Q"
 TIMES_IN_FORCE = ["day"] * 6 + ["gtc"] * 6 + ["ioc", "fok", "period", "at-open", "at-close"]
@@ -74,7 +75,7 @@ def displayed_book(market, symbol):
 
 @pytest.mark.rule("D43", "D99")
 @pytest.mark.parametrize(
-    ("rules", "fix"), [("standard", "5.0sp2"), ("cyprus", "4.2"), ("henex", "4.4")]
+    ("rules", "fix"), [("standard", "5.0sp2"), slow("cyprus", "4.2"), slow("henex", "4.4")]
 )
 def test_a_book_rebuilt_from_updates_equals_a_fresh_snapshot(rules, fix):
     random = Random(f"{rules} {fix}")

@@ -7,11 +7,12 @@ from emporion.flow.scenario.reading import read_scenario
 from emporion.resources import BUNDLED_VENUE
 from emporion_testkit import CommandRefused
 from gateway.codec.versions import Version
+from tests.support.sizes import slow
 
 MATRICES = sorted((BUNDLED_VENUE.parent / "scenarios/order-states").glob("*.scenario"))
 
 
-@pytest.mark.parametrize("version", Version)
+@pytest.mark.parametrize("version", [each if each == "4.2" else slow(each) for each in Version])
 async def test_the_order_state_matrices_hold(start_venue, version):
     """One venue plays them all, each on a trading day of its own."""
     members = "".join(f'sessions.{name}.fix = "{version}"\n' for name in ("M1", "M2", "M1COPY"))

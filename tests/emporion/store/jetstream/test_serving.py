@@ -78,6 +78,7 @@ async def test_snapshots_trim_the_stream_and_empty_and_lagging_folders_join(serv
     assert "lease: none" in emporion("journal", "status", url).out
 
 
+@pytest.mark.slow
 async def test_a_sqlite_venue_moves_on_and_another_is_refused_untouched(
     serve, url, venue, tmp_path
 ):
