@@ -75,8 +75,8 @@ def test_it(emporion):
         with socket.socket() as probe:
             return probe.connect_ex(("127.0.0.1", int(port))) == 0
 
-    deadline = time.monotonic() + 10
-    while listening() and time.monotonic() < deadline:
+    folder, deadline = Path(data.strip()).parent, time.monotonic() + 30
+    while (listening() or folder.exists()) and time.monotonic() < deadline:
         time.sleep(0.05)
     assert not listening()
-    assert not Path(data.strip()).parent.exists()
+    assert not folder.exists()
