@@ -8,12 +8,14 @@ import sys
 from importlib import import_module
 from importlib.metadata import distributions
 from importlib.util import find_spec
+from operator import attrgetter
 from pathlib import Path
 from typing import Final
 
 from emporion.errors import Failure
 
 _NEEDED: Final = ("Application", "Session", "SessionSettings", "DataDictionary", "_quickfix")
+_SINCE_1_16: Final = ("UtcTimeStamp.now", "_quickfix.Session_next")
 _APART: Final = (
     "Give Emporion an environment of its own, with `pipx install` or `uv tool install`. "
     "Tests then need only the kit, pytest-emporion, which does not use QuickFIX."
@@ -62,4 +64,8 @@ def _import_fault(location: Path | None) -> str:
         return f"importing it raised {type(error).__name__}: {error}"
     if missing := [name for name in _NEEDED if not hasattr(module, name)]:
         return f"{location} is not QuickFIX, as it has no {missing[0]}"
+    try:
+        attrgetter(*_SINCE_1_16)(module)
+    except AttributeError as error:
+        return f"{location} is older than QuickFIX 1.16: {error}"
     return ""

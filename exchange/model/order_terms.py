@@ -210,7 +210,7 @@ def features(request: OrderRequest) -> list[Feature]:
 
 def forbidden_change(before: OrderRequest, after: OrderRequest) -> str:
     """The name of a fixed term that a replace would change, or an empty string."""
-    for term in TERMS:
+    for term in reversed(TERMS):
         if term.fixed and getattr(before, term.name) != getattr(after, term.name):
             return term.fixed
     return ""

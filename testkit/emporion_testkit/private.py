@@ -29,6 +29,8 @@ class PrivateVenue(Venue):
         *,
         program: Sequence[str] = (),
     ) -> None:
+        if not isinstance(settings, Mapping | str):
+            raise BadInput(f"settings: expected TOML text or a dict, not {settings!r}")
         self.console_url = ""  # once started, if `settings` gave venue.console
         self.pid: int | None = None  # from `start` until `stop` or `kill`
         self._program = program or find_command()

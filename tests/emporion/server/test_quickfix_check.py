@@ -56,6 +56,11 @@ def test_a_command_explains_a_clash_in_one_message(tmp_path, command):
     ("source", "distributions", "cause"),
     [
         (MIXED, ["quickfix-tls"], "raised AttributeError.*pip uninstall quickfix-tls"),
+        (
+            "Application = Session = SessionSettings = DataDictionary = _quickfix = object",
+            ["quickfix-ssl"],
+            "older than QuickFIX 1.16.*pip uninstall quickfix-ssl",
+        ),
         ("", [], "quickfix.py is not QuickFIX.*Rename or remove"),
     ],
 )
