@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from emporion_testkit.command import find_command
+from emporion_testkit.errors import BadInput
 from emporion_testkit.launcher import Supervisor, start_supervisor
 from emporion_testkit.login import Address
 from emporion_testkit.venue import Description, Venue
