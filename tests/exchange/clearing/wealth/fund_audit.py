@@ -24,6 +24,10 @@ def audit_fund(run, step):
             run.fund_was_used = True
             if MEMBER_OF[found[1]] != found[3]:
                 paid[found[3]][found[1]] += int(Fraction(found[2]) * 100)
+    for entry in (each for each in step.entries if each.memo.startswith("surplus")):
+        for place, sign in ((entry.target, 1), (entry.source, -1)):
+            if place.startswith("cash:"):
+                run.surpluses[place.removeprefix("cash:")] += sign * entry.amount
     for defaulter, parts in paid.items():
         run.reach(f"others pay a loss, {run.terms.model}")
         _own_resources_went_first(run, step, defaulter)
@@ -33,13 +37,18 @@ def audit_fund(run, step):
         _size_is_reached(run, step.after)
     if not paid:
         _nothing_leaves_too_soon(step)
-    for member in run.profits.keys() - step.after.in_default:
-        del run.profits[member]
+    for member in {*run.profits, *run.surpluses} - step.after.in_default:
+        del run.profits[member], run.surpluses[member]
 
 
 def _own_resources_went_first(run, step, defaulter):
     after, with_collateral = step.after, run.terms.model == "margin"
     assert not run.profits[defaulter], f"others pay for {defaulter}, and the house keeps a profit"
+    if run.surpluses[defaulter] > 0:  # C72: the surplus goes back, as far as the cash is there
+        repaid = (e for e in step.entries if e.memo == f"recovery from {defaulter}")
+        assert not any(e.source == f"cash:{defaulter}" for e in repaid), (
+            "others pay before a surplus"
+        )
     for account, member in MEMBER_OF.items():
         if member == defaulter and account not in CLIENTS:
             left = after.money(f"share:{account}")

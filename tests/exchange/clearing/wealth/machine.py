@@ -120,6 +120,7 @@ STORIES = st.one_of(
         size=sizes,
         days=among(0, 4),
     ),
+    step(stories.gain_and_ruin, order=among(("X", "XO"), ("XO", "X"))),
     step(stories.fail_in_the_bond, route=careless, other=routes, side=sides, size=sizes),
     step(
         stories.ruin,
@@ -143,7 +144,7 @@ STORIES = st.one_of(
         symbol=series | shares,
         move=among(9, 30, -9),
         pause=among(DAY + 2, 0, DAY),
-        ending=among("close out", "wait", "insolvent"),
+        ending=among("close out", "wait", "insolvent", "insolvent once paid"),
     ),
     step(
         stories.lose_and_withdraw,

@@ -74,6 +74,8 @@ class Run:
         self.insolvent = set()
         self.credit_rates = dict.fromkeys(SERIES, Fraction(15, 100))
         self.profits = Counter()  # G12: what the house has kept from each present default
+        self.surpluses = Counter()  # C66: and what it has paid the defaulter
+        self.paid_today = Counter()  # by client account: variation margin, paid to its member
         self.partial_delivery = True
         self.exhausted = set()  # client accounts that have been left with no collateral
         self.options_live = True
@@ -107,6 +109,8 @@ class Run:
         audit_fund(self, step)
         if by_house:
             audit_segregation(self, step)
+        if self.stop == MIDNIGHT or (entries and not by_house):  # a member may have passed it on
+            self.paid_today.clear()
         return accepted
 
     def tick(self):

@@ -19,9 +19,15 @@ def audit_segregation(run, step):
         least -= _own_purchases(run, step, account)
         if member in step.before.in_default & step.after.in_default:
             least += _proceeds(run, step, account) + _compensation(step, account)
+        elif member in step.after.in_default:
+            least += _taken_back(run, step, account)
         if member not in step.after.in_default:  # it passes the client's gains on
             due = step.before.payments[account].items()
             least -= sum(max(cash, 0) for day, cash in due if day <= run.prices.today)
+            owed, left = (each.payments[account] for each in (step.before, step.after))
+            run.paid_today[account] += sum(
+                cash for day, cash in owed.items() if day == run.prices.today and not left[day]
+            )
         elif change or any(step.before.payments[account].values()):
             run.reach("client of a defaulter")
         assert change >= least, f"{account} changes by {float(change)}, not {float(least)}"
@@ -54,6 +60,15 @@ def _proceeds(run, step, account):
         if each.account == account and each.traded not in bought
         if each.settles == today and not each.reserved and number not in step.after.positions
     )
+
+
+def _taken_back(run, step, account):
+    """On an insolvency: the day's variation margin of a client that has no purchases to pay."""
+    member, paid = MEMBER_OF[account], run.paid_today.pop(account, 0)
+    bought = (t.symbol for t in run.model.trades.values() if t.routes[1].account == account)
+    if member not in run.insolvent or set(bought) & set(SECURITIES):
+        return 0
+    return max(min(paid, step.before.money(f"cash:{member}")), 0)
 
 
 def _compensation(step, account):

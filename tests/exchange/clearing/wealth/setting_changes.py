@@ -20,6 +20,15 @@ def _must_be_refused(run):
     raise AssertionError("the bond's terms have changed under its holders or its open trades")
 
 
+def _client_is_taken_over(run):
+    raise AssertionError("a client's assets have become its member's")
+
+
+def _actions_withdrawn(run):
+    assert not run.prices.gone_ex("AAA"), "an action has been withdrawn after its ex-date"
+    run.prices.actions.pop("AAA", None)
+
+
 def _bond_is_in_use(run):
     """Where delivery is assumed, the depository's balances stand for nothing."""
     now = run.statement
@@ -35,12 +44,16 @@ CHANGES = {
     "set instrument BND face_value=100": _must_be_refused,
     "instruments.BND.face_value = 10_000": _must_be_refused,
     "clearing.partial_delivery = false": _whole_deliveries,
+    'accounts.XC.beneficiary = "own"': _client_is_taken_over,
+    "set instrument AAA actions=[]": _actions_withdrawn,
     "clearing.operator_group_size = 2": None,
 }
 
 
 def change_setting(run, change):
     market, effect = run.market, CHANGES[change]
+    if effect is _client_is_taken_over and not run.statement.money("collateral:XC"):
+        return
     if effect is _must_be_refused and not _bond_is_in_use(run):
         return  # the model has one size for the bond
     events = market.operate(change) if change.startswith("set ") else market.reload(change)

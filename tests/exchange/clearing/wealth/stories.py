@@ -3,7 +3,7 @@
 from tests.exchange.clearing.wealth import commands, moves
 from tests.exchange.clearing.wealth.model import CASH
 from tests.exchange.clearing.wealth.moves import DAY
-from tests.exchange.clearing.wealth.run import MORNING, NOON
+from tests.exchange.clearing.wealth.run import AFTERNOON, MORNING, NOON
 from tests.exchange.clearing.wealth.setting_changes import change_setting
 from tests.exchange.clearing.wealth.venue import CARELESS, DELIVERY, MEMBER_OF, ROUTES
 
@@ -77,6 +77,20 @@ def ruin(run, route, symbols, move, entitlement):
     moves.move_price(run, symbol, -100 * move // (100 + move))
 
 
+def gain_and_ruin(run, order):
+    """X's two own accounts are closed out in turn: one with a gain, one with more than X has."""
+    for account, symbol, size in (("X", "AAA", 97), ("XO", "BBB", 11)):
+        _prepare(run, account, symbol)
+        moves.trade(run, account, "B", -1, symbol, size)
+    moves.pay_out_all(run, "X", CASH)
+    moves.move_price(run, "AAA", 300)
+    moves.move_price(run, "BBB", -45)
+    for account in order:
+        moves.close_out(run, account)
+    moves.move_price(run, "AAA", -75)
+    moves.move_price(run, "BBB", 80)
+
+
 def buy_and_sell_on(run, route, seller, buyer, symbol, size):
     _prepare(run, seller, symbol)
     quantity, price = moves.quantity_of(run, symbol, size), moves.price_of(run, symbol)
@@ -93,6 +107,9 @@ def member_loses_and_client_gains(run, member, side, symbol, move, pause, ending
     moves.wait(run, DAY)
     moves.trade(run, "A", "B", 1, symbol, 97, -side * move)
     moves.trade(run, member, "B", side, symbol, 1)
+    if ending == "insolvent once paid":
+        commands.pay_in(run, member, CASH, 10_000_000)
+        moves.wait_for(run, AFTERNOON, run.prices.settles(run.prices.today, 1))
     if ending != "wait":
         commands.set_insolvent(run, member, True)
     moves.wait(run, pause)
@@ -156,5 +173,9 @@ def change_setting_under_a_trade(run, route, side, change):
     symbol = "BND" if "BND" in change else "AAA"
     _prepare(run, route, symbol)
     moves.trade(run, route, "B", side, symbol, 37)
+    if "actions" in change:
+        moves.announce(run, symbol, {"cash": 55}, 1)
+        moves.wait(run, DAY)
     change_setting(run, change)
     moves.order_beyond_cover(run, route, side, "BBB", dear=False)
+    moves.correct(run, age=0, part=100, move=3)
