@@ -97,7 +97,11 @@ def _convert(
     """Convert the holdings, and the open trades from before the ex-date."""
     symbol = conversion.symbol
     positions = [p for p in clearing.positions if p.symbol == symbol and p.trade_date < ex_date]
-    reserved = [each for each in positions if each.reserved and conversion.ratio != 1]
+    reserved = [
+        each
+        for each in clearing.positions
+        if each.reserved and each.symbol == symbol and conversion.ratio != 1
+    ]
     for sale in reserved:
         naming.release(clearing, sale)
     units = open_trades.new_quantities(clearing, positions, conversion, converted=not with_holdings)

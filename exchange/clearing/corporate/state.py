@@ -28,6 +28,14 @@ class ActionsState(Struct):
                 price = _action(each).cum_price(price)
         return price
 
+    def splits_before(self, symbol: str, traded_on: date) -> list[GoneEx]:
+        """The splits that a trade of that day is after, and that the holdings have not had yet."""
+        return [
+            each
+            for each in self.pending
+            if each.symbol == symbol and each.ex_date <= traded_on and each.new != each.old
+        ]
+
     def is_cum(self, symbol: str, traded_on: date) -> bool:
         """Whether a trade of that day is in the same units as the depository's holdings."""
         return not any(each.symbol == symbol and each.ex_date <= traded_on for each in self.pending)

@@ -39,6 +39,8 @@ def may_name(clearing: ClearingState, position: Position, account: str) -> bool:
     """C47: without partial delivery, a sale's account must hold the whole quantity."""
     rules = clearing.rules
     held = clearing.ledger.balance(ledger.securities(account), position.symbol)
+    for split in clearing.actions.splits_before(position.symbol, position.trade_date):
+        held = held * split.new // split.old
     lenient = rules.partial_delivery or rules.assume_delivery
     return position.side is not SELL or lenient or held >= position.quantity
 
@@ -52,12 +54,16 @@ def name_by_default(clearing: ClearingState, position: Position) -> None:
 
 
 def reserve(clearing: ClearingState, position: Position) -> None:
-    """C47: reserve what the account holds. A block trade is all or nothing, so reserves none."""
+    """C47: reserve what the account holds. A block trade is all or nothing, so reserves none.
+
+    A sale in the new units of a split waits until the holdings are in those units too.
+    """
     missing = position.quantity - position.reserved
     if (
         position.side is not SELL
         or position.block_trade
         or not (missing and position.securities_account)
+        or clearing.actions.splits_before(position.symbol, position.trade_date)
     ):
         return
     free, symbol = ledger.securities(position.securities_account), position.symbol

@@ -301,3 +301,21 @@ def test_a_pledge_that_is_sold_after_its_ex_date_brings_its_dividend_too():
     market.ask("close-out M2")
 
     assert held(market, "collateral:M2") == {"EUR": "250.00"}
+
+
+@pytest.mark.rule("T11", "C46", "C47")
+@pytest.mark.parametrize("partial", ["true", "false"])
+@pytest.mark.parametrize(("ratio", "new_units"), [("1:5", 20), ("3:1", 300)])
+def test_a_sale_that_is_named_before_its_split_delivers_new_units(partial, ratio, new_units):
+    market = depository(f"clearing.partial_delivery = {partial}", "M1 3000", "M2 100 AAA")
+    market.ask(f"split AAA {ratio} 2027-03-09")
+    until(market, "03-05 11:00")
+    market.trade(new_units, "10.00")
+    until(market, "03-05 19:00")
+    (sale,) = (each.id for each in clearing(market).positions if each.member == "M2")
+    market.ask(f"name-account {sale} M2")
+
+    until(market, "03-10 17:00")
+
+    assert (shares(market, "M1"), shares(market, "M2")) == (new_units, 0)
+    assert (held(market, "blocked:M2"), in_default(market)) == ({}, set())
