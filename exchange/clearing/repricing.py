@@ -44,3 +44,5 @@ def revise(
         trades.catch_up(clearing, symbol)
     if closes or clearing.risk.with_today:
         limits.reassess(clearing, symbol)
+    if trades.is_derivative(clearing, symbol):
+        limits.allow_for_losses(clearing, symbol)

@@ -53,13 +53,13 @@ def give_to_client(clearing: ClearingState, account: str, cash: Cents) -> None:
     if is_client(clearing, account):
         member = clearing.structure.accounts[account].member
         default = clearing.defaults.members.get(member)
-        if default and (default.insolvent or default.debt or default.losses):
+        if default and (default.insolvent or default.debt or default.losses or default.uncharged):
             raise Refusal(Reason.NOT_PERMITTED, f"{member} must pay its own debts first")
         note_paid(clearing, account, -cash)
 
 
 def take_back(clearing: ClearingState, member: str) -> None:
-    """On a default, set aside what the member still has of the day's cash of its clients."""
+    """Set aside what the member still has of the day's cash of its clients."""
     for account, part in _among_clients(clearing, member, clearing.cash_of(member)).items():
         set_aside(clearing, account, part)
         del clearing.day.paid_for_clients[account]

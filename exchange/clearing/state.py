@@ -14,6 +14,7 @@ from exchange.clearing.position_state import ObligationKey
 from exchange.clearing.positions import Positions
 from exchange.clearing.snapshot import ClearingSnapshot
 from exchange.model.events import Event, Noticed
+from exchange.products.debt import Debt
 from exchange.refdata.setup import Instrument, Setup
 
 
@@ -125,3 +126,12 @@ class ClearingState:
         if (last := self.prices.traded.get(instrument.symbol)) is None:
             return self.close_as_traded(instrument, traded)
         return self.actions.restate(instrument.symbol, last, self.timeline.today, traded)
+
+    def is_impaired(self, symbol: str) -> bool:
+        """C21, C35: whether it is suspended, other than as debt that is about to be repaid."""
+        if symbol not in self.prices.suspended:
+            return False
+        instrument = self.setup.instruments.get(symbol)
+        if instrument is None or not isinstance(terms := instrument.terms, Debt):
+            return True
+        return instrument.settles(self.timeline.today) < terms.maturity

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from exchange.base.refusal import Reason, Refusal
-from exchange.base.units import Cents, show_money
+from exchange.base.units import Cents, Price, show_money
+from exchange.clearing.prices import worth
 from exchange.clearing.risk import limits
+from exchange.model.orders import OrderRequest
 from exchange.trading.matching.placement import active_orders
 from exchange.trading.risk.credit import CreditLine, risk_in_cents
 from exchange.venue.venue import Venue
@@ -57,4 +59,23 @@ def check_division(venue: Venue, amounts: Mapping[str, Cents]) -> None:
         )
         if amount < (used := risk_in_cents(line.risk if stay else min(line.risk, line.trade_risk))):
             facts = f"{name} would have {show_money(amount)}, below the {show_money(used)} in use"
+            raise Refusal(Reason.CREDIT_LIMIT, facts)
+
+
+def check_defaulters_deal(venue: Venue, request: OrderRequest, price: Price) -> None:
+    """C64: a defaulter may deal at a price worse than the market's only within its spare cover.
+
+    Otherwise it could pay its cash to a friend, and leave its loss to the fund.
+    """
+    clearing, structure = venue.house.state, venue.setup.structure
+    pair = structure.lines.get(venue.matcher.routed(request).line or request.member)
+    instrument = venue.setup.instruments.get(request.symbol)
+    if pair is None or instrument is None:
+        return
+    account = structure.account_of(pair.sub_account)
+    if account.member in clearing.defaults.members:
+        latest = clearing.latest_as_traded(instrument, clearing.timeline.today)
+        loss = worth(instrument, price - latest, request.side * request.quantity)
+        if loss > max(limits.cover(clearing, account.name) - need(venue, account.name).present, 0):
+            facts = f"{account.member} is in default, and its cover would not meet this price"
             raise Refusal(Reason.CREDIT_LIMIT, facts)

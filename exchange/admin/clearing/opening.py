@@ -33,6 +33,8 @@ def open_account(
     caller: Caller, member: str, name: str, beneficiary: Beneficiary = Beneficiary.CLIENT
 ) -> str:
     _check_active(caller, caller.clearing_member(member))
+    if caller.member:  # or a defaulter could put its cash out of its creditors' reach
+        _check_not_in_arrears(caller, member)
     _check_free(caller, name)
     settings = {"member": member, "beneficiary": beneficiary.value}
     document = with_settings(caller.venue.document, "accounts", name, settings)

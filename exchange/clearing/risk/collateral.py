@@ -74,7 +74,7 @@ def valued(clearing: ClearingState, asset: str, amount: int) -> Valued:
     haircut = (
         rules.haircut_bonds if instrument.type in (Kind.BOND, Kind.BILL) else rules.haircut_shares
     )
-    if asset in clearing.prices.suspended or not is_eligible(clearing, asset):
+    if clearing.is_impaired(asset) or not is_eligible(clearing, asset):
         haircut = WHOLE
     value = worth(instrument, price_as_held(clearing, instrument), amount)
     return Valued(asset, Pledge.SECURITIES, amount, value, haircut)

@@ -85,6 +85,21 @@ def reassess(clearing: ClearingState, symbol: str) -> None:
     _make_calls(clearing, concerned, None)
 
 
+def allow_for_losses(clearing: ClearingState, symbol: str) -> None:
+    """D86: lower today's limits by what a cancelled or corrected trade leaves an account owing.
+
+    The account may have been paid that trade's variation margin or premium already.
+    """
+    risk, today = clearing.risk, clearing.timeline.today
+    paying = (p.account for p in clearing.derivatives.payments.values() if p.trade_date == today)
+    for name in clearing.structure.accounts.keys() & {*_accounts_with(clearing, symbol), *paying}:
+        unpaid = unpaid_losses(clearing, name, with_today=True, live=True)
+        least = margin_of(clearing, name, with_today=False)
+        if name in risk.opening:
+            risk.opening[name] = max(risk.opening[name], least.total - least.unpaid + unpaid)
+    refresh(clearing)
+
+
 def _accounts_with(clearing: ClearingState, symbol: str) -> list[str]:
     held = {each.holder.account for each in clearing.derivatives.holdings.get(symbol, {}).values()}
     return [

@@ -40,7 +40,7 @@ def marked(
         if day < before:
             instrument = clearing.setup.instruments[symbol]
             specific = instrument.rules.specific_risk
-            if symbol in prices.suspended:
+            if clearing.is_impaired(symbol):
                 specific = max(specific, rules.suspended_risk)
             elif symbol in prices.watched:
                 specific = max(specific, rules.watch_list_risk)

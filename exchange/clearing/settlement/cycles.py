@@ -41,6 +41,8 @@ def run_cycle(
     overdue_only: bool = False,
 ) -> None:
     clearing.positions.finalise(settling_by=clearing.timeline.today)
+    if with_cash:
+        ring_fence.protect_income(clearing)
     run_instructions(clearing, with_cash=with_cash)
     if with_cash and not overdue_only:
         cash.settle(clearing, last=False)  # first, as what it pays out can settle purchases

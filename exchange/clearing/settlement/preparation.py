@@ -5,7 +5,7 @@ from typing import Final
 
 from exchange.base.refusal import Reason, Refusal
 from exchange.base.units import Cents
-from exchange.clearing import ledger
+from exchange.clearing import ledger, segregation
 from exchange.clearing.position_state import Position
 from exchange.clearing.settlement import naming
 from exchange.clearing.state import ClearingState
@@ -26,6 +26,7 @@ _SAME_TO_MERGE: Final = {
 def set_investor(clearing: ClearingState, position: Position, code: str) -> Position:
     """C41: the investor code may change until the position has settled."""
     _check_final(position)
+    _check_may_deliver(clearing, position, code)
     if position.participant and not position.securities_account:
         _check_linked(clearing, position, code, position.participant)
     return clearing.positions.amend(position, investor=code)
@@ -41,6 +42,7 @@ def split(clearing: ClearingState, position: Position, quantity: int, investor: 
     _check_divisible(position)
     if not 0 < quantity < position.quantity:
         raise Refusal(Reason.QUANTITY, f"{quantity} is not a part of {position.quantity}")
+    _check_may_deliver(clearing, position, investor)
     if position.participant:
         _check_linked(clearing, position, investor, position.participant)
     return clearing.positions.split(
@@ -100,6 +102,7 @@ def name_account(clearing: ClearingState, position: Position, account: Investor)
     _check_unnamed(position)
     if account.participant != position.settler:
         raise Refusal(Reason.NOT_PERMITTED, f"{position.settler} does not operate {account.name}")
+    _check_may_deliver(clearing, position, account.name)
     if not naming.may_name(clearing, position, account.name):
         held = clearing.ledger.balance(ledger.securities(account.name), position.symbol)
         raise Refusal(Reason.QUANTITY, f"{account.name} holds only {held} {position.symbol}")
@@ -124,6 +127,16 @@ def cancel_naming(clearing: ClearingState, position: Position) -> None:
     if position.side is SELL:
         naming.release(clearing, position)
     clearing.positions.amend(position, securities_account="")
+
+
+def _check_may_deliver(clearing: ClearingState, position: Position, code: str) -> None:
+    """C37: a segregated client's securities never settle the sale of another account."""
+    investor = clearing.structure.investors.get(code)
+    if position.side is SELL and investor and investor.sub_account and code != position.investor:
+        owner = clearing.structure.account_of(investor.sub_account).name
+        if owner != position.account and segregation.is_client(clearing, owner):
+            facts = f"{code} belongs to {owner}, and position {position.id} to {position.account}"
+            raise Refusal(Reason.NOT_PERMITTED, facts)
 
 
 def _check_final(position: Position) -> None:

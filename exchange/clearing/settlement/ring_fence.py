@@ -30,6 +30,15 @@ def review(clearing: ClearingState, batch: BatchState, *, with_cash: bool) -> No
                 segregation.note_paid(clearing, name, amount)
 
 
+def protect_income(clearing: ClearingState) -> None:
+    """Before a cycle, take today's client cash away from a member that cannot pay all it owes."""
+    accounts = clearing.structure.accounts
+    paid = (accounts[name].member for name in clearing.day.paid_for_clients if name in accounts)
+    for member in dict.fromkeys(paid):
+        if is_short(clearing, member):
+            segregation.take_back(clearing, member)
+
+
 def is_short(clearing: ClearingState, member: str, batch: BatchKey | None = None) -> bool:
     """Whether the member's cash is below the net of all that is due, or below that of `batch`."""
     if clearing.rules.assume_delivery:
