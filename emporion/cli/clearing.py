@@ -1,6 +1,7 @@
 """The command that runs the clearing house alone."""
 
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Final
 
@@ -49,6 +50,7 @@ def clear(
     """Clear the trades in drop-copy FIX logs, CSV files or workbooks, with no venue running."""
     from emporion.config.venue_file import load_venue
     from emporion.files import cells
+    from emporion.files.line_count import counts_on_refusal
     from emporion.files.table import Habits
     from emporion.offline.reported import plausible
     from emporion.offline.run import check_files, cleared
@@ -64,8 +66,11 @@ def clear(
     if not all((*owners, *owners.values())):
         raise BadInput("--member: write it as COMPID=NAME, such as M1COPY=M1")
     habits = Habits(encoding, decimal, dates)
-    checked = check_files(files, load_venue(venue) if venue else None, habits, owners)
-    with cleared(checked, last_day, report) as result:
+    file = load_venue(venue) if venue else None
+    with ExitStack() as stack:
+        with counts_on_refusal():
+            checked = check_files(files, file, habits, owners)
+            result = stack.enter_context(cleared(checked, last_day, report))
         for note in (f"trades booked: {len(checked.trades)}", *checked.notes):
             print(printable(note), file=sys.stderr)
         write(result, style, sys.stdout)

@@ -110,6 +110,7 @@ def replay(
     from rich.progress import MofNCompleteColumn, Progress
 
     from emporion.cli.targets import running_venue
+    from emporion.files.line_count import counts_on_refusal
     from emporion.files.table import Habits
     from emporion.flow.private.own import private_venue
     from emporion.flow.replay import fitting, player
@@ -122,18 +123,20 @@ def replay(
         raise BadInput("--private makes its own venue, so it takes no --connect or --session")
     if any("=" not in each for each in session or ()):
         raise BadInput("--session: write it as SENDER=SESSION")
-    flow = read_flow(file, symbol, Habits(encoding, decimal, dates), keep_ids=keep_ids)
-    if speed and all(each.seconds is None for each in flow.instructions):
-        raise BadInput(f"{file}: it has no times, so --speed cannot pace it")
     with ExitStack() as stack:
-        if private:
-            flow, settings, assigned = fit_venue(flow, file)
-            target = target_of(stack.enter_context(private_venue(None, settings)))
-        else:
-            target = running_venue(venue, connect)
-            chosen = dict(each.rpartition("=")[::2] for each in session or ())
-            assigned = fitting.assign_sessions(flow, target.file, chosen)
-            flow = fitting.listed(flow, file, target.file)
+        running = None if private else running_venue(venue, connect)
+        with counts_on_refusal():
+            flow = read_flow(file, symbol, Habits(encoding, decimal, dates), keep_ids=keep_ids)
+            if speed and all(each.seconds is None for each in flow.instructions):
+                raise BadInput(f"{file}: it has no times, so --speed cannot pace it")
+            if running is None:
+                flow, settings, assigned = fit_venue(flow, file)
+                target = target_of(stack.enter_context(private_venue(None, settings)))
+            else:
+                target = running
+                chosen = dict(each.rpartition("=")[::2] for each in session or ())
+                assigned = fitting.assign_sessions(flow, target.file, chosen)
+                flow = fitting.listed(flow, file, target.file)
         moved = [
             f"note: {a!r} trades as {b}" for a, b in assigned.items() if a != b and not private
         ]

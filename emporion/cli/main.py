@@ -82,7 +82,7 @@ def main() -> None:
     try:
         app(prog_name="emporion")
     except Failure as failure:
-        print(f"error: {failure}", file=sys.stderr)
+        print(f"error: {failure}", *getattr(failure, "__notes__", ()), sep="\n", file=sys.stderr)
         sys.exit(failure.exit_status)
     except BrokenPipeError:  # as in `emporion report trades | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

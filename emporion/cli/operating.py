@@ -70,6 +70,7 @@ def day_ahead(
     from emporion.cli.targets import running_venue
     from emporion.files.day_ahead.periods import Wanted
     from emporion.files.day_ahead.reading import read_day_ahead
+    from emporion.files.line_count import counts_on_refusal
     from emporion.files.table import Habits
     from emporion.flow.commands import send_commands
     from exchange.admin.day_ahead import delivery_zone, load_lines
@@ -84,7 +85,8 @@ def day_ahead(
         raise BadInput(f"--timezone: {error}") from None
     setup, habits = read_setup(target.file.document), Habits(encoding, decimal, dates)
     wanted = Wanted(delivery_zone(setup), setup.venue.currency, stated, column, area, habits)
-    hours, notes = read_day_ahead(prices, wanted)
+    with counts_on_refusal():
+        hours, notes = read_day_ahead(prices, wanted)
     for note in notes:
         print(printable(note), file=sys.stderr)
     print(send_commands(target, session, password, load_lines(hours)))

@@ -51,6 +51,12 @@ class Exact(str):
     __slots__ = ()
 
 
+class Money(Exact):
+    """A workbook's number whose format shows a currency."""
+
+    currency = ""
+
+
 class Unreadable(str):
     """Stands for a workbook's cell that has no usable value. The text says why."""
 

@@ -12,7 +12,7 @@ from typing import Final, TypeAlias
 
 from emporion.errors import BadInput
 from emporion.files.formulas import unguarded
-from emporion.files.line_count import BLANK, CONTINUED, LineCount
+from emporion.files.line_count import BLANK, CONTINUED, HEADER, LineCount
 from emporion.files.text import is_guessed, is_workbook, read_data
 
 Line: TypeAlias = tuple[int, list[str]]
@@ -49,6 +49,7 @@ class TextGrid:
         line = start
         try:
             for row in reader:
+                count.read = line
                 yield line, [unguarded(cell.strip()) for cell in row]
                 for further in range(line + 1, start + reader.line_num):
                     count.skip(further, CONTINUED)
@@ -105,17 +106,17 @@ def read_grids(path: Path, encoding: str | None, option: str) -> list[Grid]:
 
 def body(grid: Grid, start: int, width: int, header: Line | None) -> tuple[list[Line], LineCount]:
     """The rows that hold something, from the line `start` on."""
-    count, lines = LineCount(grid.name), []
+    count, lines = LineCount(grid.name, start - 1), []
     filled = {line for line, _ in grid.first_lines()}
     for line in range(1, start):
         is_header = header is not None and line == header[0]
-        count.skip(line, "header" if is_header else "above the table" if line in filled else BLANK)
+        count.skip(line, HEADER if is_header else "above the table" if line in filled else BLANK)
     for line, values in grid.rows(start, count):
         if any(values[width:]):
             advice = f"; quote a value that holds {grid.separator!r}" * bool(grid.separator)
             raise BadInput(f"{grid.place(line, width)}: there are more than {width} cells{advice}")
         if header and values == header[1]:
-            count.skip(line, "header")
+            count.skip(line, HEADER)
         elif any(values):
             lines.append((line, values))
         else:

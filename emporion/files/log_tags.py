@@ -8,5 +8,7 @@ MATURITY_DAY: Final = "205"
 COUPON_RATE: Final = "223"
 PRICE_TYPE: Final = "423"
 MULTI_LEG_REPORTING_TYPE: Final = "442"
+SECURITY_ALT_ID: Final = "455"
+SECURITY_ALT_ID_SOURCE: Final = "456"
 # MessageEncoding, LastMsgSeqNumProcessed, the hops, and the application's version.
 MORE_HEADER: Final = ("347", "369", "370", "627", "628", "629", "630", "1128", "1129", "1156")

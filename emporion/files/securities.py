@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
+from itertools import pairwise
 from typing import Final, NamedTuple
 
 from emporion.files import log_tags
@@ -17,6 +18,15 @@ NAMING_TAGS: Final = frozenset(
     | {tags.MATURITY_MONTH_YEAR, tags.MATURITY_DATE, log_tags.MATURITY_DAY, tags.PUT_OR_CALL}
     | {tags.STRIKE_PRICE, log_tags.COUPON_RATE, tags.SECURITY_TYPE}
 )
+# A table's columns that tell apart instruments that share a symbol, with their other headings.
+DETAIL_COLUMNS: Final = {
+    "isin": (),
+    "suffix": (),
+    "maturity": ("expiry", "expiry date", "maturity date", "contract month"),
+    "strike": ("strike price",),
+    "put_call": ("call put", "put or call"),
+}
+NO_DETAIL: Final = ("", "-", "n/a", "na", "none", "null")  # as in the strike of a share
 _ISIN: Final = "4"  # SecurityIDSource
 _RIGHTS: Final = {"0": "P", "1": "C", "OP": "P", "OC": "C"}  # PutOrCall, or the start of a CFICode
 _UNFIT: Final = re.compile(r"^\W+|[^\w.:/@&+-]+")
@@ -50,13 +60,13 @@ class Names(NamedTuple):
     notes: list[str]
 
 
-def read_security(fields: Mapping[str, str]) -> Security | None:
+def read_security(fields: Mapping[str, str], pairs: Iterable[tuple[str, str]]) -> Security | None:
     """None if a FIX message names no instrument."""
     symbol, code = fields.get(tags.SYMBOL, "").strip(), fields.get(tags.SECURITY_ID, "").strip()
     if not (symbol := code if symbol in ("", NO_SYMBOL) else symbol):
         return None
     source = fields.get(tags.SECURITY_ID_SOURCE, "")
-    isin = code.upper() if source == _ISIN else ""
+    isin, code = (code.upper(), "") if source == _ISIN else (_other_isin(pairs), code)
     month = fields.get(tags.MATURITY_MONTH_YEAR, "")
     day = fields.get(tags.MATURITY_DATE, "") or (month if month[6:] else "")
     if not day and log_tags.MATURITY_DAY in fields:
@@ -70,8 +80,18 @@ def read_security(fields: Mapping[str, str]) -> Security | None:
         isin,
         day,
         plain_number(fields.get(log_tags.COUPON_RATE, "")),
-        *(("", "") if isin else (code, source)),
+        code,
+        source if code else "",
     )
+
+
+def _other_isin(pairs: Iterable[tuple[str, str]]) -> str:
+    """An ISIN among the SecurityAltIDs, each of which comes before its source."""
+    marker = (log_tags.SECURITY_ALT_ID_SOURCE, _ISIN)
+    for (tag, code), following in pairwise(pairs):
+        if tag == log_tags.SECURITY_ALT_ID and following == marker:
+            return code.strip().upper()
+    return ""
 
 
 def plain_number(text: str) -> str:

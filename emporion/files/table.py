@@ -11,7 +11,7 @@ from typing import Final, NamedTuple, TypeAlias, TypeVar
 
 from emporion.errors import BadInput
 from emporion.files import cells
-from emporion.files.cells import Exact, Mark, Unreadable
+from emporion.files.cells import Exact, Mark, Money, Unreadable
 from emporion.files.grids import Grid, Line, body, read_grids
 from emporion.files.line_count import LineCount
 from exchange.base.notation import Ambiguous, DateOrder
@@ -83,6 +83,10 @@ class Row(NamedTuple):
         if isinstance(text, Unreadable):
             raise self.fault(column, text)
         return text
+
+    def shown_in(self, column: str) -> str:
+        """The currency that a workbook shows the number in, if any."""
+        return text.currency if isinstance(text := self.get(column), Money) else ""
 
     def skip(self, reason: str) -> None:
         self.table.count.skip(self.line, reason)
@@ -162,10 +166,12 @@ def read_table(
     *,
     strict: bool = False,
     sheet: str = "",
+    with_unit: str = "",
 ) -> Table:
     """A table with a header, which may stand below a title. `strict` refuses other columns.
 
     Of a workbook, it is the sheet called `sheet`, or else the one that has the columns.
+    The heading of the column `with_unit` may end in brackets, as in Price (GBp).
     """
     names = {_plain(each): name for name, more in columns.items() for each in (name, *more)}
     grids = read_grids(path, habits.encoding, habits.option)
@@ -178,6 +184,10 @@ def read_table(
         if strict and heading and not name and _plain(heading):
             hint = suggestion(heading[:_LONGEST_VALUE], columns)
             raise BadInput(f"{grid.place(start, at)}: {heading}: unknown column{hint}")
+    if with_unit and with_unit not in places:
+        bracketed = re.compile(rf"{with_unit}\s*[(\[].*", re.IGNORECASE)
+        if len(found := [at for at, each in enumerate(header) if bracketed.match(each)]) == 1:
+            places[with_unit], names[_plain(header[found[0]])] = found[0], with_unit
     if missing := [name for name in required if name not in places]:
         cause = f"the header lacks {', '.join(missing)}; the columns are {', '.join(columns)}"
         raise BadInput(f"{grid.place(start)}: {cause}")

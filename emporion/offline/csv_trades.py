@@ -2,14 +2,22 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Final
 
+from emporion.files import cells
 from emporion.files.line_count import LineCount
-from emporion.files.securities import Security, plain_number
+from emporion.files.securities import DETAIL_COLUMNS, NO_DETAIL, Security, plain_number
 from emporion.files.table import Columns, Habits, Row, read_table
-from emporion.offline.currencies import read_currency
+from emporion.offline.currencies import (
+    DOLLAR,
+    currency_in_heading,
+    currency_of_sign,
+    main_unit,
+    read_currency,
+)
 from emporion.offline.reported import (
     TABLE,
     Faults,
@@ -37,11 +45,7 @@ COLUMNS: Final[Columns] = {
     "settlement_date": ("settle date", "value date"),
     "value": (),
     "currency": ("ccy", "cur", "curr", "currency code", "price currency", "trade currency"),
-    "isin": (),
-    "suffix": (),
-    "maturity": ("expiry", "expiry date", "maturity date", "contract month"),
-    "strike": ("strike price",),
-    "put_call": ("call put", "put or call"),
+    **DETAIL_COLUMNS,
     "negotiated": (),
     **{
         f"{side}_{detail}": ()
@@ -53,25 +57,28 @@ _REQUIRED: Final = ("trade_id", "time", "symbol", "price", "quantity", "buyer", 
 _FLAGS: Final = dict.fromkeys(("1", "true", "yes", "y"), True) | dict.fromkeys(
     ("0", "false", "no", "n"), False
 )
-_SIGNS: Final = {"€": "EUR", "£": "GBP", "$": ""}  # in the heading of the prices
 _SHORTENED: Final = re.compile(r"\d[.,]\d+E\+\d\d")
 _RIGHTS: Final = {"c": "C", "call": "C", "p": "P", "put": "P"}
+_WHICH_DOLLAR: Final = "add a currency column, to say which dollar it is"
 _ORIGIN: Final = Origin(TABLE)
 
 
 def read_csv_trades(
     path: Path, habits: Habits, calendar: Calendar, faults: Faults
 ) -> tuple[list[Reported], LineCount]:
-    table, trades = read_table(path, COLUMNS, _REQUIRED, habits), []
+    table, trades = read_table(path, COLUMNS, _REQUIRED, habits, with_unit="price"), []
     if table.ignored:
         table.count.notes.append(f"these columns were not used: {', '.join(table.ignored)}")
     heading = table.heading("price")
-    currency = next((code for sign, code in _SIGNS.items() if sign in heading), None)
-    if currency == "" and "currency" not in table.places:
-        raise table.fault(f"{heading}: add a currency column, to say which dollar it is")
+    try:
+        currency = currency_in_heading(heading, table.title)
+    except ValueError as error:
+        raise table.fault(f"{heading}: {error}") from None
+    if currency == DOLLAR and "currency" not in table.places:
+        raise table.fault(f"{heading}: {_WHICH_DOLLAR}")
     for row in table:
         with faults.caught():
-            trades.append(_trade(row, calendar, currency or ""))
+            trades.append(_trade(row, calendar, currency))
     return trades, table.count
 
 
@@ -90,21 +97,37 @@ def _trade(row: Row, calendar: Calendar, currency: str) -> Reported:
         _firm(row, "buyer", "buy"),
         _firm(row, "seller", "sell"),
         _scaled(row, "value", values.money) if row.get("value") else None,
-        row.read("currency", read_currency) if row.get("currency") else currency,
+        _currency(row, currency),
         _day(row, "settlement_date"),
         bool(row.get("negotiated")) and row.choice("negotiated", _FLAGS),
     )
 
 
+def _currency(row: Row, above: str) -> str:
+    """The row's own. A column that says GBP does not undo a heading that says GBp."""
+    if row.get("currency"):
+        own = row.read("currency", read_currency)
+        return above if own == main_unit(above) else own
+    shown = above if above not in ("", DOLLAR) else ""
+    if not shown and (sign := row.shown_in("price")):
+        shown = row.read("price", lambda _: currency_of_sign(sign))
+    if shown == DOLLAR:
+        raise row.fault("price", _WHICH_DOLLAR)
+    return shown
+
+
 def _security(row: Row) -> Security:
-    maturity = row.get("maturity") and row.read("maturity", lambda text: _maturity(text, row))
+    def given(column: str) -> str:
+        return "" if row.get(column).lower() in NO_DETAIL else row.get(column)
+
+    maturity = given("maturity") and row.read("maturity", lambda text: _maturity(text, row))
     return Security(
         row.text("symbol"),
-        row.get("suffix") and row.text("suffix"),
+        given("suffix") and row.text("suffix"),
         maturity[:6],
-        row.get("put_call") and row.choice("put_call", _RIGHTS),
-        row.get("strike") and plain_number(f"{row.decimal('strike'):f}"),
-        row.get("isin") and row.text("isin").upper(),
+        given("put_call") and row.choice("put_call", _RIGHTS),
+        given("strike") and plain_number(f"{row.decimal('strike'):f}"),
+        given("isin") and row.text("isin").upper(),
         maturity if maturity[6:] else "",
     )
 
@@ -113,6 +136,9 @@ def _maturity(text: str, row: Row) -> str:
     """A month or a day, as FIX writes it."""
     if month := re.fullmatch(r"(\d{4})-?(0[1-9]|1[0-2])", text):
         return month[1] + month[2]
+    if named := re.fullmatch(r"([^\W\d]{3,})[-\s.']*(?:20)?(\d\d)", text):  # Jun 2027, or JUN27
+        with suppress(ValueError):
+            return f"{cells.day(f'1 {named[1]} 20{named[2]}'):%Y%m}"
     return f"{row.day('maturity'):%Y%m%d}"
 
 

@@ -9,6 +9,8 @@ from emporion.offline.reported import Faults, Reported
 from exchange.base import values
 from exchange.base.units import CENT, divide_half_up, show_money, show_price
 
+DOLLAR: Final = "$"  # which one is not known
+
 _HUNDREDTHS: Final = {
     **dict.fromkeys(("GBp", "GBX"), "GBP"),
     **dict.fromkeys(("ZAC", "ZAX"), "ZAR"),
@@ -17,6 +19,11 @@ _HUNDREDTHS: Final = {
     **dict.fromkeys(("EUr", "EUX"), "EUR"),
 }
 _MINOR: Final = re.compile("[A-Z]{2}[a-z]|(?i:KWF)")  # a small last letter marks a minor unit
+_SIGNS: Final = {"€": "EUR", "£": "GBP", "$": DOLLAR, "p": "GBp", "pence": "GBp"}
+_BRACKETS: Final = re.compile(r"[(\[]\s*(?:in\s+)?(.*?)\s*[)\]]")
+_IN_TITLE: Final = re.compile(
+    r"(?i:prices?\s+(?:are\s+)?(?:quoted\s+)?in)\s+([€£$]|(?:(?i:pence)|[A-Z]{2}[A-Za-z])\b)"
+)
 
 
 def read_currency(text: str) -> str:
@@ -27,6 +34,25 @@ def read_currency(text: str) -> str:
     if code not in _HUNDREDTHS and _MINOR.fullmatch(text):
         raise ValueError(f"{text} looks like a minor unit; give prices in the main unit")
     return code
+
+
+def currency_of_sign(text: str) -> str:
+    """Of a sign such as £, or a code."""
+    if text.lower() in _SIGNS:
+        return _SIGNS[text.lower()]
+    if not re.fullmatch("[A-Z]{2}[A-Za-z]", text):
+        raise ValueError(f"{text} is not a currency code such as EUR")
+    return read_currency(text)
+
+
+def currency_in_heading(heading: str, title: str) -> str:
+    """As in the heading Price (GBp), or else in the title Prices in pence. Empty for none."""
+    unit = _BRACKETS.search(heading)
+    if unit and any(map(str.isalnum, unit[1])):
+        return currency_of_sign(unit[1])
+    if unit := re.search("([€£$])", heading) or _IN_TITLE.search(title):
+        return currency_of_sign(unit[1])
+    return ""
 
 
 def main_unit(currency: str) -> str:

@@ -63,7 +63,7 @@ class FixLogs:
             notes.append(f"{booked}: {len(alone):,} (first: {alone[0]})")
 
     def _reported(self, count: LineCount, line: int, message: Message, news: News) -> Reported:
-        origin, security = _origin(message), read_security(message)
+        origin, security = _origin(message), read_security(message, message.pairs)
         trade_id = origin.match_id or message.get(tags.EXEC_ID) or origin.report_id
         if news is News.CANCELLATION:
             sent = read.optional(message, tags.SENDING_TIME, read.moment) or 0

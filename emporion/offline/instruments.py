@@ -30,6 +30,9 @@ def with_instruments(
     def symbol_of(security: Security) -> str:
         if venue and (listed := _listed(security, names, venue)):
             _check_terms(security, listed)
+            if security.suffix and listed.symbol == security.symbol and not security.isin:
+                note = f"{listed.symbol} with the suffix {security.suffix} is booked as"
+                notes.append(f"{note} {listed.symbol}, as the venue lists no such suffix")
             return listed.symbol
         if _STRAY.search(security.symbol):
             raise ValueError(not_a_name(security.symbol))

@@ -4,7 +4,6 @@ from datetime import datetime
 from typing import Final, NamedTuple
 from zoneinfo import ZoneInfo
 
-from emporion.errors import BadInput
 from emporion.files.line_count import LineCount
 from emporion.files.table import UNSTATED, Habits
 from exchange.base.units import HOUR, MINUTE, Duration, Price
@@ -41,7 +40,3 @@ class Prices(NamedTuple):
     zone: ZoneInfo  # of its days
     area: str  # empty if the file does not say
     lines: LineCount
-
-
-def no_prices(count: LineCount) -> BadInput:
-    return BadInput("\n".join([f"{count.name}:1: the file holds no prices", *count.summary()]))

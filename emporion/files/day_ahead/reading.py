@@ -13,9 +13,9 @@ from emporion.files.day_ahead.periods import (
     Period,
     Prices,
     Wanted,
-    no_prices,
 )
 from emporion.files.day_ahead.tables import read_price_table
+from emporion.files.line_count import BLANK, HEADER
 from exchange.base.units import HOUR, Price, Time, divide_half_up, to_datetime, to_time
 
 _QUARTERS_COUPLED: Final = to_time(datetime(2025, 10, 1, tzinfo=MARKET_ZONE))
@@ -39,7 +39,9 @@ def read_day_ahead(paths: Sequence[Path], wanted: Wanted) -> DayAhead:
     quarters: dict[Time, _Found] = {}
     for file in files:
         if not file.periods:
-            raise no_prices(file.lines)
+            skipped = (e for e in file.lines.skipped.items() if e[0] not in (HEADER, BLANK))
+            why = "".join(f"; skipped, {reason}: {len(at):,}" for reason, at in skipped)
+            raise BadInput(f"{file.lines.name}:1: the file holds no prices{why}")
         for period in _coupled(file):
             _add(quarters, period, file)
     _check_whole(quarters, wanted)
@@ -105,5 +107,4 @@ def _check_whole(quarters: dict[Time, _Found], wanted: Wanted) -> None:
     if missing is not None:
         period, file = quarters.get(missing - QUARTER, quarters[begins])
         when = f"{to_datetime(missing).astimezone(file.zone):%Y-%m-%d %H:%M %Z}"
-        cause = f"{file.lines.name}:{period.line}: there is no price for {when}"
-        raise BadInput("\n".join([cause, *file.lines.summary()]))
+        raise BadInput(f"{file.lines.name}:{period.line}: there is no price for {when}")

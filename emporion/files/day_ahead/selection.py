@@ -10,7 +10,9 @@ from emporion.files.day_ahead.periods import Wanted
 T = TypeVar("T")
 
 _INTRADAY: Final = re.compile(
-    r"intra[-\s_]?day|ενδοημερ|(?<![a-z])(?:(?:cr|l)?ida[-\s_]?\d|crida|xbid|sidc)", re.IGNORECASE
+    r"intra[-\s_]?day|ενδοημερ|(?<![a-z])(?:(?:cr|l)?ida[-\s_]?\d|crida|xbid|sidc)"
+    r"|(?<![a-z])id[13](?![a-z\d])",
+    re.IGNORECASE,
 )
 _DAY_AHEAD: Final = re.compile(r"day[-\s_]?ahead|(?<![a-z])dam(?![a-z])", re.IGNORECASE)
 _CODES: Final = (
@@ -23,6 +25,9 @@ _CURRENCY: Final = re.compile(
     r"|(?<![A-Za-z])[A-Z]{3}(?=\s*/\s*(?i:[km]wh))"
 )
 _SIGNS: Final = {"€": "EUR", "£": "GBP", "zł": "PLN", "Kč": "CZK", "₺": "TRY", "$": "dollars"}
+_WORDS: Final = {"lei": "RON", "ft": "HUF", "лв": "BGN", "kr": "crowns", "грн": "UAH"}
+_WORD: Final = re.compile(rf"(?<![^\W_])({'|'.join(_WORDS)})\.?\s*(?:/|\))", re.IGNORECASE)
+_ONLY_A_UNIT: Final = re.compile(rf"(?:{_ANY_CODE})(?:\s*/\s*(?i:[km]wh))?")
 _OTHER_UNIT: Final = re.compile(
     r"(?i:[kg]wh|(?<![a-z])(?:(?:euro)?cents?|ct|pence|[öø]re)(?![a-z]))|GBp|(?<![a-z])[cp]/"
 )
@@ -41,13 +46,27 @@ def is_intraday(label: str) -> bool:
     return bool(_INTRADAY.search(label)) and not _DAY_AHEAD.search(label)
 
 
+def is_unit(cell: str) -> bool:
+    return bool(_ONLY_A_UNIT.fullmatch(cell))
+
+
+def names_currency(label: str) -> bool:
+    return bool(_currencies(label))
+
+
+def _currencies(label: str) -> set[str]:
+    named = {code for sign, code in _SIGNS.items() if sign in label}
+    named.update(code.upper() for code in _CURRENCY.findall(label))
+    return named | {_WORDS[word.lower()] for word in _WORD.findall(label)}
+
+
 def unit_fault(label: str, currency: str) -> str | None:
     """Why prices with this label are not in the venue's currency for a megawatt hour."""
     if _OTHER_UNIT.search(label):
         return f"prices must be in {currency} for a megawatt hour"
-    named = {code for sign, code in _SIGNS.items() if sign in label}
-    named.update(code.upper() for code in _CURRENCY.findall(label))
-    if named and currency not in named and not (currency[-1] == "D" and named == {"dollars"}):
+    named = _currencies(label)
+    family = {"D": "dollars", "K": "crowns"}.get(currency[-1])
+    if named and currency not in named and named != {family}:
         return f"prices are in {', '.join(sorted(named))}, but the venue's currency is {currency}"
     return None
 
@@ -76,7 +95,7 @@ def select(
 def _reason(labels: Labels, wanted: Wanted) -> str | None:
     if wanted.area and labels.area and area_name(labels.area) != area_name(wanted.area):
         return f"for the area {area_name(labels.area)}"
-    if is_intraday(labels.market):
+    if is_intraday(labels.market) or labels.market.upper() in ("ID", "IDA", "IDM", "IDC"):
         return "of the intraday market"
     # Where an area has two auctions, the first is the coupled one.
     if re.search("[2-9]$", labels.sequence):

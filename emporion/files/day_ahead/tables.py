@@ -11,7 +11,16 @@ from zoneinfo import ZoneInfo
 
 from emporion.files import cells
 from emporion.files.day_ahead.periods import QUARTER, RESOLUTIONS, YEARS, Period, Prices, Wanted
-from emporion.files.day_ahead.selection import Labels, area_name, is_intraday, select, unit_fault
+from emporion.files.day_ahead.selection import (
+    Labels,
+    area_name,
+    is_intraday,
+    is_unit,
+    names_currency,
+    select,
+    unit_fault,
+)
+from emporion.files.line_count import HEADER
 from emporion.files.table import Row, Table, read_bare_table, read_table
 from exchange.base.notation import DateOrder
 from exchange.base.units import HOUR, UNIT, Price, to_datetime, to_time
@@ -132,16 +141,25 @@ def _is_units(row: Row, timed: str, wanted: Wanted) -> bool:
         return False
     if fault := unit_fault(price, wanted.currency):
         raise row.fault("price", fault)
-    row.skip("header")
+    row.skip(HEADER)
     return True
 
 
 def _labels(row: Row, wanted: Wanted) -> Labels:
     # HEnEx gives one price for all its zones, so any of them will do.
     area = "" if "asset" in row.table.places and not wanted.area else row.get("area")
-    sign = "€" * row.get("price").endswith("€")
+    sign = "€" if row.get("price").endswith("€") else row.shown_in("price")
+    sign = f"({sign})" * bool(sign)
     unit = " ".join(filter(None, (row.get("currency"), row.get("unit"), sign)))
-    return Labels(row.get("market"), row.get("sequence"), area, unit)
+    # A column whose heading is not known may still say what the price is.
+    known = row.table.places.values()
+    others = [cell for at, cell in enumerate(row.values) if at not in known]
+    if not (unit or names_currency(row.table.heading("price"))):
+        unit = next(filter(is_unit, others), "")
+    market = row.get("market")
+    if not (market or "ahead" in row.table.heading("price").casefold()):
+        market = next(filter(is_intraday, others), "")
+    return Labels(market, row.get("sequence"), area, unit)
 
 
 def _with_date_order(table: Table, timed: str) -> Table:

@@ -39,7 +39,7 @@ def securities_of(flow: Flow) -> Iterator[Security | None]:
     spellings: dict[str, str] = {}
     for each in flow.instructions:
         fields = dict(each.fields)
-        if security := read_security(fields):
+        if security := read_security(fields, each.fields):
             symbol = spellings.setdefault(security.symbol.casefold(), security.symbol)
             security = security._replace(symbol=symbol)
         order = orders.get((each.sender, fields.get(tags.ORIG_CL_ORD_ID)))

@@ -4,6 +4,7 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Final
 
+from emporion.files.securities import DETAIL_COLUMNS, NO_DETAIL, plain_number
 from emporion.files.table import Columns, Row, Table
 from emporion.flow.replay.flow import Flow, instruction
 from emporion_testkit.blotter import Blotter, Request
@@ -23,6 +24,8 @@ COLUMNS: Final[Columns] = {
     "validity": ("tif", "TimeInForce"),
     "account": (),
     "currency": ("ccy",),
+    # In a table of orders, an expiry may be the order's own.
+    **(DETAIL_COLUMNS | {"maturity": ("maturity date", "contract month")}),
 }
 REQUIRED: Final = ("symbol", "side", "quantity", "price")
 
@@ -56,6 +59,22 @@ def read_orders(table: Table) -> Flow:
     if table.ignored:
         table.count.notes.append(f"these columns were not used: {', '.join(table.ignored)}")
     return Flow(instructions, table.count.summary())
+
+
+def check_symbols(table: Table) -> None:
+    """Only the symbol is sent, so new orders that share one must be for one instrument."""
+    columns = [each for each in DETAIL_COLUMNS if each in table.places]
+    first: dict[tuple[str, str], tuple[str, int]] = {}
+    for row in (each for each in table if each.get("action").lower() in ("", "new")):
+        for column in columns:
+            text = row.get(column).lower()
+            detail = "" if text in NO_DETAIL else plain_number(text.replace(",", "."))
+            if detail or column != "isin":
+                symbol = row.get("symbol")
+                known, line = first.setdefault((symbol.casefold(), column), (detail, row.line))
+                if known != detail:
+                    cause = f"{symbol} is another instrument on line {line}"
+                    raise row.fault(column, f"{cause}; give each a symbol of its own")
 
 
 class _Trader:

@@ -22,7 +22,7 @@ def read_flow(
     else:
         flow = _read_table(path, symbol, habits)
     if not flow.instructions:
-        raise BadInput("\n".join([f"{path}: it holds no orders", *flow.notes]))
+        raise BadInput(f"{path}: it holds no orders")
     if symbol:
         for at, each in enumerate(flow.instructions):
             kept = [pair for pair in each.fields if pair[0] not in NAMING_TAGS]
@@ -43,4 +43,6 @@ def _read_table(path: Path, symbol: str | None, habits: Habits) -> Flow:
         if not (symbol := symbol or (named[1].upper() if named else None)):
             raise BadInput(f"{path}: a LOBSTER file names no instrument; give --symbol") from None
         return lobster.read_lobster(bare, symbol)
+    if not symbol:
+        order_list.check_symbols(table)
     return order_list.read_orders(table)

@@ -224,3 +224,40 @@ def test_a_workbook_gives_its_times_and_numbers(tmp_path):
 
     assert min(hours) == to_time(midnight.replace(tzinfo=CET))
     assert list(hours.values()) == [1125 * UNIT // 1000] * 24
+
+
+def one_day(header, more=""):
+    return [header, *(f"2027-03-01 {hour:02}:00,50{more}" for hour in range(24))]
+
+
+@pytest.mark.parametrize(
+    ("header", "more", "cause"),
+    [
+        ("time,Price (lei/MWh)", "", "prices are in RON"),
+        ("time,Price (kr/MWh)", "", "prices are in crowns"),
+        ("time,ID3 price", "", "these are intraday prices"),
+        ("time,price,Waluta", ",PLN", "holds no prices"),
+        ("time,price,Product", ",XBID", "holds no prices"),
+        ("time,price,market", ",ID", "holds no prices"),
+    ],
+)
+def test_other_ways_to_name_a_currency_or_the_intraday_market(tmp_path, header, more, cause):
+    with pytest.raises(BadInput, match=cause):
+        files(tmp_path, one_day(header, more))
+
+
+def test_another_column_does_not_overrule_the_heading_of_the_prices(tmp_path):
+    hours, _ = files(tmp_path, one_day("time,Price (EUR/MWh),Billed in", ",PLN"))
+
+    assert list(hours.values()) == [50 * UNIT] * 24
+
+
+def test_cells_that_show_another_currency_are_not_loaded(tmp_path):
+    def read(shown):
+        rows = [[f"2027-03-01 {hour:02}:00", (50, shown)] for hour in range(24)]
+        path = workbook(tmp_path / "p.xlsx", Prices=[["time", "price"], *rows])
+        return read_day_ahead([path], Wanted(CET))
+
+    assert len(read("0.00 [$€-408]").hours) == 24
+    with pytest.raises(BadInput, match="holds no prices"):
+        read("[$£-809]0.00")

@@ -86,3 +86,22 @@ def test_pence_and_pounds_never_share_a_book(tmp_path):
 
     with pytest.raises(BadInput, match="log:2: A is in GBP here, but in GBp above"):
         fit_venue(read_flow(path), path)
+
+
+def test_orders_for_two_isins_among_the_other_ids_do_not_meet(tmp_path):
+    buy, sale = "55=A 454=1 455=US0378331005 456=4", "55=A 54=2 454=1 455=GB0002634946 456=4"
+
+    summary, _ = played(log(tmp_path, buy, f"49=B {sale}"))
+
+    assert summary["trades"] == "0"
+
+
+def test_a_table_may_not_put_two_instruments_in_one_book(tmp_path):
+    path, start = tmp_path / "orders.csv", "symbol,side,quantity,price,strike\nA,buy,1,2,10\n"
+
+    path.write_text(f"{start}A,sell,1,2,10.00\nB,sell,1,2,12\n")
+    assert len(read_flow(path).instructions) == 3
+    path.write_text(f"{start}A,sell,1,2,12\n")
+    with pytest.raises(BadInput, match="3:5: strike: A is another instrument on line 2"):
+        read_flow(path)
+    assert len(read_flow(path, "A").instructions) == 2

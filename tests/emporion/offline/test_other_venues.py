@@ -270,3 +270,58 @@ def test_an_id_that_a_spreadsheet_has_shortened_is_refused(clear):
     table = [HEADER, "1.23457E+15,2027-03-04 09:00,AAA,2,5,M1,M2"]
 
     assert "a spreadsheet has shortened" in refusal(clear(table=table))
+
+
+ROW = "1,2027-03-04 10:00,AAA,250,100,M1,M2"
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        [HEADER.replace("price", "Price (GBp)"), ROW],
+        [HEADER.replace("price", "Price [p]"), ROW],
+        [HEADER.replace("price", "Price (GBX)") + ",currency", f"{ROW},GBP"],
+        ["Blotter - prices in pence", HEADER, ROW],
+        ["All prices are in GBp", HEADER, ROW],
+    ],
+)
+def test_a_heading_or_a_title_may_say_that_prices_are_in_pence(clear, table):
+    assert owed(clear(table=table)) == {"AAA": 100, "GBP": -250}
+
+
+def test_a_heading_that_qualifies_the_price_in_another_way_is_refused(clear):
+    outcome = clear(table=[HEADER.replace("price", "Price (net)"), ROW])
+
+    assert "t.csv:1: Price (net): net is not a currency code" in refusal(outcome)
+
+
+@pytest.mark.parametrize(
+    ("shown", "currency"),
+    [("[$£-809]#,##0.00", "GBP"), ('"£"0.00', "GBP"), ("0.00 [$CHF]", "CHF"), ("[$-409]0", "EUR")],
+)
+def test_a_price_is_in_the_currency_that_its_cell_shows(tmp_path, shown, currency):
+    row = [1, "2027-03-04 10:00", "AAA", (2.5, shown), 100, "M1", "M2"]
+    path = workbook(tmp_path / "t.xlsx", Trades=[HEADER.split(","), row])
+
+    assert owed(emporion("clear", path, "--format", "json")) == {"AAA": 100, currency: -250}
+
+
+def test_a_maturity_may_name_its_month_and_a_dash_is_no_detail(clear):
+    details = "Jun 2027,-,N/A", "JUN27,,", "2027-06,,", "Sep-27,,", "-,-,-"
+    rows = [f"{n}{ROW},{each}" for n, each in enumerate(details, 1)]
+
+    outcome = clear(table=[f"{HEADER},Expiry,Strike,ISIN", *rows])
+
+    assert owed(outcome) == {"AAA-202706": 300, "AAA-202709": 100, "AAA": 100, "EUR": -125_000}
+
+
+def test_an_isin_among_the_other_ids_tells_instruments_apart(clear):
+    outcome = clear(f"454=1 455={ISINS[0]} 456=4", f"17=f 54=2 454=1 455={ISINS[1]} 456=4")
+
+    assert owed(outcome) == {f"AAA-{ISINS[0]}": 100, f"AAA-{ISINS[1]}": -100}
+
+
+def test_a_suffix_that_the_venue_does_not_list_is_noted(clear):
+    outcome = clear("65=PR", options=["--venue", BUNDLED_VENUE])
+
+    assert "AAA with the suffix PR is booked as AAA" in outcome.err
