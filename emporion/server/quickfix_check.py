@@ -36,12 +36,12 @@ def check_quickfix() -> str:
     if not fault:
         return f"{clash}. QuickFIX loads, but it may not be the one that Emporion needs. {cure}"
     if len(owners) > 1:
-        raise Failure(f"QuickFIX cannot be used: {clash} ({fault}). {cure}")
-    if location and not owners:
+        fault = f"{clash} ({fault})"
+    elif location and not owners:
         cure = f"Rename or remove {location}, which no QuickFIX distribution installed. {_APART}"
-    elif owners:
-        fault += ". Removing another QuickFIX distribution can cause this, as they share files"
-    raise Failure(f"QuickFIX cannot be used: {fault}. {cure}")
+    elif owners and not location:
+        fault += ". Removing another QuickFIX distribution causes this, as they share files"
+    raise Failure(f"QuickFIX cannot be used in {sys.prefix}: {fault}. {cure}")
 
 
 def _owners(folders: list[str]) -> list[str]:

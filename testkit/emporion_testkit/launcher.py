@@ -126,7 +126,7 @@ def start_supervisor(command: Sequence[str]) -> Supervisor:
 def _check(command: str, greeting: Mapping[str, str], output: str) -> None:
     version = greeting.get("version")
     if version is None and output.startswith("error: "):
-        raise Failure(f"{command}: {output.removeprefix('error: ').strip()}")
+        raise Failure(output.removeprefix("error: ").strip())
     if version != __version__:
         found = f"is Emporion {version}" if version else "did not answer as Emporion does"
         printed = f". It printed:\n{output.strip()}" if output.strip() else ""

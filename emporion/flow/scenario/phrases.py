@@ -172,13 +172,13 @@ def _items(text: str, nothing: str) -> list[list[str]]:
 
 def levels(text: str) -> tuple[str, ...]:
     """Price levels, formatted as the `book` command formats them."""
-    spelt = []
+    formatted = []
     for words in _items(text.lower(), "empty"):
         if len(words) != 4 or words[0] not in ("buy", "sell") or words[2] != "@":
             raise ValueError(f"write a level like buy 100 @ 10.00, not {' '.join(words)}")
         price = words[3] if words[3] == AT_MARKET else show_price(parse_price(words[3]))
-        spelt.append(f"{words[0]} {parse_quantity(words[1])} @ {price}")
-    return tuple(spelt)
+        formatted.append(f"{words[0]} {parse_quantity(words[1])} @ {price}")
+    return tuple(formatted)
 
 
 def dues(text: str) -> tuple[Due, ...]:

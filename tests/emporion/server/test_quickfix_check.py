@@ -63,6 +63,7 @@ def test_a_command_explains_a_clash_in_one_message(tmp_path, command):
         ),
         ("", [], "quickfix.py is not QuickFIX.*Rename or remove"),
     ],
+    ids=["broken", "too old", "not QuickFIX"],
 )
 def test_the_kit_passes_on_the_cause_and_the_cure(tmp_path, source, distributions, cause):
     with pytest.raises(Failure, match=cause):
