@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from emporion.flow.simulation.market import simulate
+from tests.support.sizes import slow
 
 
 async def book_becomes(operator, wanted):
@@ -55,7 +56,7 @@ async def test_narrow_bands_are_never_breached(start_venue):
     assert "volatility" not in venue.log
 
 
-@pytest.mark.parametrize("version", ["4.2", "4.4", "5.0sp2"])
+@pytest.mark.parametrize("version", [slow("4.2"), "4.4", slow("5.0sp2")])
 async def test_it_follows_halts_auctions_and_the_next_day(start_venue, version):
     venue = start_venue(f'sessions.SIM1.fix = "{version}"')
     operator, user = await venue.operator(), await venue.trader("M1")

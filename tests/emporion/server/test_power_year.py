@@ -33,6 +33,7 @@ def cash_by_day(venue):
 
 
 @pytest.mark.rule("D73", "D90", "D91", "D92", "D93", "D94", "D96", "D98")
+@pytest.mark.slow
 async def test_a_year_and_an_option_pay_the_difference_from_trade_to_final_price(start_venue):
     venue = start_venue(path=YEAR.with_suffix(".toml"))
 

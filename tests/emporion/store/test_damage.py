@@ -10,6 +10,7 @@ from emporion.store.records import reading
 from emporion.store.replay import recover
 from emporion_testkit import PrivateVenue
 from tests.support.cli import emporion, refused_start
+from tests.support.sizes import slow
 
 RESIZE_ORDER = (
     "UPDATE journal SET commands = CAST(replace(CAST(commands AS TEXT), '777', '778') AS BLOB)"
@@ -90,7 +91,8 @@ def test_damage_stops_both_recovery_and_verify(tampered, which, statement, cause
 
 
 @pytest.mark.parametrize(
-    ("which", "statement"), [("killed", RESIZE_ORDER), ("stopped", "UPDATE snapshots SET crc = 1")]
+    ("which", "statement"),
+    [("killed", RESIZE_ORDER), slow("stopped", "UPDATE snapshots SET crc = 1")],
 )
 def test_serve_refuses_a_damaged_store_and_leaves_it_unchanged(
     tampered, tmp_path, which, statement

@@ -13,6 +13,7 @@ from emporion.store.records import reading
 from emporion.store.verify import verify
 from emporion_testkit import Disconnected
 from tests.support.cli import serving, write_venue
+from tests.support.sizes import slow
 
 NO_ROOM_ON_THE_SECOND_THREAD = """
 import json, resource, threading
@@ -52,7 +53,7 @@ async def come_back(client, venue):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can limit a running process")
-@pytest.mark.parametrize("under_load", [False, True])
+@pytest.mark.parametrize("under_load", [False, slow(True)])
 async def test_a_full_disk_acknowledges_nothing_more_and_loses_nothing(tmp_path, under_load):
     write_venue(tmp_path, "venue.sync = true")
     with serving(tmp_path, NO_ROOM_ON_THE_SECOND_THREAD * under_load) as venue:
@@ -133,9 +134,9 @@ async def test_sigterm_logs_everyone_out_and_takes_a_snapshot(tmp_path):
 @pytest.mark.parametrize(
     "fault",
     [
-        "import os, sys; os.close(2); sys.stderr = None",  # as Python starts after 2>&-
+        slow("import os, sys; os.close(2); sys.stderr = None"),  # as Python starts after 2>&-
         "import os; read, write = os.pipe(); os.dup2(write, 2); os.close(read)",
-        "import os; os.dup2(os.open('/dev/full', os.O_WRONLY), 2)",
+        slow("import os; os.dup2(os.open('/dev/full', os.O_WRONLY), 2)"),
     ],
     ids=["closed", "reader gone", "full"],
 )
@@ -151,7 +152,7 @@ async def test_a_log_that_cannot_be_written_does_no_harm(tmp_path, fault):
     assert verify(tmp_path / "data").orders == 1
 
 
-@pytest.mark.parametrize("days", [-400, 400])
+@pytest.mark.parametrize("days", [-400, slow(400)])
 async def test_a_clock_that_steps_away_and_returns_does_no_harm(tmp_path, days):
     def set_clock(days):
         (tmp_path / "next").write_text(str(days))

@@ -185,7 +185,7 @@ def test_frames_do_not_depend_on_how_the_bytes_arrive(pieces):
         assert all(tag.isdigit() for tag in parse(whole))
 
 
-@pytest.mark.parametrize("version", ["4.2", "4.4", "5.0sp2"])
+@pytest.mark.parametrize("version", [slow("4.2"), "4.4", slow("5.0sp2")])
 def test_no_message_of_any_role_harms_the_venue(start_venue, version):
     roles = [name for name in ROLES if version != "4.2" or name.startswith("M1")]
     venue = start_venue("\n".join(f'sessions.{name}.fix = "{version}"' for name in roles))
