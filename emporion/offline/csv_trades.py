@@ -47,6 +47,7 @@ COLUMNS: Final[Columns] = {
     "currency": ("ccy", "cur", "curr", "currency code", "price currency", "trade currency"),
     **DETAIL_COLUMNS,
     "negotiated": (),
+    "status": ("state", "trade status"),
     **{
         f"{side}_{detail}": ()
         for side in ("buy", "sell")
@@ -57,6 +58,7 @@ _REQUIRED: Final = ("trade_id", "time", "symbol", "price", "quantity", "buyer", 
 _FLAGS: Final = dict.fromkeys(("1", "true", "yes", "y"), True) | dict.fromkeys(
     ("0", "false", "no", "n"), False
 )
+_VOID: Final = re.compile(r"cancell?ed|cxl|bust(ed)?|void(ed)?|rejected|deleted|reversed", re.I)
 _SHORTENED: Final = re.compile(r"\d[.,]\d+E\+\d\d")
 _RIGHTS: Final = {"c": "C", "call": "C", "p": "P", "put": "P"}
 _WHICH_DOLLAR: Final = "add a currency column, to say which dollar it is"
@@ -78,7 +80,10 @@ def read_csv_trades(
         raise table.fault(f"{heading}: {_WHICH_DOLLAR}")
     for row in table:
         with faults.caught():
-            trades.append(_trade(row, calendar, currency))
+            if _VOID.fullmatch(status := row.get("status")):
+                table.count.skip(row.line, f"its status is {status.lower()}")
+            else:
+                trades.append(_trade(row, calendar, currency))
     return trades, table.count
 
 

@@ -325,3 +325,12 @@ def test_a_suffix_that_the_venue_does_not_list_is_noted(clear):
     outcome = clear("65=PR", options=["--venue", BUNDLED_VENUE])
 
     assert "AAA with the suffix PR is booked as AAA" in outcome.err
+
+
+def test_a_row_whose_status_is_cancelled_is_skipped_and_counted(clear):
+    rows = [f"{n},2027-03-04 10:00,AAA,10,100,M1,M2,{s}" for n, s in enumerate(["OK", "Cancelled"])]
+
+    outcome = clear(table=[f"{HEADER},Status", *rows])
+
+    assert owed(outcome) == {"AAA": 100}
+    assert "its status is cancelled: 1" in outcome.err
