@@ -332,5 +332,5 @@ def test_a_row_whose_status_is_cancelled_is_skipped_and_counted(clear):
 
     outcome = clear(table=[f"{HEADER},Status", *rows])
 
-    assert owed(outcome) == {"AAA": 100}
+    assert owed(outcome) == {"AAA": 100, "EUR": -1000}
     assert "its status is cancelled: 1" in outcome.err
