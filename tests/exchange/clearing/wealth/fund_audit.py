@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter, defaultdict
+from datetime import timedelta
 from fractions import Fraction
+from itertools import pairwise
 
 from tests.exchange.clearing.wealth.prices import nearest
 from tests.exchange.clearing.wealth.venue import (
@@ -19,11 +21,15 @@ _PAYS = re.compile(r"the (?:\w+) of (\w+) pays ([\d.]+) of (\w+)'s loss")
 
 def audit_fund(run, step):
     paid = defaultdict(Counter)  # by defaulter, and by another member's account
+    own = Counter()
     for notice in step.notices:
         if found := _PAYS.match(notice.text):
             run.fund_was_used = True
-            if MEMBER_OF[found[1]] != found[3]:
-                paid[found[3]][found[1]] += int(Fraction(found[2]) * 100)
+            account, amount, defaulter = found[1], int(Fraction(found[2]) * 100), found[3]
+            if MEMBER_OF[account] != defaulter:
+                paid[defaulter][account] += amount
+            elif account not in CLIENTS:
+                own[defaulter] += amount
     for entry in (each for each in step.entries if each.memo.startswith("surplus")):
         for place, sign in ((entry.target, 1), (entry.source, -1)):
             if place.startswith("cash:"):
@@ -33,6 +39,7 @@ def audit_fund(run, step):
         _own_resources_went_first(run, step, defaulter)
         if len(paid) == 1:
             _parts_are_pro_rata(step, parts)
+    run.surpluses.subtract(own)  # a later gain that makes this good is no surplus
     if step.after.fund_size != step.before.fund_size:
         _size_is_reached(run, step.after)
     if not paid:
@@ -76,17 +83,23 @@ def _size_is_reached(run, after):
     required = sum(after.required.values())
     assert required >= size - len(MEMBER_OF), f"fund shares of {required} for a size of {size}"
     run.reach("fund recalculated")
-    # The market measure, from futures alone, and as if each account had traded every day.
-    margin = 0
-    for day, (contracts, price) in run.contracts_at_start.items():
-        trades = [t for t in run.model.trades.values() if t.day == day < run.prices.today]
-        for account in {route.account for t in trades for route in t.routes.values()}:
-            if MEMBER_OF[account] not in run.insolvent:
-                margin += abs(contracts[account]["FUT"]) * price * SIZE["FUT"] * Fraction(15, 100)
-    if margin and after.fund_size.days >= len(run.contracts_at_start):
-        least = Fraction(4, 3) * margin / after.fund_size.days
-        assert size >= least - len(MEMBER_OF), f"a size of {size}, below {float(least)}"
+    if after.fund_size.days == len(run.contracts_at_start) and (least := _market_measure(run)):
+        market = after.fund_size.market
+        assert market >= least - len(MEMBER_OF), f"a market measure of {market} < {float(least)}"
         run.reach("fund sized for futures")
+
+
+def _market_measure(run):
+    """C50, at the least: only futures held all day, at its lowest price, over all the days."""
+    prices, margin = run.prices, 0
+    for (day, start), (_, end) in pairwise(run.contracts_at_start.items()):
+        closes = (prices.close("FUT", on=each) for each in (day - timedelta(1), day))
+        price = min(*closes, *(trade.price for trade in prices.trades["FUT", day]))
+        for account, member in MEMBER_OF.items():
+            if member not in run.insolvent:
+                held = min(abs(start[account]["FUT"]), abs(end[account]["FUT"]))
+                margin += held * price * SIZE["FUT"] * Fraction(15, 100)
+    return Fraction(4, 3) * margin / max(len(run.contracts_at_start), 1)
 
 
 def _nothing_leaves_too_soon(step):

@@ -12,7 +12,7 @@ from tests.exchange.clearing.wealth.ending import wind_down
 from tests.exchange.clearing.wealth.model import CASH
 from tests.exchange.clearing.wealth.moves import DAY
 from tests.exchange.clearing.wealth.run import Run
-from tests.exchange.clearing.wealth.setting_changes import CHANGES, change_setting
+from tests.exchange.clearing.wealth.setting_changes import CHANGES, CREDIT_RATE, change_setting
 from tests.exchange.clearing.wealth.venue import (
     ACCOUNTS,
     CARELESS,
@@ -49,6 +49,8 @@ entitlements = among(
     *({"ratio": Fraction(ratio)} for ratio in ("1/7", "3/2", "3", "2/3")),
     *({"cash": cash} for cash in (130, 7, 55)),
 )
+# A change that cannot touch an open trade gives its turn to the one that measures credit anew.
+risky_changes = among(*(CREDIT_RATE if each.startswith("clearing.") else each for each in CHANGES))
 
 
 def step(play, **choices):
@@ -163,7 +165,7 @@ STORIES = st.one_of(
         twist=among("withdraw", "insolvent", "order", "hedge", "cancel"),
     ),
     step(stories.insolvent_with_an_order_resting, route=careless, side=sides, symbol=symbols),
-    step(stories.change_setting_under_a_trade, route=routes, side=sides, change=among(*CHANGES)),
+    step(stories.change_setting_under_a_trade, route=routes, side=sides, change=risky_changes),
 )
 
 

@@ -137,7 +137,7 @@ class Run:
         if self.stop == MIDNIGHT:
             audit_levy(self, before, ending)
             self._audit_marks()
-            self.contracts_at_start[prices.today] = self.statement.contracts, prices.close("FUT")
+            self.contracts_at_start[prices.today] = self.statement.contracts
 
     def _follow(self, event, step):
         match event:

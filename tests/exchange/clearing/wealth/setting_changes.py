@@ -36,11 +36,12 @@ def _bond_is_in_use(run):
     return held or any(each.symbol == "BND" for each in now.positions.values())
 
 
+CREDIT_RATE = "set instrument AAA credit_rate=10%"
 CHANGES = {
     "set market EQ settlement_days=1": _cycle,
     "set market EQ settlement_days=3": _cycle,
     "markets.EQ.settlement_days = 2": _cycle,
-    "set instrument AAA credit_rate=10%": _credit_rate,
+    CREDIT_RATE: _credit_rate,
     "set instrument BND face_value=100": _must_be_refused,
     "instruments.BND.face_value = 10_000": _must_be_refused,
     "clearing.partial_delivery = false": _whole_deliveries,

@@ -171,6 +171,7 @@ def insolvent_with_an_order_resting(run, route, side, symbol):
 
 def change_setting_under_a_trade(run, route, side, change):
     symbol = "BND" if "BND" in change else "AAA"
+    _prepare(run, route, "BBB")
     _prepare(run, route, symbol)
     moves.trade(run, route, "B", side, symbol, 37)
     if "actions" in change:
