@@ -200,6 +200,8 @@ class Initiator:
                 kind, sent_at, body = self._sent[number]
                 self._write(kind, number, now, _duplicate(sent_at) + body)
             expected = number + 1
+        for test_id in self._unanswered:  # a gap fill may have taken the place of its TestRequest
+            self.send(MsgType.TEST_REQUEST, fields((tags.TEST_REQ_ID, test_id)))
 
     def _write(self, kind: str, number: int, now: str, body: str) -> None:
         login = self.login

@@ -45,3 +45,17 @@ async def test_each_error_names_its_cause(venue):
         await operator.command("halt ZZZ")
     with pytest.raises(LogonRefused, match="M2 could not log on"):
         await venue.trader("M2", password="wrong")
+
+
+async def test_a_logon_returns_when_each_side_has_missed_messages(venue):
+    trader = await venue.trader("M1")
+    await trader.buy(1, "AAA", "9.90", ClOrdID="A")
+    trader.connection.wire.transport.close()
+    trader.send("D", ClOrdID="B", Symbol="AAA", Side="1", OrderQty=1, OrdType="2", Price="9.90")
+    trader.connection.next_in = 2  # as if nothing had come since the Logon
+    venue.kill()
+    venue.start()
+
+    await trader.log_on()
+
+    assert [order["client_id"] for order in venue.report("orders")] == ["A", "B"]
