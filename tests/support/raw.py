@@ -39,7 +39,7 @@ class Raw:
         self.session, self.next_out = session, next_out
         self._settings = venue.file.sessions.get(session)
         self.begin = begin or BEGIN_STRINGS[self._settings.fix if self._settings else "4.4"]
-        self.socket = socket.create_connection(tuple(venue.address), timeout=10)
+        self.socket = socket.create_connection(tuple(venue.address), timeout=30)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._stream = self.socket.makefile("rb")
 
