@@ -58,3 +58,5 @@ class ListingState(Struct):
     # D86: the previous close, if a cancellation has changed it. The session keeps its limits.
     corrected_reference: Price | None = None
     closed_days: list[ClosedDay] = []  # the latest, oldest first. These outlast a session
+    # T11: by record date, when the latest actions went ex. A changed calendar does not move these.
+    went_ex: dict[date, date] = {}

@@ -13,6 +13,7 @@ from exchange.trading.book.listing import Listing
 from exchange.trading.engine import MatchingEngine
 
 _DAY: Final = timedelta(days=1)
+_EX_DATES_KEPT: Final = 10  # one for each close that a correction can reach
 
 
 def is_ex(matcher: MatchingEngine, listing: Listing) -> bool:
@@ -80,6 +81,8 @@ def _go_ex(matcher: MatchingEngine, listing: Listing, action: Action) -> None:
     state, symbol = listing.state, listing.symbol
     matcher.house.go_ex(action.gone_ex(symbol, matcher.timeline.today, state.reference))
     _note_done(listing, action.record_date)
+    recent = list(state.went_ex.items())[-_EX_DATES_KEPT:]
+    state.went_ex = dict([*recent, (action.record_date, matcher.timeline.today)])
     state.reference = _ex_price(listing, action, state.reference)
     news = f"{symbol} trades without its {action}"
     for order in list(matcher.orders.values()):
@@ -92,8 +95,13 @@ def _go_ex(matcher: MatchingEngine, listing: Listing, action: Action) -> None:
 
 def carried(listing: Listing, price: Price, since: date, until: date) -> Price:
     """The reference price that one day's close has become by a later day."""
-    for action, ex_date, _ in listing.instrument.gone_ex(since, until):
-        if ex_date > since and action.record_date <= (listing.state.adjusted_on or date.min):
+    state, instrument = listing.state, listing.instrument
+    done = state.adjusted_on or date.min
+    for action, planned, _ in instrument.gone_ex(
+        since, instrument.calendar.after(max(done, until))
+    ):
+        ex_date = state.went_ex.get(action.record_date, planned)
+        if since < ex_date <= until and action.record_date <= done:
             price = _ex_price(listing, action, price)
     return price
 

@@ -118,6 +118,20 @@ def test_a_corrected_close_is_carried_across_an_ex_date():
     assert prices(market) == ("9.00", ["10.00", "9.00"])
 
 
+@pytest.mark.rule("D86", "T11")
+def test_a_corrected_close_is_carried_across_an_ex_date_that_a_new_cycle_would_move():
+    actions = '[[instruments.AAA.actions]]\nrecord_date = 2027-03-09\ndividend = "1.00"'
+    market = depository(actions, **HOURS)
+    market.trade(1, "20.00")
+    until(market, "03-05 11:00")
+    market.ask("set market EQ settlement_days=1")
+
+    bust(market, 1)
+    until(market, "03-05 23:00")
+
+    assert prices(market) == ("9.00", ["10.00", "9.00"])
+
+
 @pytest.mark.rule("D86")
 def test_a_market_that_opens_twice_in_a_day_drops_its_first_close():
     market = depository('venue.clock = "wall"', schedule="open")
