@@ -31,7 +31,7 @@ def cover(run, account):
     securities = sum(
         pledged[s] * prices.as_traded(s, prices.close(s)) * SIZE[s] * _AFTER_HAIRCUT[s]
         for s in SECURITIES
-        if s not in prices.suspended
+        if not prices.is_impaired(s)
     )
     return run.statement.money(f"share:{account}") + pledged[CASH] + securities
 
@@ -96,7 +96,7 @@ def _for_securities(run, account):
     for net in days.values():
         total += abs(sum(net.values())) * (_GENERAL if by_margin else 1)
         for symbol, worth in net.items() if by_margin else ():
-            total += abs(worth) * (_SUSPENDED if symbol in prices.suspended else _SPECIFIC[symbol])
+            total += abs(worth) * (_SUSPENDED if prices.is_impaired(symbol) else _SPECIFIC[symbol])
     return max(total, 0)
 
 

@@ -44,7 +44,8 @@ def audit_fund(run, step):
         _size_is_reached(run, step.after)
     if not paid:
         _nothing_leaves_too_soon(step)
-    for member in {*run.profits, *run.surpluses} - step.after.in_default:
+    with_lots = {MEMBER_OF[account] for account, lots in step.after.unsold.items() if lots}
+    for member in {*run.profits, *run.surpluses} - step.after.in_default - with_lots:
         del run.profits[member], run.surpluses[member]
 
 

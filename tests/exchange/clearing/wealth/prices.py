@@ -32,6 +32,7 @@ class Prices:
     def __init__(self, terms):
         self.today = START
         self.cycle = terms.cycle
+        self.maturity = terms.coupon_date if terms.matures else date.max
         self.holidays = {"EQ": set(), "PW": set()}
         self.suspended = set()
         self.closes = {symbol: {date.min: price} for symbol, price in FIRST_PRICE.items()}
@@ -56,6 +57,13 @@ class Prices:
             while (day := self.count("EQ", day, 1)) in TARGET_CLOSED:
                 pass
         return day
+
+    def bond_has_stopped(self):
+        return self.settles(self.today, self.cycle) >= self.maturity
+
+    def is_impaired(self, symbol):
+        """C21, C35: suspended, other than as debt that is about to be repaid."""
+        return symbol in self.suspended and not (symbol == "BND" and self.bond_has_stopped())
 
     def go_ex(self, *, in_session):
         """T11: the ex-date is the first trading day whose trades settle after the record date.

@@ -124,9 +124,8 @@ class Run:
             prices.go_ex(in_session=self.stop == MORNING and prices.is_open("EQ", prices.today))
         if self.stop == MORNING:
             prices.starting = {symbol: nearest(prices.close(symbol)) for symbol in SIZE}
-        too_late = prices.settles(prices.today, prices.cycle) >= self.terms.coupon_date
-        if self.terms.matures and too_late and self.stop == MORNING:
-            prices.suspended.add("BND")
+            if prices.bond_has_stopped() and prices.is_open("EQ", prices.today):
+                prices.suspended.add("BND")
         moment = to_time(datetime.combine(prices.today, self.stop, _ZONE))
         before = self.statement
         self.do(self.market.apply(Tick(moment)), by_house=True)
@@ -167,8 +166,7 @@ class Run:
                 model.apply_action(symbol)
                 kind = "coupon" if symbol == "BND" else "dividend" if action.cash else "split"
                 self._note_conversion(step, symbol, kind, action.ex_date)
-        matured = self.terms.matures and prices.today >= self.terms.coupon_date
-        matured &= prices.today not in TARGET_CLOSED
+        matured = prices.today >= prices.maturity and prices.today not in TARGET_CLOSED
         if matured and "BND" not in prices.actions and any(w["BND"] for w in model.wealth.values()):
             model.redeem()
             self._note_conversion(step, "BND", "redemption", prices.today)
