@@ -89,7 +89,7 @@ def _for_securities(run, account):
     days, total = defaultdict(Counter), 0
     for each in run.statement.positions.values():
         if each.account == account:
-            price = (prices.latest if by_margin else prices.close)(each.symbol)
+            price = prices.latest(each.symbol)
             worth = each.quantity * prices.as_traded(each.symbol, price, each.traded)
             days[each.traded][each.symbol] += each.side * worth * SIZE[each.symbol]
             total += each.side * (each.value - worth * SIZE[each.symbol])

@@ -19,8 +19,7 @@ def wind_down(run):
         commands.pay_in(run, member, CASH, _RESCUE)
         if member in run.insolvent:
             commands.set_insolvent(run, member, False)
-    _wait_until(run, lambda now: _has_settled(now) and not any(now.debts.values()))
-    _wait_until(run, lambda now: not any(now.unpaid.values()))
+    _wait_until(run, _is_repaid)
     _audit_ledger(run)
 
 
@@ -28,6 +27,10 @@ def _has_settled(now):
     payments = (cash for account in MEMBER_OF for cash in now.payments[account].values())
     unsold = (n for lots in now.unsold.values() for n in lots.values())
     return not (now.positions or any(payments) or any(now.losses.values()) or any(unsold))
+
+
+def _is_repaid(now):
+    return _has_settled(now) and not any((*now.debts.values(), *now.unpaid.values()))
 
 
 def _wait_until(run, is_done):

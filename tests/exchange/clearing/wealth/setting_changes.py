@@ -25,8 +25,11 @@ def _client_is_taken_over(run):
 
 
 def _actions_withdrawn(run):
-    assert not run.prices.gone_ex("AAA"), "an action has been withdrawn after its ex-date"
-    run.prices.actions.pop("AAA", None)
+    """An action whose record date has passed leaves the list, and is still paid."""
+    if action := run.prices.gone_ex("AAA"):
+        assert action.record_date < run.prices.today, "an action is withdrawn after its ex-date"
+    else:
+        run.prices.actions.pop("AAA", None)
 
 
 def _bond_is_in_use(run):
