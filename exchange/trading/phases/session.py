@@ -90,7 +90,7 @@ def end_session(matcher: MatchingEngine, listing: Listing) -> None:
     listing.state = ListingState(
         price, state.statistics, unpriced, state.suspended, state.adjusted_on
     )
-    listing.state.closed_days = state.closed_days
+    listing.state.closed_days, listing.state.went_ex = state.closed_days, state.went_ex
     listing.state.ended = _is_last_day(matcher, listing)
     listing.state.halted = state.halted  # only its market's close ends a halt
     listing.refresh()

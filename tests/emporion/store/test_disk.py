@@ -15,6 +15,8 @@ from emporion_testkit import Disconnected
 from tests.support.cli import serving, write_venue
 from tests.support.sizes import slow
 
+pytestmark = pytest.mark.slow
+
 NO_ROOM_ON_THE_SECOND_THREAD = """
 import json, resource, threading
 from emporion.store.writer import Writer

@@ -12,6 +12,8 @@ from emporion.store.records import reading
 from tests.support.raw import now, order
 from tests.support.sizes import slow
 
+pytestmark = pytest.mark.slow
+
 
 def read_until(client, ending):
     """In bulk, as there may be many megabytes. It also ends when the venue closes."""
@@ -96,7 +98,6 @@ def test_cheap_requests_with_long_answers_take_turns(
     assert sent_before(venue, "M2", b"11=between", "SIM1") < 300 + answers
 
 
-@pytest.mark.slow
 def test_trading_goes_on_during_a_resend_of_100_000_messages(start_venue, log_on):
     venue = start_venue(audit=False)
     asker, other = log_on(venue, "SIM1"), log_on(venue, "M2")

@@ -16,6 +16,8 @@ from tests.support.cli import emporion
 from tests.support.console_api import sign_in, visiting
 from tools.nats_nodes import Nodes
 
+pytestmark = pytest.mark.slow
+
 
 async def trader_at(server, trader=None):
     """One that has traded before carries on with its sequence numbers."""
@@ -78,7 +80,6 @@ async def test_snapshots_trim_the_stream_and_empty_and_lagging_folders_join(serv
     assert "lease: none" in emporion("journal", "status", url).out
 
 
-@pytest.mark.slow
 async def test_a_sqlite_venue_moves_on_and_another_is_refused_untouched(
     serve, url, venue, tmp_path
 ):
@@ -129,7 +130,6 @@ async def test_a_follower_serves_reports_and_a_read_only_console_and_never_takes
     assert "listening on" not in follower.output
 
 
-@pytest.mark.slow
 async def test_without_a_quorum_nothing_is_acknowledged_and_sigterm_still_works(serve):
     def complaints():
         return server.log.count("acknowledging nothing until the journal is back")
