@@ -8,6 +8,7 @@ from contextlib import closing
 
 import pytest
 
+from emporion.build import COMPILED
 from emporion.errors import Failure
 from emporion.store.records import reading
 from emporion.store.replay import recover_folder
@@ -78,6 +79,7 @@ def charge_for_trades_with_no_event(monkeypatch):
     monkeypatch.setattr(capture, "capture", charging)
 
 
+@pytest.mark.skipif(COMPILED, reason="compiled rules cannot be patched")
 @pytest.mark.parametrize(
     ("new_rule", "place"),
     [(refuse_every_order, "batch"), (charge_for_trades_with_no_event, "the balances table")],
