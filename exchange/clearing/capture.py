@@ -132,8 +132,12 @@ def holder_of(clearing: ClearingState, trade: TradeRecord, side: Side) -> Positi
     if trade.trade_date < clearing.actions.applied.get(trade.symbol, date.min):
         facts = f"trade {trade.id} has settled, or has been adjusted for a corporate action"
         raise Refusal(Reason.TOO_LATE, facts)
+    # After a change of the settlement cycle, one trade day can have two batches in a security.
+    due = settlement_date(clearing, trade) if trade.symbol in clearing.earlier_rules else None
     for batch, positions in clearing.positions.batches.items():
         if batch.trade_date != trade.trade_date or not _has_account(clearing, trade, side):
+            continue
+        if due and batch.settles != due:
             continue
         key = leg_key(clearing, trade, side, batch.settles)
         provisional = clearing.positions.provisional(key)

@@ -6,7 +6,7 @@ from exchange.model.events import Cleared
 from exchange.model.orders import BUY
 from tests.support import deals
 from tests.support.clearing import as_member, clearing, notices, real_market
-from tests.support.market import only, refusal
+from tests.support.market import Market, only, refusal
 
 SECOND_CLEARER = """
 members.M4 = { share = "1800.00" }
@@ -128,3 +128,16 @@ def test_a_holiday_declared_later_moves_what_is_booked():
     assert market.ask("obligations").startswith("2027-03-04 2027-03-10 M1 AAA 100")
     assert not refusal(deals.bust(market, 1))
     assert market.ask("positions") == "none"
+
+
+@pytest.mark.rule("C10", "D86")
+def test_a_cancelled_trade_leaves_its_own_batch_when_its_day_has_two():
+    market = Market()  # delivery is assumed, so a day's orders add up in one position
+    market.trade(100, "100.00")
+    market.ask("set market EQ settlement_days=1")
+    market.trade(40, "100.00")
+
+    deals.bust(market, 2)
+
+    left = [(each.quantity, str(each.settles)) for each in clearing(market).positions]
+    assert left == [(100, "2027-03-09")] * 2
