@@ -28,6 +28,8 @@ def audit_segregation(run, step):
             run.paid_today[account] += sum(
                 cash for day, cash in owed.items() if day == run.prices.today and not left[day]
             )
+            aside = (e for e in step.entries if e.target == f"collateral:{account}")
+            run.paid_today[account] -= sum(e.amount for e in aside)  # in a default that has ended
         elif change or any(step.before.payments[account].values()):
             run.reach("client of a defaulter")
         assert change >= least, f"{account} changes by {float(change)}, not {float(least)}"
