@@ -66,10 +66,7 @@ def _open_instructions(clearing: ClearingState) -> Iterator[tuple[str, Instructi
 
 
 def _against_the_house(clearing: ClearingState, position: Position) -> Instruction:
-    named = position.settler, position.securities_account
-    participant, securities_account = (
-        named if position.securities_account else home_of(clearing, position)
-    )
+    participant, securities_account = home_of(clearing, position)
     return Instruction(
         id=position.id,
         participant=participant,

@@ -36,8 +36,7 @@ def options_on(venue: Venue, futures: list[str]) -> list[str]:
     return [
         symbol
         for symbol, each in venue.setup.instruments.items()
-        if isinstance(terms := each.terms, Option)
-        and venue.setup.futures.get((each.market, terms.load, terms.delivery)) in futures
+        if venue.setup.underlying(each) in futures
     ]
 
 

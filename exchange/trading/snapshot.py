@@ -20,12 +20,10 @@ class MatchingSnapshot(Struct):
     conduct: Conduct | None = None
     barred: dict[str, str] = {}  # why, by the keys of `orders.access`
     making: Making | None = None
-    option_trades: list[
-        tuple[str, str, Price, int]
-    ] = []  # today's: line, symbol, premium, quantity
-    moved_legs: dict[
-        int, str
-    ] = {}  # C18: each one's credit line, by trade id; a sale's is negative
+    # Today's, each as line, symbol, premium and quantity.
+    option_trades: list[tuple[str, str, Price, int]] = []
+    # C18: each one's credit line, by trade id. A sale's id is negative.
+    moved_legs: dict[int, str] = {}
     other_measure: dict[str, dict[str, int]] = {}  # as `traded`, in the measure that is not in use
 
     def change_measure(self, symbol: str) -> None:

@@ -122,7 +122,7 @@ def instrument_fields(version: Version, listing: Listing) -> str:
 def _describe(venue: Venue, version: Version, listing: Listing) -> str:
     sp2 = version is FIX50SP2
     low, high = (limits_of(listing) if sp2 else None) or (None, None)
-    future = _underlying(venue, listing)
+    future = venue.setup.underlying(listing.instrument)
     modern, old = (None, future) if version is FIX42 else (future, None)
     return instrument_fields(version, listing) + fields(
         (tags.LOW_LIMIT_PRICE, price_text(low)),
@@ -135,12 +135,6 @@ def _describe(venue: Venue, version: Version, listing: Listing) -> str:
         (tags.NO_RELATED_SYM, old and 1),
         (tags.UNDERLYING_SYMBOL, old),
     )
-
-
-def _underlying(venue: Venue, listing: Listing) -> str | None:
-    if isinstance(terms := listing.instrument.terms, Option):
-        return venue.setup.futures.get((listing.market.name, terms.load, terms.delivery))
-    return None
 
 
 def _terms(venue: Venue, listing: Listing) -> str:

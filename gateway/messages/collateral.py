@@ -61,7 +61,7 @@ def collateral_reports(
 
 def _cover(clearing: ClearingState, account: str) -> Iterator[str]:
     cover, margin = limits.cover(clearing, account), clearing.risk.margins.get(account)
-    call = limits.shortfall(clearing, account) if account in clearing.risk.calls else 0
+    call = limits.called(clearing, account)
     yield fields(
         (tags.MARGIN_EXCESS, show_money(cover - (margin.total if margin else 0))),
         (tags.TOTAL_NET_VALUE, show_money(cover)),

@@ -31,7 +31,7 @@ def _margin(clearing: ClearingState) -> Iterator[Row]:
             collateral.collateral_value(clearing, name),
             limits.cover(clearing, name),
             limits.account_limit(clearing, name),
-            limits.shortfall(clearing, name) if name in clearing.risk.calls else 0,
+            limits.called(clearing, name),
             margin.initial if margin else 0,
         )
         yield (name, account.member, *map(show_money, amounts))

@@ -19,7 +19,7 @@ COMMANDS: CommandTable[Caller] = CommandTable(group=Group.MARGINING)
 def show_cover(caller: Caller, account: str) -> str:
     clearing = caller.clearing
     margin = clearing.risk.margins.get(account)
-    call = limits.shortfall(clearing, account) if account in clearing.risk.calls else 0
+    call = limits.called(clearing, account)
     return (
         f"{account}: cover {show_money(limits.cover(clearing, account))}, "
         f"margin {show_money(margin.total if margin else 0)}, "

@@ -147,10 +147,7 @@ def settle_block_trade(caller: Caller, trade: int) -> str:
         return f"block trade {trade} waits for {other}"
     if not (clearing.rules.name_accounts or (buy.securities_account and sale.securities_account)):
         raise Refusal(Reason.NOT_PERMITTED, "both sides must name a securities account first")
-    homes = [
-        (p.settler, p.securities_account) if p.securities_account else naming.home_of(clearing, p)
-        for p in (buy, sale)
-    ]
+    homes = [naming.home_of(clearing, p) for p in (buy, sale)]
     if not clearing.rules.assume_delivery:
         (payer, _), (_, securities_account) = homes
         held = clearing.ledger.balance(ledger.securities(securities_account), sale.symbol)

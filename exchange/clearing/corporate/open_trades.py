@@ -34,7 +34,7 @@ def new_quantities(
     units = {each.id: conversion.units(each.quantity) for each in positions}
     if conversion.ratio.denominator == 1:
         return units
-    holder = {p.id: p.securities_account or naming.home_of(clearing, p)[1] for p in positions}
+    holder = {p.id: naming.home_of(clearing, p)[1] for p in positions}
     by_holder: dict[str, list[Position]] = defaultdict(list)
     groups: dict[_Group, list[Position]] = defaultdict(list)
     for each in positions:

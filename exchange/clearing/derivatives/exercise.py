@@ -26,7 +26,7 @@ def expire_option(
     """Close every holding. `in_cash` is for a delisting, whose futures are cashed out at once."""
     terms, symbol = instrument.terms, instrument.symbol
     assert isinstance(terms, Option)
-    future = _underlying(clearing, instrument, terms)
+    future = _underlying(clearing, instrument)
     people = persons.holdings_by_person(clearing, symbol)
     declared = clearing.exercise.take(symbol)
     in_the_money = terms.intrinsic(underlying_price) > 0
@@ -89,11 +89,9 @@ def assign(timeline: Timeline, shorts: list[int], exercised: int) -> list[int]:
     return assigned
 
 
-def _underlying(
-    clearing: ClearingState, instrument: Instrument, terms: Option
-) -> Instrument | None:
+def _underlying(clearing: ClearingState, instrument: Instrument) -> Instrument | None:
     """The option's future. None if it is unlisted or expired; the gain is then paid in cash."""
-    symbol = clearing.setup.futures.get((instrument.market, terms.load, terms.delivery))
+    symbol = clearing.setup.underlying(instrument)
     if symbol is None or symbol in clearing.derivatives.expired:
         return None
     return clearing.setup.instruments[symbol]

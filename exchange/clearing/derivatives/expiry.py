@@ -18,7 +18,7 @@ def on_price(clearing: ClearingState, close: ClosingPrice) -> None:
     state.marked_on[close.symbol] = close.day
     trades.catch_up(clearing, close.symbol)
     due = _due(clearing)
-    optioned = {_underlying(clearing, each) for each in due if isinstance(each.terms, Option)}
+    optioned = {clearing.setup.underlying(each) for each in due}
     for each in due:
         if isinstance(each.terms, Future) and each.symbol not in optioned:
             needed = each.symbol, *_children(clearing, each)
@@ -99,12 +99,6 @@ def _due(clearing: ClearingState) -> list[Instrument]:
     return [each for each in held if _is_over(clearing, each)]
 
 
-def _underlying(clearing: ClearingState, option: Instrument) -> str | None:
-    terms = option.terms
-    assert isinstance(terms, Option)
-    return clearing.setup.futures.get((option.market, terms.load, terms.delivery))
-
-
 def _children(clearing: ClearingState, future: Instrument) -> list[str]:
     """The series that a future cascades into. Empty if any is missing: it settles in cash."""
     terms = future.terms
@@ -117,7 +111,7 @@ def _children(clearing: ClearingState, future: Instrument) -> list[str]:
 def _expire_option(clearing: ClearingState, option: Instrument, *, in_cash: bool = False) -> None:
     terms = option.terms
     assert isinstance(terms, Option)
-    symbol = _underlying(clearing, option)
+    symbol = clearing.setup.underlying(option)
     price = clearing.prices.close(clearing.setup.instruments[symbol])[1] if symbol else terms.strike
     exercise.expire_option(clearing, option, price, in_cash=in_cash)
     _close(clearing, option.symbol)

@@ -36,8 +36,7 @@ def net_positions(clearing: ClearingState, trading_member: str) -> dict[str, int
 
 def is_involved(clearing: ClearingState, name: str) -> bool:
     """Whether an account or a clearing member has holdings, or unsettled cash from them."""
-    state = clearing.derivatives
-    cash = (*state.payments.values(), *(each.payment for each in state.arrears))
+    cash = clearing.derivatives.unpaid
     holders = (each.holder for each in every(clearing))
     return any(name in (each.member, each.account) for each in cash) or any(
         name in (each.member, each.account) for each in holders

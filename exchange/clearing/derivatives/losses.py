@@ -32,9 +32,9 @@ def unpaid_losses(
     `live` without `with_today` counts the futures' losses since their last settlement price. It
     leaves out today's premiums, which already use credit (D71).
     """
-    state, today = clearing.derivatives, clearing.timeline.today
+    today = clearing.timeline.today
     by_day = Counter[date]()
-    for payment in (*state.payments.values(), *(each.payment for each in state.arrears)):
+    for payment in clearing.derivatives.unpaid:
         if payment.account == account and (with_today or payment.trade_date < today):
             by_day[payment.trade_date] -= payment.amount
     if with_today or live:

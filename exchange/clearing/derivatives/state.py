@@ -60,3 +60,8 @@ class DerivativesState(Struct):
     waiting: list[str] = []  # expired, but with no final price yet
     expired: list[str] = []  # settled for good, and still in the reference data
     moved: dict[str, dict[str, str]] = {}  # C18: by symbol, the sub-account of each moved leg
+
+    @property
+    def unpaid(self) -> list[Payment]:
+        """The payments still to be made, overdue or not."""
+        return [*self.payments.values(), *(each.payment for each in self.arrears)]

@@ -81,8 +81,7 @@ def _stress_loss(clearing: ClearingState) -> Cents:
 
 def _stress_of_derivatives(clearing: ClearingState, account: str) -> Cents:
     """The initial margin with `stress_move` as its rate, and the cash that is still unpaid."""
-    state, move = clearing.derivatives, clearing.setup.fund.stress_move
-    unpaid = (*state.payments.values(), *(each.payment for each in state.arrears))
+    unpaid, move = clearing.derivatives.unpaid, clearing.setup.fund.stress_move
     owed = -sum(each.amount for each in unpaid if each.account == account)
     return max(loss_on_a_move(clearing, account, move) + owed, 0)
 

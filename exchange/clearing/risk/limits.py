@@ -34,6 +34,11 @@ def shortfall(clearing: ClearingState, account: str) -> Cents:
     return max(margin.total - cover(clearing, account), 0) if margin else 0
 
 
+def called(clearing: ClearingState, account: str) -> Cents:
+    """What the account's margin call still asks for, or 0 if it has none."""
+    return shortfall(clearing, account) if account in clearing.risk.calls else 0
+
+
 def margin_of(
     clearing: ClearingState,
     account: str,

@@ -44,6 +44,5 @@ class RiskState(Struct):
     opened_on: date | None = None  # the day of the last opening run
     open_value: dict[str, Cents] = {}  # C34: by account, summed over this month's mornings
     opening_unpaid: dict[str, Cents] = {}  # the unpaid part of `opening`, where there is one
-    floors: dict[
-        str, Cents
-    ] = {}  # C19: what each line used when its account last moved a leg today
+    # C19: what each line used when its account last moved a leg today.
+    floors: dict[str, Cents] = {}

@@ -7,7 +7,9 @@ from exchange.model.orders import SELL
 
 
 def home_of(clearing: ClearingState, position: Position) -> tuple[str, str]:
-    """The participant and securities account that a position's investor code points to."""
+    """A position's participant and securities account: as named, or else by its investor code."""
+    if position.securities_account:
+        return position.settler, position.securities_account
     investors = clearing.structure.investors
     investor = investors.get(position.investor)
     if investor is None or not investor.trades_through(position.trading_member):

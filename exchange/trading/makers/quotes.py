@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from exchange.base.refusal import Reason, Refusal
 from exchange.base.units import show_price
 from exchange.model.commands import AskForQuote, CancelQuotes, Quote
-from exchange.model.events import CONTINUOUS, Accepted, Amended, QuoteRequested
+from exchange.model.events import Accepted, Amended, QuoteRequested
 from exchange.model.orders import BUY, DAY, INACTIVE, SELL, WORKING, Order, OrderRequest, Status
 from exchange.refdata.rules import KeepsPriority
 from exchange.trading.book.listing import Listing
@@ -15,7 +15,7 @@ from exchange.trading.matching.continuous import match_order
 from exchange.trading.matching.placement import outside_limits
 from exchange.trading.orders.access import check_not_barred
 from exchange.trading.orders.checks import check_open, check_request
-from exchange.trading.orders.entry import admissible, frozen, note_entry
+from exchange.trading.orders.entry import admissible, count_messages, frozen, note_entry
 from exchange.trading.orders.restriction import check_reduces
 
 
@@ -123,10 +123,7 @@ def cancel(matcher: MatchingEngine, command: CancelQuotes) -> None:
         if facts := frozen(matcher, listing, order):
             raise Refusal(Reason.PHASE, facts)
     for listing, order in sides:
-        if listing.measured and listing.phase is CONTINUOUS:  # D75
-            activity = matcher.conduct.of(listing.instrument.product, member)
-            activity.orders += 1
-            activity.order_volume += order.leaves
+        count_messages(matcher, listing, member, 1, order.leaves)
         matcher.remove(listing, order, Status.CANCELLED, "the quote is cancelled")
 
 

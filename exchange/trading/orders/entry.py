@@ -75,7 +75,7 @@ def note_entry(
     if rules.max_orders_per_second is not None:
         matcher.conduct.count_rate(listing.market.name, request.member, timeline.now)
     if listing.measured:
-        _count(matcher, listing, request.member, messages, volume)
+        count_messages(matcher, listing, request.member, messages, volume)
     if request.expire_time is not None and order.leaves:
         timeline.set(Alarm.EXPIRY, str(order.id), request.expire_time)
 
@@ -91,7 +91,7 @@ def cancel(matcher: MatchingEngine, command: Cancel) -> None:
     listing = matcher.listings[order.request.symbol]
     if facts := frozen(matcher, listing, order):
         raise Refusal(Reason.PHASE, facts)
-    _count(matcher, listing, command.member, 1, order.leaves)
+    count_messages(matcher, listing, command.member, 1, order.leaves)
     previous_id = order.request.cl_ord_id
     order.request = replace(order.request, session=command.session, cl_ord_id=command.cl_ord_id)
     matcher.remove(listing, order, Status.CANCELLED, "", previous_id)
@@ -111,7 +111,7 @@ def withdraw(matcher: MatchingEngine, command: Withdraw) -> None:
             and not (command.asked and frozen(matcher, listing, order))
         ):
             if command.asked:
-                _count(matcher, listing, request.member, 1, order.leaves)
+                count_messages(matcher, listing, request.member, 1, order.leaves)
             matcher.remove(listing, order, Status.CANCELLED, command.why)
 
 
@@ -137,9 +137,10 @@ def own_order(matcher: MatchingEngine, order_id: int, member: str) -> Order:
     return order
 
 
-def _count(
+def count_messages(
     matcher: MatchingEngine, listing: Listing, member: str, messages: int, volume: int
 ) -> None:
+    """D75: add to the member's order-to-trade ratio."""
     if listing.measured and listing.phase is CONTINUOUS:
         activity = matcher.conduct.of(listing.instrument.product, member)
         activity.orders += messages
