@@ -19,12 +19,13 @@ from exchange.refdata.accounts import Account, Investor, Participant, SubAccount
 from exchange.refdata.clearing import ClearingRules
 from exchange.refdata.default import DefaultRules
 from exchange.refdata.fund import FundRules
+from exchange.refdata.instruments import Instrument, SeriesOf
 from exchange.refdata.makers import Licence
+from exchange.refdata.markets import Market, Venue
 from exchange.refdata.members import Member
 from exchange.refdata.products import Product
 from exchange.refdata.rules import Rules
 from exchange.refdata.schedule import REQUIRED_STEPS, STEPS
-from exchange.refdata.setup import Instrument, Market, SeriesOf, Venue
 from gateway.session.settings import SessionSettings
 from tools.markdown import anchor, table
 from tools.settings_values import as_toml, show_default

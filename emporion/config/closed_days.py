@@ -11,7 +11,7 @@ from dateutil.easter import EASTER_ORTHODOX, EASTER_WESTERN, easter
 from exchange.base import values
 from exchange.base.notation import Ambiguous
 from exchange.base.settings import SettingError, Table, suggestion, takes
-from exchange.refdata.setup import BY_CURRENCY, NO_CALENDAR, Venue, calendar_name
+from exchange.refdata.markets import BY_CURRENCY, NO_CALENDAR, Venue, calendar_name
 
 _HOLIDAY_YEARS = range(2000, 2061)
 _EASTER = re.compile(r"(orthodox-)?easter([+-][0-9]{1,3})?")

@@ -27,9 +27,9 @@ from exchange.base.settings import (
 )
 from exchange.products.kinds import TERMS
 from exchange.refdata.accounts import Investor
+from exchange.refdata.instruments import Instrument
 from exchange.refdata.members import Member
 from exchange.refdata.rules import Rules
-from exchange.refdata.setup import Instrument
 
 # For each section: the headings of the first column, and the classes that declare the others.
 _SECTIONS: Final[dict[str, tuple[tuple[str, ...], tuple[Any, ...]]]] = {

@@ -19,7 +19,7 @@ from exchange.base.settings import (
     suggestion,
     takes,
 )
-from exchange.refdata.setup import NO_CALENDAR, calendar_name
+from exchange.refdata.markets import NO_CALENDAR, calendar_name
 
 _DAY_LISTS = ("holidays", "early_days")
 

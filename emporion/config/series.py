@@ -4,8 +4,9 @@ from datetime import UTC, datetime
 
 from emporion.config.venue_file import VenueFile
 from exchange.base.units import to_time
+from exchange.refdata.instruments import Instrument
 from exchange.refdata.series import Listings, Register
-from exchange.refdata.setup import Instrument, read_setup
+from exchange.refdata.setup import read_setup
 
 
 def first_instruments(file: VenueFile) -> dict[str, Instrument]:

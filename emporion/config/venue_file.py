@@ -27,8 +27,9 @@ from exchange.base.settings import (
     takes,
 )
 from exchange.base.units import Time, to_time
+from exchange.refdata.markets import Clock, Market, Venue
 from exchange.refdata.rules import Rules
-from exchange.refdata.setup import SECTIONS, Clock, Market, Setup, Venue, read_setup
+from exchange.refdata.setup import SECTIONS, Setup, read_setup
 from gateway.codec.dictionary import load_dictionary
 from gateway.session.address import Address, read_address
 from gateway.session.settings import Role, SessionSettings, comp_id

@@ -21,7 +21,7 @@ from exchange.core import Exchange
 from exchange.model.commands import Command, Tick
 from exchange.model.events import Closed, DayBegan, Event, Refused
 from exchange.model.orders import Order
-from exchange.refdata.setup import Clock
+from exchange.refdata.markets import Clock
 from gateway import ports
 from gateway.stored import UsedId
 

@@ -12,7 +12,8 @@ from exchange.base.settings import not_a_name
 from exchange.base.units import parse_price
 from exchange.products.futures import Contract, Option
 from exchange.products.shares import Share
-from exchange.refdata.setup import Instrument, Setup
+from exchange.refdata.instruments import Instrument
+from exchange.refdata.setup import Setup
 
 # Other venues' symbols hold more signs than ours, but these are left from some other format.
 _STRAY: Final = re.compile(r'[<>"`;?\\]|\*\*')

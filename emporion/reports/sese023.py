@@ -8,7 +8,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from exchange.base.units import show_money
 from exchange.clearing.settlement.instruction_state import Direction, Instruction, Payment
 from exchange.products.debt import Debt
-from exchange.refdata.setup import Instrument, Setup
+from exchange.refdata.instruments import Instrument
+from exchange.refdata.setup import Setup
 
 _NAMESPACE: Final = "urn:iso:std:iso:20022:tech:xsd:sese.023.001.11"
 _ISSUER: Final = "EMPORION"  # of the venue's own names for parties

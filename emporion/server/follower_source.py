@@ -15,7 +15,7 @@ from emporion.store.jetstream.replica import Replica
 from emporion.store.records import Records
 from exchange.base.refusal import Refusal
 from exchange.base.units import Time
-from exchange.refdata.setup import Clock
+from exchange.refdata.markets import Clock
 from exchange.venue.venue import Venue
 from gateway.session.address import Address
 from gateway.session.settings import SessionSettings

@@ -20,7 +20,7 @@ from emporion.store.batch import Batch
 from exchange.base.refusal import Refusal
 from exchange.model.commands import Configure
 from exchange.model.events import Refused
-from exchange.refdata.setup import Clock
+from exchange.refdata.markets import Clock
 from gateway.codec.message import Message
 from gateway.handlers.audience import Audience
 from gateway.handlers.clearing import ClearingHandler

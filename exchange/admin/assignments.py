@@ -9,9 +9,10 @@ from typing import Any
 from exchange.base.refusal import Reason, Refusal
 from exchange.base.settings import keys_of
 from exchange.products.kinds import TERMS
+from exchange.refdata.instruments import Instrument
+from exchange.refdata.markets import Market
 from exchange.refdata.members import Member
 from exchange.refdata.rules import Rules
-from exchange.refdata.setup import Instrument, Market
 
 KEYS = {
     "instruments": {key for kind in (Instrument, Rules, *TERMS.values()) for key in keys_of(kind)},

@@ -8,8 +8,8 @@ from exchange.base import values
 from exchange.base.refusal import Reason, Refusal
 from exchange.base.units import Duration
 from exchange.model.events import Phase
+from exchange.refdata.markets import Clock
 from exchange.refdata.schedule import STEPS
-from exchange.refdata.setup import Clock
 from exchange.trading.matching import interruption
 from exchange.trading.phases import halts, timetable, transitions
 from exchange.venue.venue import Venue

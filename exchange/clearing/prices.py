@@ -9,7 +9,7 @@ from msgspec import Struct
 from exchange.base.units import CENT, Cents, Price, divide_half_up
 from exchange.model.dropcopy import ClosingPrice
 from exchange.products.terms import ONE
-from exchange.refdata.setup import Instrument
+from exchange.refdata.instruments import Instrument
 
 _CLOSES_KEPT: Final = 30
 

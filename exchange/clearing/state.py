@@ -15,7 +15,8 @@ from exchange.clearing.positions import Positions
 from exchange.clearing.snapshot import ClearingSnapshot
 from exchange.model.events import Event, Noticed
 from exchange.products.debt import Debt
-from exchange.refdata.setup import Instrument, Setup
+from exchange.refdata.instruments import Instrument
+from exchange.refdata.setup import Setup
 
 
 class ClearingState:

@@ -14,8 +14,9 @@ from exchange.base.units import PRICE_DECIMALS, Price, divide_half_up, show_pric
 from exchange.products.delivery import MONTH, QUARTER, YEAR, Period
 from exchange.products.futures import Contract, Future, Option, Right
 from exchange.products.terms import Kind
+from exchange.refdata.instruments import Instrument
 from exchange.refdata.products import Product
-from exchange.refdata.setup import Instrument, Setup, read_series
+from exchange.refdata.setup import Setup, read_series
 
 _TIME_VALUE_PERCENT: Final = 2  # of the future's price; added to a new option's intrinsic value
 

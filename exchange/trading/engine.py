@@ -29,8 +29,9 @@ from exchange.model.orders import (
 from exchange.model.statistics import Statistics
 from exchange.refdata.accounts import line_name
 from exchange.refdata.clearing import Model
+from exchange.refdata.instruments import Instrument
 from exchange.refdata.makers import Licence
-from exchange.refdata.setup import Instrument, Setup
+from exchange.refdata.setup import Setup
 from exchange.trading.book.listing import Listing
 from exchange.trading.book.listing_state import ListingState, MarketState
 from exchange.trading.maker_state import Making

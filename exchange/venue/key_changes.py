@@ -21,8 +21,9 @@ from exchange.products.debt import Debt
 from exchange.products.futures import Contract, Option
 from exchange.products.shares import Share
 from exchange.refdata.accounts import Beneficiary, SubAccount
+from exchange.refdata.instruments import Instrument
 from exchange.refdata.members import Member
-from exchange.refdata.setup import Instrument, Setup
+from exchange.refdata.setup import Setup
 from exchange.trading.phases.entitlements import begun_on
 from exchange.trading.risk.credit import risk_in_cents
 from exchange.venue.venue import Venue

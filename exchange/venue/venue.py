@@ -14,8 +14,9 @@ from exchange.model.events import Announced, Closed, DayBegan, Event, Phase
 from exchange.model.negotiation import Negotiations
 from exchange.model.orders import Status
 from exchange.refdata.clearing import Model
+from exchange.refdata.instruments import Instrument
 from exchange.refdata.series import Listings
-from exchange.refdata.setup import Instrument, Setup, read_setup
+from exchange.refdata.setup import Setup, read_setup
 from exchange.trading import aftermath, measures
 from exchange.trading.engine import MatchingEngine
 from exchange.trading.matching import limits, placement

@@ -9,7 +9,7 @@ from exchange.base.timeline import Alarm, Timeline
 from exchange.base.units import Price, Time, divide_half_up, show_money, show_price, show_scaled
 from exchange.model.events import Phase
 from exchange.model.negotiation import Deal, Stage
-from exchange.refdata.setup import Clock
+from exchange.refdata.markets import Clock
 from exchange.trading.book.listing import Listing
 from exchange.trading.book.order_book import BookSide
 

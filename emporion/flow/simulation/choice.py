@@ -9,7 +9,8 @@ from emporion.flow.target import Target
 from emporion_testkit import CommandRefused, LogonRefused
 from exchange.base.settings import SettingError, suggestion
 from exchange.products.futures import Future
-from exchange.refdata.setup import Instrument, read_series
+from exchange.refdata.instruments import Instrument
+from exchange.refdata.setup import read_series
 from gateway.session.settings import Role
 
 

@@ -6,7 +6,7 @@ from typing import Final
 
 from exchange.base.units import WHOLE, Price, Rate, parse_price
 from exchange.model.events import Phase
-from exchange.refdata.setup import Instrument
+from exchange.refdata.instruments import Instrument
 from exchange.trading.book.bands import Band, around, overlap
 
 _STEPS_IN_PRICE: Final = 2000  # so quotes stand five basis points apart, or one tick

@@ -13,7 +13,7 @@ from exchange.clearing.derivatives.exercise_state import Declaration, Demand, In
 from exchange.clearing.risk import limits
 from exchange.model.events import Phase
 from exchange.products.terms import Kind
-from exchange.refdata.setup import Instrument
+from exchange.refdata.instruments import Instrument
 from exchange.trading.phases import timetable
 from exchange.venue.cover import need
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from exchange.base.units import CENT, Cents, Price
 from exchange.clearing.risk.margin import cents
 from exchange.products.terms import ONE
-from exchange.refdata.setup import Instrument
+from exchange.refdata.instruments import Instrument
 
 
 class Conversion(NamedTuple):

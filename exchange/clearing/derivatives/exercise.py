@@ -11,7 +11,7 @@ from exchange.clearing.derivatives.exercise_state import Exercised, Intent
 from exchange.clearing.derivatives.state import Holding
 from exchange.clearing.state import ClearingState
 from exchange.products.futures import Option, Right
-from exchange.refdata.setup import Instrument
+from exchange.refdata.instruments import Instrument
 
 MOST_DRAWS: Final = 10_000  # for one series, so that a huge quantity cannot stall the venue
 

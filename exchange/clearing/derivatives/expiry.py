@@ -9,7 +9,7 @@ from exchange.clearing.derivatives.final_price import final_price, forget_unneed
 from exchange.clearing.state import ClearingState
 from exchange.model.dropcopy import ClosingPrice
 from exchange.products.futures import Future, Option
-from exchange.refdata.setup import Instrument
+from exchange.refdata.instruments import Instrument
 
 
 def on_price(clearing: ClearingState, close: ClosingPrice) -> None:

@@ -6,7 +6,7 @@ from exchange.base.units import Price, Time
 from exchange.clearing.state import ClearingState
 from exchange.model.statistics import nearest_tick
 from exchange.products.futures import Future
-from exchange.refdata.setup import Instrument
+from exchange.refdata.instruments import Instrument
 
 
 def final_price(clearing: ClearingState, instrument: Instrument) -> Price | None:

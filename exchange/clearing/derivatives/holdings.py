@@ -9,7 +9,7 @@ from exchange.clearing.derivatives.state import Holder, Holding, Payment
 from exchange.clearing.prices import worth
 from exchange.clearing.state import ClearingState
 from exchange.products.terms import Kind
-from exchange.refdata.setup import Instrument
+from exchange.refdata.instruments import Instrument
 
 
 def every(clearing: ClearingState) -> Iterator[Holding]:

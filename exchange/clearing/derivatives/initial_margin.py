@@ -9,7 +9,7 @@ from exchange.clearing.derivatives.losses import Leg
 from exchange.clearing.prices import worth
 from exchange.clearing.state import ClearingState
 from exchange.products.futures import Option
-from exchange.refdata.setup import Instrument
+from exchange.refdata.instruments import Instrument
 
 
 def initial_margin(

@@ -12,8 +12,8 @@ from exchange.clearing.state import ClearingState
 from exchange.model.dropcopy import TradeRecord
 from exchange.products.futures import Option, Right
 from exchange.products.terms import ONE
+from exchange.refdata.instruments import Instrument
 from exchange.refdata.members import Category
-from exchange.refdata.setup import Instrument
 
 _PURPOSES: Final = ("hedging", "other")
 

@@ -7,7 +7,7 @@ from exchange.clearing.derivatives.exercise_state import Delivery, Intent
 from exchange.clearing.state import ClearingState
 from exchange.products.delivery import MONTH, megawatt_hours
 from exchange.products.futures import Future
-from exchange.refdata.setup import Instrument
+from exchange.refdata.instruments import Instrument
 
 
 def last_day(instrument: Instrument) -> date | None:

@@ -13,7 +13,7 @@ from exchange.clearing.risk.margin import cents
 from exchange.clearing.state import ClearingState
 from exchange.products.terms import Kind
 from exchange.refdata.clearing import Pledge
-from exchange.refdata.setup import Instrument
+from exchange.refdata.instruments import Instrument
 
 GUARANTEE: Final = ledger.GUARANTEE
 _SECURITIES: Final = (Kind.SHARE, Kind.WARRANT, Kind.BOND, Kind.BILL)

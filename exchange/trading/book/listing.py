@@ -5,7 +5,7 @@ from exchange.base.units import Price, Rate
 from exchange.model.events import Phase
 from exchange.model.orders import Order
 from exchange.products.terms import Kind
-from exchange.refdata.setup import Instrument
+from exchange.refdata.instruments import Instrument
 from exchange.trading.book.bands import UNBOUNDED, Band, around, daily_limits, overlap
 from exchange.trading.book.listing_state import ListingState, MarketState
 from exchange.trading.book.order_book import Book

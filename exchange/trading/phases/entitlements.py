@@ -8,7 +8,7 @@ from exchange.base.units import Price, divide_half_up, show_price
 from exchange.model.events import Announced, Interrupted, Phase
 from exchange.model.orders import STOP, Status
 from exchange.products.actions import Action, Entitlement
-from exchange.refdata.setup import Instrument
+from exchange.refdata.instruments import Instrument
 from exchange.trading.book.listing import Listing
 from exchange.trading.engine import MatchingEngine
 

@@ -13,9 +13,10 @@ from emporion.store import codec
 from exchange.base.settings import keys_of
 from exchange.core import Exchange
 from exchange.model.commands import Configure
+from exchange.refdata.instruments import Instrument
+from exchange.refdata.markets import Market, Venue
 from exchange.refdata.members import Member
 from exchange.refdata.rules import Rules
-from exchange.refdata.setup import Instrument, Market, Venue
 from gateway.session.settings import SessionSettings
 from tests.support.cli import emporion
 
