@@ -23,7 +23,8 @@ class Share(Terms):
     at_depository: bool = setting(
         values.flag,
         True,
-        means="The ex-date is two trading days before the record date. With `false`, it is seven",
+        means="The ex-date follows the settlement cycle. With `false`, it is at least seven "
+        "trading days before the record date",
         change=Change.FROM_NOW,
         rule="T11",
     )
